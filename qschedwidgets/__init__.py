@@ -1,0 +1,69 @@
+"""Noise-aware packing of many quantum circuits onto one device, with widgets that explain it.
+
+>>> import qschedwidgets as qs
+>>> plan = qs.schedule([qs.benchmark_circuit("qaoa", n) for n in (3, 4, 5)], "fez")
+>>> plan.summary
+'3 circuits in 1 batch on fez (the fewest possible)'
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .base import limits
+from .base.errors import QSchedError
+from .circuits.families import benchmark_circuit
+from .circuits.files import load_circuits
+from .device.load import load_device
+from .device.model import Device
+from .device.snapshots import device_names
+from .execution.crosstalk import Crosstalk
+from .execution.job import PackedJobError
+from .execution.results import CircuitResult, Results
+from .execution.sampler import PackingSampler
+from .execution.simulate import simulate
+from .execution.storage import load_plan
+from .scheduling.frontier import frontier
+from .scheduling.layouts import Layout
+from .scheduling.plan import Batch, Placement, Plan
+from .scheduling.queue import CircuitQueue, simulate_queue
+from .scheduling.schedule import schedule
+from .scheduling.workload import ranked_layouts
+
+if TYPE_CHECKING:
+    from .exercises.notebook import Exercises
+    from .widgets import (
+        BoundaryExplorer,
+        CliqueExplorer,
+        DeviceExplorer,
+        FrontierExplorer,
+        GraphExplorer,
+        LayoutExplorer,
+        OverlapExplorer,
+        PlanExplorer,
+        QueueExplorer,
+        ResultsExplorer,
+        Workbench,
+    )
+
+__all__ = [
+    "Batch", "BoundaryExplorer", "CircuitQueue", "CircuitResult", "CliqueExplorer", "Crosstalk",
+    "Device", "DeviceExplorer", "Exercises", "FrontierExplorer", "GraphExplorer", "Layout",
+    "LayoutExplorer", "OverlapExplorer", "PackedJobError", "PackingSampler", "Placement", "Plan",
+    "PlanExplorer", "QSchedError", "QueueExplorer", "Results", "ResultsExplorer", "Workbench",
+    "benchmark_circuit", "device_names", "frontier", "limits", "load_circuits", "load_device",
+    "load_plan", "ranked_layouts", "schedule", "simulate", "simulate_queue",
+]  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    """Widgets load on first use, so that scheduling alone needs no Plotly or ipywidgets."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    home = ".exercises.notebook" if name == "Exercises" else ".widgets"
+    return getattr(importlib.import_module(home, __name__), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

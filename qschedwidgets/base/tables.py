@@ -1,0 +1,29 @@
+"""Rows of results as plain text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from .files import printable
+
+Row = dict[str, Any]
+
+
+def cell_text(value: object) -> str:
+    """How a value reads in any table."""
+    if isinstance(value, float):
+        return f"{value:.4f}"
+    if isinstance(value, list | tuple):
+        return " ".join(map(cell_text, value))
+    return "-" if value is None else str(value)
+
+
+def text_table(rows: Sequence[Row], most: int | None = None) -> str:
+    """Aligned columns. Rows past `most` are only counted."""
+    lines = [[key.replace("_", " ") for key in rows[0]]]
+    lines += [[printable(cell_text(value)) for value in row.values()] for row in rows[:most]]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    text = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
+    hidden = len(rows) + 1 - len(lines)
+    return "\n".join(text + [f"... and {hidden:,} more"] * bool(hidden))

@@ -1,0 +1,1 @@
+"""Circuits: the benchmark families, and circuit files."""

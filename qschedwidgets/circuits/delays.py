@@ -1,0 +1,56 @@
+"""Delays and their units. QPY forgets a delay's unit, and reads every one back as `dt`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Delay
+
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
+
+
+def map_delays(circuit: QuantumCircuit, change: Callable[[Delay], Delay]) -> QuantumCircuit:
+    """The circuit with each delay passed through `change`, in order, inside blocks too."""
+    if "delay" not in circuit.count_ops() and not circuit.has_control_flow_op():
+        return circuit
+    new = circuit.copy_empty_like()
+    for item in circuit.data:
+        operation = item.operation
+        if item.is_control_flow():
+            operation = operation.replace_blocks([map_delays(b, change) for b in operation.blocks])
+        elif item.name == "delay":
+            operation = change(operation)
+        new.append(item.replace(operation=operation), copy=False)
+    return new
+
+
+def is_timed(delay: Delay) -> bool:
+    """Whether a delay is a plain number in a unit other than `dt`."""
+    return delay.unit in SECONDS and isinstance(delay.duration, int | float)
+
+
+def in_dt(circuit: QuantumCircuit, dt: float | None) -> QuantumCircuit:
+    """Delays in the device's own time step, where it has one."""
+    if not dt:
+        return circuit
+    return map_delays(
+        circuit, lambda d: Delay(round(d.duration * SECONDS[d.unit] / dt)) if is_timed(d) else d
+    )
+
+
+def without_units(circuit: QuantumCircuit) -> tuple[QuantumCircuit, list[tuple[float, str] | None]]:
+    """A circuit that QPY keeps exactly, and for each delay what `with_units` puts back."""
+    timed: list[tuple[float, str] | None] = []
+
+    def strip(delay: Delay) -> Delay:
+        timed.append((delay.duration, delay.unit) if is_timed(delay) else None)
+        return Delay(0) if timed[-1] else delay
+
+    return map_delays(circuit, strip), timed
+
+
+def with_units(circuit: QuantumCircuit, timed: list[tuple[float, str] | None]) -> QuantumCircuit:
+    """The inverse of `without_units`."""
+    left = timed[::-1]
+    return map_delays(circuit, lambda delay: Delay(*own) if (own := left.pop()) else delay)

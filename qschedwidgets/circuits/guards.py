@@ -1,0 +1,153 @@
+"""Refusing circuits that are past the limits, before a parser or transpiler builds them."""
+
+from __future__ import annotations
+
+import ast
+import operator
+import re
+import struct
+from collections.abc import Callable
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import ControlFlowOp, Gate, Instruction
+
+from ..base import limits
+from ..base.errors import QSchedError
+
+_ARITHMETIC: dict[type[ast.operator], Callable[[float, float], float]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Mod: operator.mod,
+    ast.Pow: operator.pow,
+}
+_DEEPEST = 100  # gates defined in terms of gates; deeper ones overflow the transpiler's stack
+
+
+def check_count(where: str, what: str, count: float, limit: int) -> None:
+    """Refuse a count that is over its limit."""
+    if count > limit:
+        raise QSchedError(
+            f"{where} has more {what} than the limit of {limit:,}. "
+            "Make it smaller, or raise the limit in qschedwidgets.limits."
+        )
+
+
+def _size(expression: str, where: str) -> float:
+    """The value of a size written with numbers and arithmetic. Floats keep `9**9**9` quick."""
+
+    def value(node: ast.expr) -> float:
+        if isinstance(node, ast.Constant) and isinstance(node.value, int | float):
+            return float(node.value)
+        if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
+            return -value(node.operand)
+        if isinstance(node, ast.BinOp):
+            return _ARITHMETIC[type(node.op)](value(node.left), value(node.right))
+        raise ValueError
+
+    try:
+        text = re.sub(r"\b0+(?=\d)", "", " ".join(expression.split()))
+        return abs(value(ast.parse(text, mode="eval").body))
+    except OverflowError:
+        return float("inf")
+    except (SyntaxError, ValueError, KeyError, ZeroDivisionError, RecursionError, MemoryError):
+        raise QSchedError(
+            f"{where}: cannot work out the size [{expression[:40]}]. Write it as a number."
+        ) from None
+
+
+def check_qasm(code: str, name: str) -> None:
+    """Check the declarations and expanded length of OpenQASM 2 or 3 that has no comments."""
+    totals, registers = {"qubits": 0.0, "classical bits": 0.0}, {}
+    declaration = r"\b([qc]reg)\s+(\w+)\s*\[([^\];]*)\]|\b(qubit|bit)\s*\[([^\];]*)\]\s*(\w*)"
+    line, seen = 1, 0
+    for found in re.finditer(declaration, code):
+        line, seen = line + code.count("\n", seen, found.start()), found.start()
+        where = f"{name}, line {line}"
+        what = "qubits" if (found[1] or found[4]).startswith("q") else "classical bits"
+        registers[found[2] or found[6]] = size = _size(found[3] or found[5] or "", where)
+        totals[what] += size
+        limit = limits.QUBITS if what == "qubits" else limits.CLBITS
+        check_count(f"{where}: the circuit", what, totals[what], limit)
+    for physical in set(re.findall(r"\$(\d+)", code)):
+        check_count(name, "qubits", float(physical) + 1, limits.QUBITS)
+
+    lengths: dict[str, float] = {}
+    depths: dict[str, int] = {}
+
+    def length(body: str) -> float:
+        total = 0.0
+        for statement in body.split(";")[:-1]:
+            words = re.findall(r"\b([^\W\d]\w*)\b(?!\s*\[)", statement)
+            each = max((lengths.get(word, 1) for word in words), default=1)
+            for count in re.findall(r"(?:ctrl|pow)\s*\(([^@]*)\)\s*@", statement):
+                if not re.search(r"[^\W\d]", count):
+                    each *= max(1, _size(count, name))
+            total += each * max([1, *(registers.get(word, 1) for word in words)])
+            check_count(name, "operations, with its gates expanded,", total, limits.OPERATIONS)
+        return total
+
+    definition = re.compile(r"\bgate\s+(\w+)[^{};]*\{([^{}]*)\}")
+    for gate, body in definition.findall(code):
+        lengths[gate] = max(1, length(body))
+        depths[gate] = 1 + max((depths.get(w, 0) for w in re.findall(r"\w+", body)), default=0)
+        if depths[gate] > _DEEPEST:
+            raise QSchedError(f"{name} nests gates more than {_DEEPEST} deep. Flatten them.")
+    length(re.sub(declaration, "", definition.sub("", code)))
+
+
+def check_qpy(data: bytes, name: str) -> None:
+    """Check the circuit count and the declared widths in a QPY file's headers."""
+    try:
+        version, count = struct.unpack_from("!B3xQ", data, 6)
+        check_count(name, "circuits", count, limits.CIRCUITS)
+        start = 18 + (version >= 10) + (version >= 5)
+        # Only the formats that have a table of offsets show the later circuits' headers.
+        offsets = struct.unpack_from(f"!{count}Q", data, start) if version >= 16 else (start,)
+        for offset in offsets[:count] if version >= 2 else ():
+            qubits, clbits, operations = struct.unpack_from("!5xII12xQ", data, offset)
+            check_count(name, "qubits", qubits, limits.QUBITS)
+            check_count(name, "classical bits", clbits, limits.CLBITS)
+            check_count(name, "operations", operations, limits.OPERATIONS)
+    except (struct.error, OverflowError) as error:
+        raise QSchedError(f"{name} is a damaged QPY file. Write it again.") from error
+
+
+def repeats(operation: ControlFlowOp) -> int:
+    """How often a block runs: a `for` loop's length, and otherwise once."""
+    turns = operation.params[0] if operation.name == "for_loop" else None
+    if isinstance(turns, range):  # `len` overflows on a huge one
+        return max(0, -((turns.start - turns.stop) // turns.step))
+    return len(turns) if isinstance(turns, tuple | list) else 1
+
+
+def check_circuit(circuit: QuantumCircuit, name: str) -> None:
+    """Check a circuit's width, and its length once its custom gates are expanded."""
+    check_count(name, "qubits", circuit.num_qubits, limits.QUBITS)
+    check_count(name, "classical bits", circuit.num_clbits, limits.CLBITS)
+    lengths: dict[tuple[str, int], int] = {}
+
+    def length(body: QuantumCircuit, depth: int) -> int:
+        if depth > _DEEPEST:
+            raise QSchedError(f"{name} nests gates more than {_DEEPEST} deep. Flatten them.")
+        total = len(body.data)
+        for item in body.data:
+            if item.is_standard_gate():
+                continue
+            operation = item.operation
+            if isinstance(operation, ControlFlowOp):
+                once = sum(length(block, depth + 1) for block in operation.blocks)
+                total += repeats(operation) * once
+            elif type(operation) in (Gate, Instruction) or "qasm" in str(
+                type(operation).__module__
+            ):
+                key = (operation.name, operation.num_qubits)
+                if key not in lengths:
+                    inner = operation.definition
+                    lengths[key] = length(inner, depth + 1) - 1 if inner else 0
+                total += lengths[key]
+        check_count(name, "operations, with its gates expanded,", total, limits.OPERATIONS)
+        return total
+
+    length(circuit, 0)

@@ -1,0 +1,1 @@
+"""Devices: coupling graph, distances, error tables, drawing coordinates, calibration files."""

@@ -1,0 +1,154 @@
+"""A `Target` from an IBM calibration CSV. Nothing unknown is taken for perfect."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from qiskit.circuit import IfElseOp
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.transpiler import InstructionProperties, QubitProperties, Target
+
+from ..base import limits
+from ..base.errors import QSchedError
+from .sheet import COUPLER_GATES, Row, Sheet, read_sheet
+
+Pair = tuple[int, int]
+
+# Typical lengths in seconds, for files that give none: (one-qubit gate, coupler, measurement).
+_TYPICAL = {
+    "cx": (35.5e-9, 400e-9, 1e-6),
+    "ecr": (60e-9, 660e-9, 1.3e-6),
+    "cz": (32e-9, 68e-9, 1.6e-6),
+}
+
+
+def _listed(items: Iterable[object]) -> str:
+    names = [str(item) for item in items]
+    return ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
+
+
+def _first(row: Row, *columns: str) -> float | None:
+    return next((v for column in columns if (v := row.number(column)) is not None), None)
+
+
+def _filled(
+    sheet: Sheet, what: str, worst: Callable[[list[float]], float], *columns: str
+) -> dict[int, float]:
+    """A column by qubit, with its worst value in the gaps; empty if it has no values."""
+    values = {q: _first(row, *columns) for q, row in sheet.rows.items()}
+    known = [value for value in values.values() if value is not None]
+    if not known:
+        return {}
+    if gaps := sorted(q for q, value in values.items() if value is None):
+        sheet.notes.append(f"No {what} for qubits {_listed(gaps)}: the file's worst stands in.")
+    return {q: worst(known) if value is None else value for q, value in values.items()}
+
+
+def _qubit_errors(sheet: Sheet, name: str, n: int) -> dict[str, dict[int, float]]:
+    """The one-qubit errors of the qubits that can be trusted."""
+    tables: dict[str, dict[int, float]] = {"measure": {}, "sx": {}, "x": {}, "id": {}}
+    off, unknown = [], []
+    for qubit in range(n):
+        row = sheet.rows.get(qubit)
+        readout = _first(row, "measure", "measure again") if row else None
+        gate = _first(row, "sx", "x", "id") if row else None
+        if row and not row.operational:
+            off.append(qubit)
+        elif not row or not readout or not gate:  # no real error is 0: that is a blank, or rounded
+            unknown.append(qubit)
+        else:
+            tables["measure"][qubit], tables["sx"][qubit] = readout, gate
+            tables["x"][qubit] = row.number("x") or gate
+            tables["id"][qubit] = row.number("id") or gate
+    if not tables["sx"]:
+        raise QSchedError(
+            f"{name} has no working qubit with both a readout error and a one-qubit (sx) error. "
+            "Check that those columns are there, and not rounded to 0."
+        )
+    if off:
+        sheet.notes.append(f"Left out, as not operational: qubits {_listed(off)}.")
+    if unknown:
+        sheet.notes.append(
+            f"Left out, for want of a readout or gate error: qubits {_listed(unknown)}."
+        )
+    return tables
+
+
+def read_calibration(data: bytes, name: str) -> tuple[Target, list[Pair], list[str]]:
+    """The target, the physical couplers, and notes on what was assumed or left out."""
+    sheet = read_sheet(data, name)
+    couplers: dict[str, dict[Pair, float | None]] = {}
+    lengths: dict[Pair, float | None] = {}
+    for row in sheet.rows.values():
+        for column in (*COUPLER_GATES, "coupler length"):
+            for pair, value in row.pairs(column).items():
+                if pair[0] == pair[1] or max(pair) >= limits.QUBITS:
+                    raise row.fail(column, "which names an impossible coupler")
+                table = lengths if column == "coupler length" else couplers.setdefault(column, {})
+                table[pair] = value
+    pairs = sorted({*lengths, *(pair for table in couplers.values() for pair in table)})
+    n = 1 + max([*sheet.rows, *(qubit for pair in pairs for qubit in pair)])
+    if n > 1 and not couplers:
+        raise QSchedError(f"{name} has no CNOT, ECR or CZ errors. Download the file again.")
+    errors = _qubit_errors(sheet, name, n)
+    gate_time, coupler_time, measure_time = _TYPICAL[next(iter(couplers), "cx")]
+
+    gate_times = _filled(sheet, "one-qubit gate length", max, "gate length")
+    measure_times = _filled(sheet, "readout length", max, "measure length")
+    known_lengths = [length for length in lengths.values() if length]
+    for what, found, typical in (
+        ("one-qubit gate", gate_times, gate_time),
+        ("two-qubit gate", known_lengths, coupler_time),
+        ("readout", measure_times, measure_time),
+    ):
+        if not found:
+            sheet.notes.append(f"The file has no {what} length: {typical * 1e9:g} ns is assumed.")
+
+    target = Target(num_qubits=n, qubit_properties=_coherence(sheet, n))
+    gates, working = get_standard_gate_name_mapping(), errors["sx"].keys()
+    for gate, by_qubit in errors.items():
+        times, usual = (
+            (measure_times, measure_time) if gate == "measure" else (gate_times, gate_time)
+        )
+        entries = {(q,): InstructionProperties(times.get(q, usual), e) for q, e in by_qubit.items()}
+        target.add_instruction(gates[gate], entries)
+    target.add_instruction(gates["rz"], {(q,): InstructionProperties(0, 0) for q in working})
+    target.add_instruction(gates["delay"], {(q,): None for q in working})
+    target.add_instruction(
+        gates["reset"],
+        {(q,): InstructionProperties(measure_times.get(q, measure_time)) for q in working},
+    )
+    target.add_instruction(IfElseOp, name="if_else")
+    sheet.notes.append("The file does not list operations: reset and if_else are assumed to work.")
+
+    longest, calibrated = max(known_lengths, default=coupler_time), set()
+    for gate, table in couplers.items():
+        if gate == "cz":  # it has no direction
+            table = {(b, a): e for (a, b), e in table.items()} | {
+                p: e for p, e in table.items() if e
+            }
+        calibrated |= {tuple(sorted(pair)) for pair, error in table.items() if error}
+        offered = {
+            pair: InstructionProperties(lengths.get(pair) or lengths.get(pair[::-1]) or longest, e)
+            for pair, e in sorted(table.items())
+            if e and working >= set(pair)
+        }
+        if offered:
+            target.add_instruction(gates[gate], offered)
+    if blank := sorted({tuple(sorted(pair)) for pair in pairs} - calibrated):
+        listed = _listed(f"{a}-{b}" for a, b in blank)
+        sheet.notes.append(f"Left out, for want of an error rate: couplers {listed}.")
+    return target, pairs, sheet.notes
+
+
+def _coherence(sheet: Sheet, n: int) -> list[QubitProperties]:
+    t1, t2 = _filled(sheet, "T1", min, "t1"), _filled(sheet, "T2", min, "t2")
+    if not t1 or not t2:
+        sheet.notes.append("The file lacks T1 or T2, so simulations leave that relaxation out.")
+    if over := sorted(q for q in t1.keys() & t2.keys() if t2[q] > 2 * t1[q]):
+        sheet.notes.append(f"T2 was cut to its physical limit, 2 T1, on qubits {_listed(over)}.")
+        t2.update({q: 2 * t1[q] for q in over})
+    gigahertz = {q: row.number("frequency") for q, row in sheet.rows.items()}
+    return [
+        QubitProperties(t1.get(q), t2.get(q), (f := gigahertz.get(q)) and f * 1e9) for q in range(n)
+    ]

@@ -1,0 +1,107 @@
+"""`load_device`: one door for names, backends, targets and calibration files."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import Any
+
+from qiskit.providers import BackendV2
+from qiskit.transpiler import Target
+
+from ..base import limits
+from ..base.errors import QSchedError, brief, one_of, plural
+from ..base.files import as_path, read_bytes
+from .calibration import read_calibration
+from .coordinates import ibm_couplers
+from .model import DEFAULT_REP_DELAY, Device
+from .snapshots import device_names, read_snapshot
+
+
+def load_device(source: Any) -> Device:
+    """Get a device to schedule on.
+
+    Example:
+        >>> load_device("brisbane").num_qubits
+        127
+
+    Args:
+        source: The short name of an IBM fake backend, any `BackendV2`, a `Target`, the path of
+            an IBM calibration CSV, or a `Device`, which is returned as it is.
+    """
+    if isinstance(source, Device):
+        return source
+    if isinstance(source, Target):
+        return _device("custom device", source)
+    if isinstance(source, BackendV2):
+        setup = source.configuration() if hasattr(source, "configuration") else None
+        pairs = getattr(setup, "coupling_map", None) or ()
+        delay = getattr(setup, "default_rep_delay", None)
+        return _device(str(source.name), source.target, pairs, delay, backend=source)
+    if not isinstance(source, str | os.PathLike):
+        raise QSchedError(
+            f"Cannot use {brief(source)} as a device. Give a name such as 'brisbane', "
+            "a BackendV2 instance, a Target, or the path of a calibration CSV."
+        )
+    text = str(source)
+    name = re.sub(r"^(fake|ibmq|ibm)[_ -]?|_?v2$", "", text.strip().lower())
+    known = isinstance(source, str) and name in device_names()
+    if not known and (re.search(r"[./\\]", text) or os.path.exists(text)):
+        path = as_path(source)
+        return device_from_csv(read_bytes(path), path.name)
+    name = one_of("device", name if known else text, device_names())
+    return _device(name, *read_snapshot(name))
+
+
+def device_from_csv(data: bytes, file_name: str) -> Device:
+    """The device that the bytes of a calibration file describe."""
+    target, pairs, notes = read_calibration(data, file_name)
+    name = re.sub(r"(?i)_calibrations.*|\.\w+$", "", file_name) or file_name
+    return _device(name, target, pairs, notes=notes)
+
+
+def _device(
+    name: str,
+    target: Target,
+    pairs: Iterable[Sequence[int]] = (),
+    rep_delay: float | None = None,
+    notes: Sequence[str] = (),
+    backend: Any = None,
+) -> Device:
+    n = target.num_qubits
+    if not n or n > limits.QUBITS:
+        raise QSchedError(
+            f"Device {name!r} has {n or 'no fixed number of'} qubits. "
+            f"Give a device with 1 to {limits.QUBITS:,}, such as 'brisbane'."
+        )
+    found = [*pairs, *(q for q in target.qargs or () if q and len(q) == 2)]
+    if any(None in target[gate] for gate in Device(name, target, ()).coupler_gates):
+        found += combinations(range(n), 2)
+    couplers = {(min(pair), max(pair)) for pair in found}
+    notes = [*notes, *_unknown_errors(target)]
+    if n >= 27 and (absent := ibm_couplers(n, couplers) - couplers):
+        listed = ", ".join(f"{a}-{b}" for a, b in sorted(absent))
+        notes.append(f"Couplers of this chip that have no calibration count as dead: {listed}.")
+        couplers |= absent
+    delay = rep_delay or DEFAULT_REP_DELAY
+    return Device(name, target, tuple(sorted(couplers)), delay, tuple(notes), backend)
+
+
+def _unknown_errors(target: Target) -> list[str]:
+    notes, calibrated = [], False
+    for name in sorted(target.operation_names):
+        errors = [getattr(entry, "error", None) for entry in target[name].values()]
+        calibrated = calibrated or any(errors)
+        if 0 < errors.count(None) < len(errors):
+            notes.append(
+                f"The {name} error is unknown in {plural(errors.count(None), 'place')}, "
+                "which count as the worst known."
+            )
+        elif errors and not any(e is not None for e in errors) and name in _ALWAYS_NOISY:
+            notes.append(f"No {name} error is known, so scores leave {name} out.")
+    return notes if calibrated else ["The device has no error rates, so every layout scores 0."]
+
+
+_ALWAYS_NOISY = ("measure", "sx", "cx", "ecr", "cz")

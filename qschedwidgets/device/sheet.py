@@ -1,0 +1,186 @@
+"""The cells of an IBM calibration CSV, whatever its vintage and whoever saved it last."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+import re
+import unicodedata
+from dataclasses import dataclass, field
+
+from ..base import limits
+from ..base.errors import QSchedError, brief
+from ..base.files import decode
+
+# The first pattern that matches a header, once it is reduced to lower-case letters and digits.
+_COLUMNS = {
+    "qubit": r"qubits?(id|index|number)?$",
+    "t1": r"t1",
+    "t2": r"t2",
+    "frequency": r"frequency",
+    "measure": r"readout(assignment)?error",
+    "measure again": r"measureerror",
+    "measure length": r"readoutlength",
+    "gate length": r"singlequbitgate(length|time)",
+    "coupler length": r"(twoqubit)?gate(length|time)",
+    "id": r"iderror",
+    "sx": r".*(sx|u2)error",
+    "x": r".*paulixerror",
+    "cx": r"(cnot|cx)error",
+    "ecr": r"ecrerror",
+    "cz": r"czerror",
+    "operational": r"operational",
+    "fractional": r"(rx|rzz)error",
+    "unused": r"anharmonicity|probmeas|.*rzerror|date",
+}
+COUPLER_GATES = ("cz", "ecr", "cx")
+_UNKNOWN = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "undefined"}
+_YES = {"true", "yes", "y", "1", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "vero"}
+_NO = {"false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso"}
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_NUMBER = r"[-+]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?\s*%?"
+_ENTRY = re.compile(r"(?:cx|ecr|cz)?(?:(\d{1,9})_)?(\d{1,9})\s*:", re.IGNORECASE)
+
+
+def _column(header: str) -> str | None:
+    plain = re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKC", header).lower())
+    return next((key for key, pattern in _COLUMNS.items() if re.match(pattern, plain)), None)
+
+
+@dataclass
+class Row:
+    """One qubit's cells, by column."""
+
+    where: str
+    qubit: int
+    cells: dict[str, str]
+    headers: dict[str, str]
+
+    def fail(self, column: str, problem: str) -> QSchedError:
+        """The error for a bad cell."""
+        return QSchedError(
+            f"{self.where}: {self.headers[column]!r} is {brief(self.cells[column])}, {problem}. "
+            "Correct the cell, or download the file again."
+        )
+
+    def number(self, column: str, text: str | None = None) -> float | None:
+        """A cell's value, in seconds if it is a time; None if it is unknown."""
+        text = (self.cells.get(column, "") if text is None else text).strip().replace("−", "-")
+        if text.lower() in _UNKNOWN:
+            return None
+        if not re.fullmatch(_NUMBER, text):
+            raise self.fail(column, "which is not a number")
+        nanoseconds = "(ns)" in self.headers[column].lower()
+        if nanoseconds and re.fullmatch(r"[1-9][,. ]\d{3}", text):
+            text = text[0] + text[2:]  # thousands: nothing on a chip takes under 10 ns
+        value = float(text.rstrip("% ").replace(",", ".")) / (100 if "%" in text else 1)
+        if value < 0 or not math.isfinite(value):
+            raise self.fail(column, "which is negative or too large")
+        if column in ("t1", "t2") or column.endswith("length"):
+            unit = re.search(r"[(\[]\s*([mun]?s)\s*[)\]]", self.headers[column].lower())
+            default = "us" if column in ("t1", "t2") else "ns"
+            return value * _SECONDS[unit[1] if unit else default] or None
+        if column != "frequency" and value > 1:
+            raise self.fail(column, "but an error rate lies between 0 and 1")
+        return value
+
+    def pairs(self, column: str) -> dict[tuple[int, int], float | None]:
+        """A cell that lists couplers: `cx1_3: 0.01, ...`, `1_3:0.01; ...` or `3:0.01;...`."""
+        text = self.cells.get(column, "")
+        if text.lower() in _UNKNOWN:
+            return {}
+        before, *parts = _ENTRY.split(text)
+        if before.strip() or not parts:
+            raise self.fail(column, "not a list of couplers such as '1_2:0.01; 1_4:0.02'")
+        return {
+            (int(a or self.qubit), int(b)): self.number(column, value.strip(" ;,\n"))
+            for a, b, value in zip(parts[::3], parts[1::3], parts[2::3], strict=True)
+        }
+
+    @property
+    def operational(self) -> bool:
+        """False only where the file says so."""
+        word = self.cells.get("operational", "").lower()
+        if word not in _YES | _NO | _UNKNOWN:
+            raise self.fail("operational", "neither true nor false")
+        return word not in _NO
+
+
+@dataclass
+class Sheet:
+    """A calibration file's rows by qubit, and what was passed over."""
+
+    headers: dict[str, str]
+    rows: dict[int, Row] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+def _find_header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
+    for number, line in enumerate(lines[:200]):
+        for delimiter in ",;\t|":
+            cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True))
+            if len({_column(cell) for cell in cells} - {None}) >= 3:
+                return number, delimiter, [cell.strip() for cell in cells]
+    raise QSchedError(
+        f"{name} has no header row with columns such as 'Qubit', 'T1 (us)' and 'Readout "
+        "assignment error'. Give the calibration CSV that IBM's platform offers for download."
+    )
+
+
+def read_sheet(data: bytes, name: str) -> Sheet:
+    """Find the table in a file, and check its outline."""
+    if data.startswith(b"PK\x03\x04"):
+        raise QSchedError(f"{name} is a workbook or an archive. Save the sheet as CSV.")
+    lines = decode(data, name).split("\n")
+    start, delimiter, titles = _find_header(lines, name)
+    columns = [_column(title) for title in titles]
+    sheet = Sheet({key: title for key, title in zip(columns, titles, strict=True) if key})
+    for key in sorted(sheet.headers.keys() - {"unused", "fractional"}):
+        if columns.count(key) > 1:
+            raise QSchedError(f"{name} has two columns like {sheet.headers[key]!r}. Remove one.")
+    if "qubit" not in sheet.headers:
+        raise QSchedError(f"{name} has no 'Qubit' column. Download the file again.")
+    if unused := [
+        t for t, k in zip(titles, columns, strict=True) if t and k in (None, "fractional")
+    ]:
+        sheet.notes.append(f"Columns that were not used: {', '.join(unused)}.")
+
+    body = io.StringIO("\n".join(lines[start + 1 :]))
+    reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
+    width = max(i for i, title in enumerate(titles) if title) + 1
+    try:
+        for raw in reader:
+            line = start + 1 + reader.line_num
+            where, values = f"{name}, line {line}", [cell.strip() for cell in raw]
+            if not any(values) or values == titles:
+                continue
+            if not any(values[1:]) and not re.fullmatch(r"[Qq]?\d+", values[0]):
+                sheet.notes.append(f"Line {line} holds no qubit, and was passed over.")
+                continue
+            if any(values[width:]):
+                raise QSchedError(
+                    f"{where} has more cells than the header. Put quotes round cells that "
+                    f"contain {delimiter!r}, or download the file again."
+                )
+            cells = {key: value for key, value in zip(columns, values, strict=False) if key}
+            _add_row(sheet, Row(where, len(sheet.rows), cells, sheet.headers))
+    except csv.Error as error:
+        raise QSchedError(f"{name} is not valid CSV ({error}). Download it again.") from error
+    if not sheet.rows:
+        raise QSchedError(f"{name} has a header but no qubits. Download the file again.")
+    return sheet
+
+
+def _add_row(sheet: Sheet, row: Row) -> None:
+    if label := row.cells.get("qubit"):
+        found = re.fullmatch(r"'?[Qq]?\s*(\d{1,9})(?:[.,]0+)?", label)
+        if not found or int(found[1]) >= limits.QUBITS:
+            raise row.fail("qubit", f"not a qubit's number below {limits.QUBITS:,}")
+        row.qubit = int(found[1])
+    else:  # old files leave qubit 0 unnamed; its couplers name it even in a sorted sheet
+        starts = {a for gate in COUPLER_GATES for a, _ in row.pairs(gate)}
+        row.qubit = starts.pop() if len(starts) == 1 else row.qubit
+    if row.qubit in sheet.rows:
+        raise QSchedError(f"{row.where} repeats qubit {row.qubit}. Keep one row for each qubit.")
+    sheet.rows[row.qubit] = row

@@ -1,0 +1,105 @@
+"""IBM's fake backends, read from the calibration snapshots that qiskit-ibm-runtime ships.
+
+Importing that package takes seconds and loads Aer, so we read its data files. A test holds every
+target built here equal to the fake backend's own.
+"""
+
+from __future__ import annotations
+
+import importlib.util
+import json
+import math
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from qiskit.circuit import ForLoopOp, IfElseOp, Instruction, SwitchCaseOp, WhileLoopOp
+from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.transpiler import InstructionProperties, QubitProperties, Target
+
+CONTROL_FLOW = {
+    "if_else": IfElseOp,
+    "for_loop": ForLoopOp,
+    "while_loop": WhileLoopOp,
+    "switch_case": SwitchCaseOp,
+}
+_UNITS = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9, "GHz": 1e9, "MHz": 1e6}
+
+
+@cache
+def _folders() -> dict[str, Path]:
+    spec = importlib.util.find_spec("qiskit_ibm_runtime")
+    root = Path(spec.origin).parent if spec and spec.origin else Path()
+    files = sorted(root.glob("fake_provider/backends/*/props_*.json"))
+    return {file.parent.name: file.parent for file in files}
+
+
+def device_names() -> list[str]:
+    """The short names that `load_device` knows, such as "kolkata" and "brisbane"."""
+    return list(_folders())
+
+
+def fake_backend(name: str) -> Any:
+    """The fake backend itself, for callers that need more than its target."""
+    from qiskit_ibm_runtime import fake_provider
+
+    classes = vars(fake_provider).values()
+    return next(c for c in classes if getattr(c, "backend_name", "") == f"fake_{name}")()
+
+
+def _values(entries: list[dict[str, Any]]) -> dict[str, float]:
+    return {e["name"]: e["value"] * _UNITS.get(e["unit"], 1) for e in entries}
+
+
+def read_snapshot(name: str) -> tuple[Target, list[list[int]], float | None]:
+    """A fake backend's target, physical couplers and delay between shots."""
+    folder = _folders()[name]
+    setup, measured = (
+        json.loads(min(folder.glob(f"{kind}_*.json")).read_bytes()) for kind in ("conf", "props")
+    )
+    qubits = [_values(entries) for entries in measured["qubits"]]
+    working = [q for q, values in enumerate(qubits) if values.get("operational", 1)]
+    target = Target(
+        num_qubits=setup["n_qubits"],
+        dt=setup["dt"] * 1e-9 if "dt" in setup else None,
+        qubit_properties=[
+            QubitProperties(t1=q.get("T1"), t2=q.get("T2"), frequency=q.get("frequency"))
+            for q in qubits
+        ],
+        **setup.get("timing_constraints", {}),
+    )
+    offered = set(setup.get("supported_instructions", ["measure", "reset", "delay"]))
+    operations = get_standard_gate_name_mapping()
+    names = set(setup["basis_gates"]) | offered & {"measure", "reset", "delay", *CONTROL_FLOW}
+    for extra in setup.get("instruction_signatures", []):
+        names.add(extra["name"])
+        operations[extra["name"]] = Instruction(
+            extra["name"], extra["num_qubits"], extra["num_clbits"], []
+        )
+
+    tables: dict[str, dict[tuple[int, ...], Any]] = {
+        gate["name"]: dict.fromkeys(map(tuple, gate.get("coupling_map") or []))
+        for gate in setup["gates"]
+    }
+    for gate in measured["gates"]:
+        values, table = _values(gate["parameters"]), tables.setdefault(gate["gate"], {})
+        where = tuple(gate["qubits"])
+        table[where] = InstructionProperties(values.get("gate_length"), values.get("gate_error"))
+        if not values.get("operational", 1) or not set(where).issubset(working):
+            del table[where]
+    tables["measure"] = {
+        (q,): InstructionProperties(qubits[q].get("readout_length"), qubits[q].get("readout_error"))
+        for q in working
+    }
+    for operation in sorted(names):
+        if operation in CONTROL_FLOW:
+            target.add_instruction(CONTROL_FLOW[operation], name=operation)
+        elif operation in operations:
+            everywhere = operation in ("reset", "delay")
+            target.add_instruction(
+                operations[operation],
+                tables.get(operation) or ({(q,): None for q in working} if everywhere else None),
+                angle_bounds=[(0, math.pi / 2)] if operation == "rzz" else None,
+            )
+    delay = setup.get("default_rep_delay")
+    return target, setup.get("coupling_map") or [], delay and delay * 1e-6

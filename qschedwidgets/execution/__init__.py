@@ -1,0 +1,1 @@
+"""Running a plan, and giving each circuit its own results back."""

@@ -1,0 +1,238 @@
+"""Each circuit's own results."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate, pairwise
+from pathlib import Path
+from statistics import fmean
+from typing import Any, TypeVar, overload
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from ..base import hooks, limits
+from ..base.arrays import Bools
+from ..base.errors import one_of, plural, whole_number
+from ..base.files import PathLike, csv_text, write_atomically
+from ..base.tables import Row, text_table
+from ..circuits.wires import clbit_groups
+from ..scheduling.plan import Placement, Plan
+from ..scheduling.workload import describe
+from .aer import distinct, ideal_outcomes
+from .crosstalk import Crosstalk
+from .fidelity import fidelity, interval
+
+N = TypeVar("N", int, float)
+
+
+def routed_order(source: QuantumCircuit) -> list[int]:
+    """The source's clbit at each position of the routed circuit's clbits."""
+    return [clbit for group in clbit_groups(source) for clbit in group]
+
+
+def in_source_order(source: QuantumCircuit, bits: Bools) -> Bools:
+    """Columns in the routed circuit's order, put back in the source's."""
+    return bits[:, np.argsort(routed_order(source))] if source.num_clbits else bits
+
+
+def outcome_keys(circuit: QuantumCircuit, rows: Bools) -> list[str]:
+    """The key that Aer's `get_counts()` gives each row.
+
+    Aer writes all clbits, the last first, and then cuts that string by the registers' sizes.
+    """
+    sizes = [register.size for register in reversed(circuit.cregs)] or [circuit.num_clbits]
+    spans = list(pairwise(accumulate(sizes, initial=0)))
+    texts = (row.tobytes().decode() for row in rows[:, ::-1].astype(np.uint8) + ord("0"))
+    return [" ".join(text[a:b] for a, b in spans) for text in texts]
+
+
+def keyed(circuit: QuantumCircuit, rows: Bools, weights: Iterable[N]) -> dict[str, N]:
+    """The summed weight under each key; nothing for a circuit without clbits."""
+    found: dict[str, N] = {}
+    for key, weight in zip(outcome_keys(circuit, rows), weights, strict=True):
+        found[key] = found.get(key, 0) + weight
+    return dict(sorted(found.items())) if circuit.num_clbits else {}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CircuitResult:
+    """What one circuit measured.
+
+    Attributes:
+        placement: Where it ran.
+        bits: One row for each shot, one column for each of the circuit's clbits.
+        alone_counts: Its counts when simulated alone on its best layout; None for a real run.
+    """
+
+    placement: Placement
+    bits: Bools
+    alone_counts: dict[str, int] | None = None
+
+    @property
+    def index(self) -> int:
+        """The circuit's position among those scheduled."""
+        return self.placement.index
+
+    @property
+    def name(self) -> str:
+        """The circuit's name."""
+        return self.placement.name
+
+    @property
+    def shots(self) -> int:
+        """The number of shots."""
+        return len(self.bits)
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        """Keyed as Aer's `get_counts()` keys the circuit when it runs alone."""
+        return keyed(self.placement.routed.source, *distinct(self.bits))
+
+    @cached_property
+    def ideal(self) -> dict[str, float] | None:
+        """The chance of each outcome without noise; None if it is too wide, or has no clbits."""
+        routed = self.placement.routed
+        if routed.width > limits.SIMULATED_QUBITS or not self.counts:
+            return None
+        seen = self.bits[:, routed_order(routed.source)]
+        rows, chances = ideal_outcomes(routed.circuit, describe(self.index, routed.source), seen)
+        return keyed(routed.source, in_source_order(routed.source, rows), chances)
+
+    @cached_property
+    def fidelity(self) -> float | None:
+        """The Hellinger fidelity of the counts to the ideal."""
+        return fidelity(self.counts, self.ideal) if self.ideal else None
+
+    @cached_property
+    def interval(self) -> tuple[float, float] | None:
+        """The 95% shot-noise interval of `fidelity`."""
+        return interval(self.counts, self.ideal) if self.ideal else None
+
+    @cached_property
+    def alone_fidelity(self) -> float | None:
+        """The fidelity alone on the best layout."""
+        return fidelity(self.alone_counts, self.ideal) if self.alone_counts and self.ideal else None
+
+    @cached_property
+    def alone_interval(self) -> tuple[float, float] | None:
+        """The 95% shot-noise interval of `alone_fidelity`."""
+        return interval(self.alone_counts, self.ideal) if self.alone_counts and self.ideal else None
+
+    def __repr__(self) -> str:
+        top = dict(Counter(self.counts).most_common(4))
+        return f"<CircuitResult {self.index} {self.name!r}: {self.shots} shots, likeliest {top}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results(Sequence[CircuitResult]):
+    """A `CircuitResult` for each circuit, in the order given to `schedule`.
+
+    Attributes:
+        plan: The plan that ran.
+        joint: The sampler's result: the joint shots of each batch.
+        origin: Where the shots came from, in words.
+        crosstalk: The model that a simulation assumed, if any.
+    """
+
+    plan: Plan
+    circuits: tuple[CircuitResult, ...]
+    joint: Any = field(default=None)
+    origin: str = "a sampler's result"
+    crosstalk: Crosstalk | None = None
+
+    def __len__(self) -> int:
+        return len(self.circuits)
+
+    @overload
+    def __getitem__(self, index: int) -> CircuitResult: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[CircuitResult]: ...
+    def __getitem__(self, index: int | slice) -> CircuitResult | Sequence[CircuitResult]:
+        return self.circuits[index]
+
+    def joint_counts(self, batch: int) -> dict[tuple[str, ...], int]:
+        """How often each joint outcome of `plan.batches[batch]` occurred: one key a placement."""
+        number = whole_number("batch", batch, 0, len(self.plan.batches) - 1)
+        parts = [self[p.index] for p in self.plan.batches[number].placements]
+        rows, counts = distinct(np.hstack([part.bits for part in parts]))
+        cuts = np.cumsum([part.bits.shape[1] for part in parts])[:-1]
+        found: Counter[tuple[str, ...]] = Counter()
+        columns = [
+            outcome_keys(part.placement.routed.source, own)
+            for part, own in zip(parts, np.hsplit(rows, cuts), strict=True)
+        ]
+        for *key, count in zip(*columns, counts, strict=True):
+            found[tuple(key)] += count
+        return dict(found.most_common())
+
+    @property
+    def mean_fidelity(self) -> float | None:
+        """The mean over the circuits that have a fidelity."""
+        known = [each.fidelity for each in self if each.fidelity is not None]
+        return fmean(known) if known else None
+
+    @property
+    def summary(self) -> str:
+        """The results in a sentence or two."""
+        mean = self.mean_fidelity
+        text = (
+            f"{plural(len(self), 'circuit')}, {plural(self[0].shots, 'shot')}, from {self.origin}"
+        )
+        text += "." if mean is None else f": mean fidelity {mean:.3f}."
+        return f"{text} {self.crosstalk}" if self.crosstalk else text
+
+    def rows(self) -> list[Row]:
+        """One dictionary for each circuit, ready for a table."""
+        return [
+            {
+                "circuit": each.index,
+                "name": each.name,
+                "batch": row["batch"],
+                "shots": each.shots,
+                "fidelity": each.fidelity,
+                **dict(zip(("low", "high"), each.interval or (None, None), strict=True)),
+                "alone": each.alone_fidelity,
+                **dict(
+                    zip(
+                        ("alone_low", "alone_high"),
+                        each.alone_interval or (None, None),
+                        strict=True,
+                    )
+                ),
+            }
+            for each, row in zip(self, self.plan.rows(), strict=True)
+        ]
+
+    def csv(self, table: str = "fidelity") -> str:
+        """The "fidelity" table or all the "counts", as CSV text.
+
+        An outcome is written with `b` before it, so that a spreadsheet keeps its leading zeros.
+        """
+        note = [f"{self.origin}. {self.crosstalk or ''}".strip()]
+        if one_of("table", table, ("fidelity", "counts")) == "fidelity":
+            rows = self.rows()
+            return csv_text([[*rows[0], "origin"], *([*row.values(), *note] for row in rows)])
+        lines = [
+            [each.index, each.name, f"b{key}", count, *note]
+            for each in self
+            for key, count in each.counts.items()
+        ]
+        return csv_text([["circuit", "name", "outcome", "count", "origin"], *lines])
+
+    def to_csv(self, path: PathLike, table: str = "fidelity") -> Path:
+        """Write `csv(table)` to a file."""
+        return write_atomically(path, self.csv(table))
+
+    def report(self, path: PathLike) -> Path:
+        """Write an HTML report of the plan and its results, which needs no network."""
+        return Path(hooks.call("save_report", self.plan, path, self))
+
+    def __repr__(self) -> str:
+        return f"{self.summary}\n{text_table(self.rows(), most=40)}"
+
+    def _repr_mimebundle_(self, **_: Any) -> Any:
+        return hooks.call("mimebundle", self.plan, self)

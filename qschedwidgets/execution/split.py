@@ -1,0 +1,60 @@
+"""Marginalisation: from each batch's joint shots to each circuit's own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from qiskit.primitives import BitArray
+
+from ..base.arrays import Bools
+from ..base.errors import QSchedError, brief, plural
+from ..scheduling.plan import Placement, Plan
+from .results import CircuitResult, Results, in_source_order
+
+_REMEDY = "Run [b.circuit for b in plan.batches], in that order, and pass job.result()."
+
+
+def bit_array(bits: Bools) -> BitArray:
+    """A register's shots as a sampler gives them. The last axis of `bits` starts at clbit 0."""
+    packed = np.packbits(bits, axis=-1, bitorder="little")[..., ::-1]
+    return BitArray(np.ascontiguousarray(packed), bits.shape[-1])
+
+
+def split(plan: Plan, result: Any) -> Results:
+    """Keep, for each circuit, the columns of its own registers."""
+    pubs = list(result) if isinstance(result, Iterable) else [result]
+    if not all(hasattr(getattr(pub, "data", None), "keys") for pub in pubs):
+        raise QSchedError(f"Expected a sampler's result; got {brief(result)}. {_REMEDY}")
+    if len(pubs) != len(plan.batches):
+        raise QSchedError(
+            f"The plan has {plural(len(plan.batches), 'batch')}, and the result has "
+            f"{plural(len(pubs), 'item')}. {_REMEDY}"
+        )
+    found = {}
+    for number, (batch, pub) in enumerate(zip(plan.batches, pubs, strict=True), start=1):
+        mark = (pub.metadata.get("circuit_metadata") or {}).get("qschedwidgets", batch.fingerprint)
+        if mark != batch.fingerprint:
+            raise QSchedError(f"Item {number} of the result is from another batch. {_REMEDY}")
+        arrays = [each for each in pub.data.values() if isinstance(each, BitArray)]
+        shots = arrays[0].num_shots if arrays else pub.metadata.get("shots", 0)
+        for placement in batch.placements:
+            bits = _marginal(placement, pub.data, shots, number)
+            found[placement.index] = CircuitResult(placement, bits)
+    return Results(plan, tuple(found[index] for index in sorted(found)), result)
+
+
+def _marginal(placement: Placement, data: Any, shots: int, number: int) -> Bools:
+    columns = [np.zeros((shots, 0), dtype=bool)]
+    for name, register in zip(placement.registers, placement.routed.circuit.cregs, strict=True):
+        array = data[name] if name in data else None  # noqa: SIM401 - a DataBin has no `get`
+        if not isinstance(array, BitArray) or array.num_bits != register.size or array.size != 1:
+            raise QSchedError(
+                f"Item {number} of the result lacks register {name} with "
+                f"{plural(register.size, 'bit')}, for circuit {placement.index} "
+                f"({brief(placement.name)}). {_REMEDY}"
+            )
+        octets = array.array.reshape(shots, -1)[:, ::-1]
+        columns.append(np.unpackbits(octets, axis=1, count=register.size, bitorder="little") > 0)
+    return in_source_order(placement.routed.source, np.hstack(columns))

@@ -1,0 +1,118 @@
+"""Batches against fidelity, across epsilon and buffer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+from ..base.errors import QSchedError, brief
+from ..base.progress import Progress, reporting, silent
+from .plan import Plan
+from .schedule import solve
+from .settings import Settings
+from .workload import Workload, prepare
+
+EPSILONS = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2)
+
+
+@dataclass(frozen=True)
+class FrontierPoint:
+    """One plan of a sweep. It is `efficient` if none at its buffer beats it on both counts."""
+
+    epsilon: float
+    buffer: int
+    batches: int
+    mean_success: float
+    efficient: bool
+    plan: Plan
+
+    def __repr__(self) -> str:
+        return (
+            f"<epsilon={self.epsilon:g} buffer={self.buffer}: batches={self.batches} "
+            f"mean_success={self.mean_success:.3f}{' efficient' * self.efficient}>"
+        )
+
+
+def frontier(
+    circuits: Any,
+    device: Any,
+    epsilons: Iterable[float] = EPSILONS,
+    buffers: Iterable[int] = (0, 1, 2),
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress | bool | None = None,
+) -> list[FrontierPoint]:
+    """Plan once for each epsilon and buffer. The circuits are routed only once.
+
+    Args:
+        circuits: As for `schedule`.
+        device: As for `schedule`.
+        epsilons: The values to try.
+        buffers: The values to try.
+        method: As for `schedule`.
+        seed: As for `schedule`.
+        executor: Runs the plans side by side: a `ProcessPoolExecutor`, or Dask's
+            `client.get_executor()`. The answers are the same.
+        progress: As for `schedule`.
+    """
+    if executor is not None and not isinstance(executor, Executor):
+        raise QSchedError(
+            f"executor must be a concurrent.futures.Executor; got {brief(executor)}. "
+            "For Dask, pass client.get_executor()."
+        )
+    grid = settings_grid(epsilons, buffers, method, seed)
+    with reporting(progress) as report:
+        return sweep(prepare(circuits, device, seed, None, report), grid, executor, report)
+
+
+def settings_grid(
+    epsilons: Iterable[float], buffers: Iterable[int], method: str, seed: int
+) -> list[Settings]:
+    """The settings of each point, buffer by buffer."""
+    if not isinstance(epsilons, Iterable) or not isinstance(buffers, Iterable):
+        raise QSchedError("epsilons and buffers must be lists, such as [0.02, 0.05] and [1].")
+    epsilons = list(epsilons)
+    grid = [Settings(b, e, method=method, seed=seed) for b in buffers for e in epsilons]
+    if not grid:
+        raise QSchedError("There is nothing to sweep. Give at least one epsilon and one buffer.")
+    return grid
+
+
+def _plans(
+    workload: Workload, grid: Sequence[Settings], executor: Executor | None
+) -> Iterator[Plan]:
+    if executor is None:
+        yield from (solve(workload, settings) for settings in grid)
+        return
+    futures = [executor.submit(solve, workload, settings) for settings in grid]
+    try:
+        yield from (future.result() for future in futures)
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def sweep(
+    workload: Workload,
+    grid: Sequence[Settings],
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> list[FrontierPoint]:
+    """The points of a prepared workload."""
+    plans: list[Plan] = []
+    for plan in _plans(workload, grid, executor):
+        plans.append(plan)
+        progress("Sweeping", len(plans), len(grid))
+    marks = [(p.settings.buffer, len(p.batches), p.mean_success) for p in plans]
+    points = []
+    for plan, mark in zip(plans, marks, strict=True):
+        buffer, batches, success = mark
+        beaten = any(
+            b == buffer and n <= batches and s >= success for b, n, s in set(marks) - {mark}
+        )
+        points.append(FrontierPoint(plan.settings.epsilon or 0.0, *mark, not beaten, plan))
+    return points

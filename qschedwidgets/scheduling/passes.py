@@ -1,0 +1,41 @@
+"""Qiskit's default transpiler stages, put together by hand.
+
+`transpile` and the preset pass managers load every installed plugin. Runtime's takes seconds to
+import and brings Aer with it, and we use none of them.
+"""
+
+from __future__ import annotations
+
+from qiskit.transpiler import PassManager, PassManagerConfig, StagedPassManager, Target, passes
+from qiskit.transpiler.preset_passmanagers import builtin_plugins as stock
+from qiskit.transpiler.preset_passmanagers import generate_translation_passmanager
+
+
+def translator(target: Target) -> PassManager:
+    """Rewrites gates as the target's, in the directions that it has, and moves no qubit."""
+    manager = generate_translation_passmanager(target, coupling_map=target.build_coupling_map())
+    manager.append(passes.Optimize1qGatesDecomposition(target=target))
+    return manager
+
+
+def transpiler(target: Target, level: int, seed: int, route: bool) -> PassManager:
+    """Optimisation level 1 or 2, with or without SABRE."""
+    coupling = target.build_coupling_map() if route else None
+    config = PassManagerConfig(
+        target=target, coupling_map=coupling, seed_transpiler=seed, approximation_degree=1.0
+    )
+    merge = passes.Optimize1qGatesDecomposition(target=target)
+    tidy = PassManager([passes.InverseCancellation(), merge])
+    if level == 2:
+        tidy = PassManager(passes.TwoQubitPeepholeOptimization(target))
+        for _ in range(2):
+            tidy.append([passes.RemoveIdentityEquivalent(), merge])
+            tidy.append(passes.CommutativeCancellation(target=target))
+        tidy += translator(target)
+    return StagedPassManager(
+        init=stock.DefaultInitPassManager().pass_manager(config, level),
+        layout=stock.DefaultLayoutPassManager().pass_manager(config, level) if route else None,
+        routing=stock.DefaultRoutingPassManager().pass_manager(config, level) if route else None,
+        translation=translator(target),
+        optimization=tidy,
+    )

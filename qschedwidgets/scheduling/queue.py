@@ -1,0 +1,184 @@
+"""The queue: circuits arrive over time, and each batch is drawn from those waiting.
+
+The circuit that has waited longest is always in the next batch. So none starves, and none starts
+later than it would with one circuit a job.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qiskit import QuantumCircuit
+
+from ..base.errors import QSchedError, brief, real_number
+from ..base.progress import Progress, reporting, silent
+from ..device.load import load_device
+from .bound import lower_bound
+from .candidates import Candidates, Choice
+from .plan import Plan
+from .routing import Router
+from .schedule import make_batch
+from .settings import Settings
+from .table import Table, menus
+from .workload import Workload, as_circuits, describe, prepare, rank
+
+_LOOKAHEAD = 100  # circuits, from the oldest, that one batch is drawn from
+
+
+def fill_batch(candidates: Candidates, waiting: Sequence[int], seed: int) -> list[Choice]:
+    """Admit circuits oldest first, letting those already in shift to make room."""
+    waiting = waiting[:_LOOKAHEAD]
+    own = candidates.of_circuits(waiting)
+    costs = [kind.costs for kind in own.kinds]
+    spread = max(float(cost[-1] - cost[0]) for cost in costs) or 1.0
+    table = Table(own, menus(own, costs, 1000 / spread), [[]], 1000, seed)
+    refused: set[int] = set()
+    for circuit in waiting:
+        if own.kind_of[circuit] in refused:
+            continue
+        before = dict(table.where)
+        table.put(circuit, *table.cheapest(circuit))
+        if not table.negotiate(40, 500):
+            refused.add(own.kind_of[circuit])
+            for each in list(table.where):
+                table.lift(each)
+            for each, place in before.items():
+                table.put(each, *place)
+        table.forget(0, 1000)
+    table.settle()
+    return table.packing()[0]
+
+
+class CircuitQueue:
+    """A live queue. Submit circuits as they come, and draw a batch whenever the device is free.
+
+    Example:
+        >>> from qschedwidgets import benchmark_circuit
+        >>> queue = CircuitQueue("brisbane")
+        >>> queue.submit(benchmark_circuit("qaoa", 4))
+        0
+        >>> tickets, plan = queue.next_batch()
+        >>> tickets, len(plan.batches), len(queue)
+        ([0], 1, 0)
+    """
+
+    def __init__(
+        self, device: Any, buffer: int = 1, epsilon: float | None = None, *, seed: int = 0
+    ) -> None:
+        self._settings = Settings(buffer, epsilon, seed=seed)
+        self._router = Router(load_device(device), self._settings.seed)
+        self._waiting: dict[int, Workload] = {}
+        self._tickets = 0
+
+    def __len__(self) -> int:
+        return len(self._waiting)
+
+    def submit(self, circuit: QuantumCircuit) -> int:
+        """Add a circuit, and return its ticket. One that cannot run is refused here."""
+        (circuit,) = as_circuits([circuit])
+        routed = self._router.route(circuit, describe(self._tickets, circuit))
+        self._waiting[self._tickets] = rank(self._router.device, [routed])
+        self._tickets += 1
+        return self._tickets - 1
+
+    def next_batch(self) -> tuple[list[int], Plan]:
+        """Take a batch off the queue: its tickets, and a plan of those circuits in that order."""
+        if not self._waiting:
+            raise QSchedError("The queue is empty. Submit a circuit first, or check len(queue).")
+        settings, device = self._settings, self._router.device
+
+        def offer(tickets: Sequence[int]) -> tuple[Workload, Candidates]:
+            parts = [self._waiting[ticket] for ticket in tickets]
+            routed, rankings = zip(*((p.routed[0], p.rankings[0]) for p in parts), strict=True)
+            workload = Workload(device, routed, rankings)
+            return workload, workload.candidates(settings.buffer, settings.epsilon)
+
+        oldest = list(self._waiting)[:_LOOKAHEAD]
+        chosen = fill_batch(offer(oldest)[1], range(len(oldest)), settings.seed)
+        tickets = [oldest[position] for position, _ in chosen]
+        workload, candidates = offer(tickets)
+        batch = make_batch(workload, candidates, [(i, c[1]) for i, c in enumerate(chosen)])
+        for ticket in tickets:
+            del self._waiting[ticket]
+        return tickets, Plan((batch,), 1, settings, device, candidates.truncated)
+
+
+@dataclass(frozen=True)
+class QueueRun:
+    """What happened in a queue.
+
+    Attributes:
+        plan: The batches, in the order in which they ran.
+        arrivals: When each circuit arrived.
+        starts: When each batch started.
+        waits: How long each circuit waited.
+        waits_alone: How long it would have waited with one circuit a job, first come first served.
+        job_time: How long any job takes.
+    """
+
+    plan: Plan
+    arrivals: tuple[float, ...]
+    starts: tuple[float, ...]
+    waits: tuple[float, ...]
+    waits_alone: tuple[float, ...]
+    job_time: float
+
+
+def simulate_queue(
+    circuits: Any,
+    device: Any,
+    arrivals: Iterable[float],
+    buffer: int = 1,
+    epsilon: float | None = None,
+    *,
+    job_time: float = 1.0,
+    seed: int = 0,
+    progress: Progress | bool | None = None,
+) -> QueueRun:
+    """Play a queue in which circuit i arrives at `arrivals[i]` and every job takes `job_time`."""
+    settings = Settings(buffer, epsilon, seed=seed)
+    with reporting(progress) as report:
+        workload = prepare(circuits, device, seed, None, report)
+        return play_queue(workload, arrivals, settings, job_time, report)
+
+
+def play_queue(
+    workload: Workload,
+    arrivals: Iterable[float],
+    settings: Settings,
+    job_time: float = 1.0,
+    progress: Progress = silent,
+) -> QueueRun:
+    """`simulate_queue` for a prepared workload."""
+    if not isinstance(arrivals, Iterable):
+        raise QSchedError(f"arrivals must be a list of times; got {brief(arrivals)}.")
+    times = tuple(real_number("An arrival time", time, 0, 1e15) for time in arrivals)
+    job_time = real_number("job_time", job_time, 1e-9, 1e15)
+    if len(times) != len(workload):
+        raise QSchedError(
+            f"There are {len(workload)} circuits and {len(times)} arrival times. Give one for each."
+        )
+    candidates = workload.candidates(settings.buffer, settings.epsilon, settings.keep)
+    pending = sorted(range(len(times)), key=times.__getitem__)
+    alone, waits, free = [0.0] * len(times), [0.0] * len(times), -math.inf
+    for circuit in pending:
+        alone[circuit] = max(free - times[circuit], 0.0)
+        free = max(free, times[circuit]) + job_time
+    batches, starts, free = [], [], -math.inf
+    while pending:
+        progress("Playing the queue", len(times) - len(pending), len(times))
+        now = max(free, times[pending[0]])
+        waiting = [circuit for circuit in pending[:_LOOKAHEAD] if times[circuit] <= now]
+        choices = fill_batch(candidates, waiting, settings.seed)
+        for circuit, _ in choices:
+            waits[circuit] = now - times[circuit]
+            pending.remove(circuit)
+        batches.append(make_batch(workload, candidates, choices))
+        starts.append(now)
+        free = now + job_time
+    bound = lower_bound(candidates).batches
+    plan = Plan(tuple(batches), bound, settings, workload.device, candidates.truncated)
+    return QueueRun(plan, times, tuple(starts), tuple(waits), tuple(alone), job_time)

@@ -1,0 +1,45 @@
+"""What the algorithms yield, so that a learner can watch them."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+
+@dataclass(frozen=True)
+class Step:
+    """One moment of an algorithm.
+
+    Attributes:
+        line: The line of its pseudocode, counted from 1.
+        text: A sentence that says what just happened, and why.
+        decisive: Whether this step changed the answer so far.
+    """
+
+    line: int
+    text: str
+    decisive: bool
+
+
+S = TypeVar("S", bound=Step)
+
+
+def last(steps: Iterable[S]) -> S:
+    """Run an algorithm to its end. The last step holds the answer."""
+    return deque(steps, maxlen=1)[0]
+
+
+def listed(items: Iterable[object]) -> str:
+    """Items for a sentence: "1, 2 and 3"."""
+    words = [str(item) for item in items]
+    if len(words) > 14:
+        words[12:] = [f"{len(words) - 12} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])) or "none"
+
+
+def named_qubits(qubits: Iterable[int]) -> str:
+    """Qubits for a sentence: "qubit 4" or "qubits 4 and 7"."""
+    numbers = list(qubits)
+    return f"qubit{'s' * (len(numbers) != 1)} {listed(numbers)}" if numbers else "no qubits"

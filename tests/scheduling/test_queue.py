@@ -1,0 +1,43 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import qschedwidgets as qs
+from tests.workloads import check_plan, device, line
+
+
+@given(st.lists(st.tuples(st.integers(2, 12), st.floats(0, 5)), min_size=1, max_size=14))
+def test_nobody_runs_early_or_waits_longer_than_alone(jobs):
+    widths, arrivals = zip(*jobs, strict=True)
+    run = qs.simulate_queue([line(n) for n in widths], device("kolkata"), arrivals)
+    check_plan(run.plan, len(jobs))
+    assert all(b - a >= 1 - 1e-9 for a, b in zip(run.starts, run.starts[1:], strict=False))
+    for start, batch in zip(run.starts, run.plan.batches, strict=True):
+        for p in batch.placements:
+            assert 0 <= start - arrivals[p.index] == run.waits[p.index]
+            assert run.waits[p.index] <= run.waits_alone[p.index] + 1e-9
+
+
+def test_a_wide_circuit_is_not_starved_by_a_stream_of_small_ones():
+    queue = qs.CircuitQueue("kolkata")
+    queue.submit(line(2))
+    wide = queue.submit(line(20))
+    served = []
+    for _ in range(2):
+        for _ in range(6):
+            queue.submit(line(2))
+        tickets, plan = queue.next_batch()
+        check_plan(plan, len(tickets))
+        served += tickets
+    assert wide in served
+    assert 2 < len(served) == 14 - len(queue)
+
+
+def test_bad_input_leaves_the_queue_whole():
+    queue = qs.CircuitQueue("kolkata")
+    with pytest.raises(qs.QSchedError, match="wider"):
+        queue.submit(line(30))
+    with pytest.raises(qs.QSchedError, match="empty"):
+        queue.next_batch()
+    with pytest.raises(qs.QSchedError, match="one for each"):
+        qs.simulate_queue([line(2)], "kolkata", [0, 1])
