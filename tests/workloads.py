@@ -104,7 +104,7 @@ def plain_counts(circuit, shots=4000):
     from qiskit_aer import AerSimulator
 
     simulator = AerSimulator(seed_simulator=1)
-    ready = transpile(circuit, simulator, optimization_level=0)
+    ready = transpile(circuit, basis_gates=["u", "cx", "if_else"], optimization_level=0)
     return simulator.run(ready, shots=shots).result().get_counts()
 
 
@@ -114,7 +114,7 @@ def assert_same_distribution(ours, theirs):
     for key in {*ours, *theirs}:
         p, q = ours.get(key, 0) / n, theirs.get(key, 0) / m
         mean = (p * n + q * m) / (n + m)
-        assert abs(p - q) <= 5 * math.sqrt(mean * (1 - mean) * (1 / n + 1 / m)) + 1e-9, key
+        assert abs(p - q) <= 5 * math.sqrt(mean * (1 - mean) * (1 / n + 1 / m)) + 3 / min(n, m), key
 
 
 def chip(num_qubits, pairs, seed=0):

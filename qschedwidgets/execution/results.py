@@ -134,14 +134,14 @@ class Results(Sequence[CircuitResult]):
     Attributes:
         plan: The plan that ran.
         joint: The sampler's result: the joint shots of each batch.
-        origin: Where the shots came from, in words.
+        noise: Whether a simulation had the device's noise; None for a sampler's result.
         crosstalk: The model that a simulation assumed, if any.
     """
 
     plan: Plan
     circuits: tuple[CircuitResult, ...]
     joint: Any = field(default=None)
-    origin: str = "a sampler's result"
+    noise: bool | None = None
     crosstalk: Crosstalk | None = None
 
     def __len__(self) -> int:
@@ -168,6 +168,15 @@ class Results(Sequence[CircuitResult]):
         for *key, count in zip(*columns, counts, strict=True):
             found[tuple(key)] += count
         return dict(found.most_common())
+
+    @property
+    def origin(self) -> str:
+        """Where the shots came from, in words."""
+        if self.noise is None:
+            return "a sampler's result"
+        return (
+            "a simulation with the device's noise" if self.noise else "a simulation without noise"
+        )
 
     @property
     def mean_fidelity(self) -> float | None:

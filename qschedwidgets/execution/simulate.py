@@ -95,7 +95,7 @@ def simulate(
     return replace(
         results,
         circuits=tuple(replace(r, alone_counts=alone_counts.get(r.index)) for r in results),
-        origin="a simulation with the device's noise" if noise else "a simulation without noise",
+        noise=bool(noise),
         crosstalk=crosstalk,
     )
 

@@ -7,7 +7,7 @@ later than it would with one circuit a job.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,8 +22,16 @@ from .plan import Plan
 from .routing import Router
 from .schedule import make_batch
 from .settings import Settings
+from .steps import Step, listed
 from .table import Table, menus
 from .workload import Workload, as_circuits, describe, prepare, rank
+
+QUEUE_CODE = (
+    "when a circuit arrives: it waits",
+    "when the chip is free and some wait:",
+    "  take the oldest, then all that fit",
+    "when none is left: stop",
+)
 
 _LOOKAHEAD = 100  # circuits, from the oldest, that one batch is drawn from
 
@@ -182,3 +190,39 @@ def play_queue(
     bound = lower_bound(candidates).batches
     plan = Plan(tuple(batches), bound, settings, workload.device, candidates.truncated)
     return QueueRun(plan, times, tuple(starts), tuple(waits), tuple(alone), job_time)
+
+
+@dataclass(frozen=True)
+class QueueStep(Step):
+    """The queue at time `now`. `batch` is the position of the one on the chip."""
+
+    now: float = 0.0
+    waiting: tuple[int, ...] = ()
+    batch: int | None = None
+
+
+def queue_steps(run: QueueRun) -> Iterator[QueueStep]:
+    """A run's arrivals and starts, in order of time."""
+    events = [(time, False, circuit) for circuit, time in enumerate(run.arrivals)]
+    events += [(time, True, batch) for batch, time in enumerate(run.starts)]
+    waiting: tuple[int, ...] = ()
+    running = None
+    for now, starts, number in sorted(events):
+        if running is not None and now > run.starts[running] + run.job_time:
+            running = None
+        if not starts:
+            waiting += (number,)
+            width = len(run.plan.placements[number].qubits)
+            text = f"At time {now:.2f}, circuit {number} arrives, with {width} qubits."
+            yield QueueStep(1, text, False, now, waiting, running)
+            continue
+        taken = [p.index for p in run.plan.batches[number].placements]
+        oldest, running = waiting[0], number
+        waiting = tuple(circuit for circuit in waiting if circuit not in taken)
+        text = f"At time {now:.2f} batch {number + 1} starts, with the oldest circuit, {oldest}"
+        if len(taken) > 1:
+            text += f", and also {listed(c for c in taken if c != oldest)}"
+        text += f". No room was found for {listed(waiting)}." if waiting else "."
+        yield QueueStep(3, text, True, now, waiting, running)
+    text = f"All {len(run.arrivals)} circuits have run, in {len(run.starts)} jobs."
+    yield QueueStep(4, text, True, run.starts[-1] + run.job_time)

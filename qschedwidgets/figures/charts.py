@@ -1,0 +1,242 @@
+"""Charts of layouts, plans and results."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..base.arrays import Floats
+from ..device.model import COUPLER
+from ..execution.results import CircuitResult, Results
+from ..scheduling.frontier import FrontierPoint
+from ..scheduling.plan import Plan
+from ..scheduling.queue import QueueRun
+from .style import (
+    BAD, FAINT, INK, MUTED, PAPER, Spec, axis, colour, frame, ink_on, plain, scatter, segments,
+    shortened,
+)  # fmt: skip
+
+_MOST_POINTS = 300
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
+_HOLLOW = {"color": PAPER, "size": 9, "symbol": "diamond", "line": {"color": INK, "width": 1.5}}
+
+
+def _bar(name: str, x: Any, y: Any, **more: Any) -> Spec:
+    return {"type": "bar", "name": name, "x": list(x), "y": list(y), "hoverinfo": "x+y", **more}
+
+
+def _circuit_axis(count: int) -> Spec:
+    ticks = {"dtick": 1} if count <= 30 else {}
+    return axis("circuit", showgrid=False, range=[-0.7, count - 0.3], **ticks)
+
+
+def _some(count: int) -> list[int]:
+    """Positions to draw: all of them, or the first hundred and an even sample."""
+    sample = np.linspace(0, count - 1, min(count, _MOST_POINTS - 100)).round().astype(int)
+    return sorted({*range(min(count, 100)), *sample.tolist()})
+
+
+def ranking_figure(scores: Floats, cutoff: float, picked: int, circuit: int) -> Spec:
+    """Layouts from best to worst, with a cut-off that can be dragged. A click gives a rank."""
+    ranks, data = sorted({*_some(len(scores)), picked}), []
+    for name, kept, marker in (
+        ("candidates", True, {"color": colour(circuit), "size": 8}),
+        ("cut off", False, {"color": MUTED, "size": 6, "symbol": "x-thin-open"}),
+    ):
+        own = [rank for rank in ranks if (scores[rank] <= cutoff) == kept]
+        hover = [f"Layout {rank + 1}: score {scores[rank]:.4f}" for rank in own]
+        x, y = [rank + 1 for rank in own], scores[own].round(5).tolist()
+        data.append(scatter(name, x, y, "markers", marker=marker, hovertext=hover, customdata=own))
+    ring = {"color": INK, "size": 16, "symbol": "circle-open", "line": {"width": 2.5}}
+    data.append(
+        scatter("on the chip", [picked + 1], [float(scores[picked])], "markers", marker=ring)
+    )
+    level = min(cutoff, float(scores[-1]))
+    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
+    line["line"] = {"color": BAD, "width": 3, "dash": "dash"}
+    line["label"] = {"text": "cut-off: drag me", "textposition": "end", "yanchor": "top"}
+    return frame(
+        data,
+        xaxis=axis("layouts, best first", showgrid=False),
+        yaxis=axis("score (estimated error)"),
+        shapes=[line],
+        meta={"drag": "cutoff"},
+    )
+
+
+def parts_figure(parts: Sequence[tuple[str, tuple[int, ...], int, float]], circuit: int) -> Spec:
+    """The largest shares of one layout's score."""
+    losses: dict[str, float] = {}
+    for name, qubits, count, error in parts:
+        label = f"readout {qubits[0]}" if name == "measure" else "one-qubit gates"
+        if name == COUPLER:
+            label = f"coupler {min(qubits)}–{max(qubits)}"
+        losses[label] = 1 - (1 - losses.get(label, 0)) * (1 - error) ** count
+    top = sorted(losses, key=losses.__getitem__)[-10:]
+    bar = _bar("parts", (losses[k] for k in top), top, orientation="h")
+    bar["marker"] = {"color": colour(circuit)}
+    xaxis = axis("chance that this part fails", tickformat=".1%")
+    return frame([bar], 70 + 19 * len(top), xaxis=xaxis, yaxis=axis(showgrid=False, dtick=1))
+
+
+def scores_figure(plan: Plan) -> Spec:
+    """Each circuit's score against its best. A click gives the circuit's index."""
+    own = [plan.placements[i] for i in _some(len(plan.placements))]
+    x = [p.index for p in own]
+    gaps = (((p.index, round(p.best_score, 4)), (p.index, round(p.score, 4))) for p in own)
+    hover = [f"{p.index} {plain(p.name)}: {p.score:.4f}; best {p.best_score:.4f}" for p in own]
+    here = {"color": [colour(i) for i in x], "size": 13 if len(x) < 50 else 7}
+    data = [
+        segments("loss", gaps, MUTED, 2),
+        scatter("in this plan", x, (round(p.score, 4) for p in own), "markers", marker=here,
+                hovertext=hover, customdata=x),
+        scatter("on its best layout", x, (round(p.best_score, 4) for p in own), "markers",
+                marker=_HOLLOW | {"size": 7 if len(x) < 50 else 4}),
+    ]  # fmt: skip
+    yaxis = axis("score (lower is better)", rangemode="tozero")
+    return frame(data, 250, xaxis=_circuit_axis(len(plan.placements)), yaxis=yaxis)
+
+
+def stacks_figure(plan: Plan, across: int) -> Spec:
+    """Each batch as a stack of its circuits, by their qubits, with room for `across` batches."""
+    own = [(n, p) for n, batch in enumerate(plan.batches, 1) for p in batch.placements]
+    own = own[:_MOST_POINTS]
+    fills = [colour(p.index) for _, p in own]
+    bar = _bar("circuits", (n for n, _ in own), (len(p.qubits) for _, p in own))
+    bar |= {"marker": {"color": fills, "line": {"color": PAPER, "width": 1}}, "textangle": 0}
+    bar |= {"text": [str(p.index) for _, p in own], "textfont": {"color": [*map(ink_on, fills)]}}
+    bar |= {"textposition": "inside", "insidetextanchor": "middle"}
+    xaxis = axis("batch", range=[0.4, across + 0.6], dtick=max(1, across // 8))
+    yaxis = axis("qubits in use", range=[0, plan.device.num_qubits])
+    return frame([bar], 300, xaxis=xaxis, yaxis=yaxis, barmode="stack", bargap=0.15)
+
+
+def histogram_figure(result: CircuitResult) -> Spec:
+    """One circuit's likeliest outcomes: ideal, alone and packed."""
+    tint = colour(result.index)
+    series: list[tuple[str, Mapping[str, float] | None, int, Spec]] = [
+        ("ideal", result.ideal, 1, {"color": FAINT, "line": {"color": MUTED, "width": 1}}),
+        ("alone", result.alone_counts, result.shots,
+         {"color": PAPER, "pattern": {"shape": "/", "fgcolor": tint, "bgcolor": PAPER, "solidity": 0.5}}),
+        ("packed", result.counts, result.shots, {"color": tint}),
+    ]  # fmt: skip
+    ideal = result.ideal or {}
+    keys = sorted({*ideal, *result.counts})
+    keys.sort(key=lambda k: -max(ideal.get(k, 0), result.counts.get(k, 0) / result.shots))
+    keys = keys[:8]
+    data = [
+        _bar(name, keys, (round(values.get(k, 0) / total, 4) for k in keys), marker=marker)
+        for name, values, total, marker in series
+        if values
+    ]
+    labels = {"tickvals": keys, "ticktext": [shortened(key, 16) for key in keys]}
+    xaxis = axis(f"likeliest outcomes of {plain(result.name)}", type="category", **labels)
+    return frame(data, xaxis=xaxis, yaxis=axis("share of shots"), showlegend=True)
+
+
+def fidelity_figure(results: Results) -> Spec:
+    """Fidelity packed and alone, with 95% intervals. A click gives the circuit's index."""
+    data, shown = [], [results[i] for i in _some(len(results))]
+    for name, shift in (("packed", 0.13), ("alone, on its best layout", -0.13)):
+        packed = shift > 0
+        known = [
+            (r.index, value, span)
+            for r in shown
+            for value, span in [
+                (r.fidelity, r.interval) if packed else (r.alone_fidelity, r.alone_interval)
+            ]
+            if value is not None and span is not None
+        ]
+        bars = {"color": MUTED, "width": 3, "thickness": 1.5, "symmetric": False}
+        data.append(
+            scatter(
+                name,
+                (i + shift for i, _, _ in known),
+                (round(value, 4) for _, value, _ in known),
+                "markers",
+                marker={"color": [colour(k[0]) for k in known], "size": 11} if packed else _HOLLOW,
+                error_y={
+                    "array": [round(span[1] - value, 4) for _, value, span in known],
+                    "arrayminus": [round(value - span[0], 4) for _, value, span in known],
+                    **bars,
+                },
+                hovertext=[f"Circuit {i}, {name}: {value:.3f}" for i, value, _ in known],
+                customdata=[i for i, _, _ in known],
+            )
+        )
+    return frame(data, xaxis=_circuit_axis(len(results)), yaxis=axis("fidelity, with 95% interval"))
+
+
+def frontier_figure(points: Sequence[FrontierPoint], picked: Plan) -> Spec:
+    """Batches against success, a line for each buffer. A click gives the point's position."""
+    data = []
+    for number, buffer in enumerate(sorted({point.buffer for point in points})):
+        own = [i for i, point in enumerate(points) if point.buffer == buffer]
+        tint, symbol = (MUTED, INK, BAD)[number % 3], _SYMBOLS[number % len(_SYMBOLS)]
+        best = sorted(
+            (points[i].batches, points[i].mean_success) for i in own if points[i].efficient
+        )
+        line = {"color": tint, "width": 1.5}
+        data.append(
+            scatter("efficient", *zip(*best, strict=True), "lines", line=line, showlegend=False)
+        )
+        data.append(
+            scatter(
+                f"buffer {buffer}",
+                (points[i].batches for i in own),
+                (points[i].mean_success for i in own),
+                "markers",
+                marker={"color": tint, "size": 11, "symbol": symbol},
+                hovertext=[f"buffer {buffer}, epsilon {points[i].epsilon:g}" for i in own],
+                customdata=own,
+            )
+        )
+    ring = {"color": INK, "size": 24, "symbol": "circle-open", "line": {"width": 2}}
+    data.append(
+        scatter(
+            "picked",
+            [len(picked.batches)],
+            [picked.mean_success],
+            "markers",
+            marker=ring,
+            showlegend=False,
+        )
+    )
+    xaxis = axis("batches", dtick=max(1, max(point.batches for point in points) // 10))
+    return frame(data, 360, xaxis=xaxis, yaxis=axis("mean success (estimated)"))
+
+
+def queue_figure(run: QueueRun, now: float) -> Spec:
+    """Each circuit's wait and run up to `now`, and when it would start with one circuit a job."""
+    shown = _some(len(run.arrivals))
+    come = [i for i in shown if run.arrivals[i] <= now]
+    start = {i: run.arrivals[i] + run.waits[i] for i in come}
+    begun = [i for i in come if start[i] <= now + 1e-9]
+    waits = (((run.arrivals[i], i), (min(now, start[i]), i)) for i in come)
+    running = _bar("running", [run.job_time] * len(begun), begun, orientation="h", width=0.8)
+    running |= {"base": [start[i] for i in begun], "marker": {"color": [*map(colour, begun)]}}
+    alone = [run.arrivals[i] + run.waits_alone[i] for i in shown]
+    data = [
+        segments("waiting", waits, MUTED, 2) | {"showlegend": True},
+        scatter(
+            "arrives",
+            (run.arrivals[i] for i in come),
+            come,
+            "markers",
+            marker={"color": INK, "size": 6},
+        ),
+        running | {"hoverinfo": "skip"},
+        scatter(
+            "start with one circuit a job", alone, shown, "markers", marker=_HOLLOW | {"size": 7}
+        ),
+    ]
+    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": now, "x1": now}
+    return frame(
+        data,
+        360,
+        xaxis=axis("time, in jobs", range=[-0.3, max(alone) + run.job_time + 0.3]),
+        yaxis=axis("circuit", range=[len(run.arrivals) - 0.3, -0.7], showgrid=False),
+        shapes=[line | {"line": {"color": BAD, "width": 1.5}}],
+    )

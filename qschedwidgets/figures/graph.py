@@ -1,0 +1,113 @@
+"""The compatibility graph, on a circle, grouped by circuit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Sequence
+from itertools import combinations
+
+from ..scheduling.graph import CompatibilityGraph, Edge
+from .style import (
+    BAD, FAINT, FOCUS, GOOD, INK, MUTED, Spec, colour, drawing, ink_on, scatter, segments,
+)  # fmt: skip
+
+_RADIUS, _UNIT, _LABELLED = 4.3, 36, 14
+_DASHES = ("solid", "dash", "dot", "dashdot")
+
+
+def _positions(graph: CompatibilityGraph) -> list[tuple[float, float]]:
+    circuits = sorted({vertex.circuit for vertex in graph.vertices})
+    slots = len(graph.vertices) + 0.8 * len(circuits)
+    turns = ((i + 0.8 * circuits.index(v.circuit)) / slots for i, v in enumerate(graph.vertices))
+    angles = [2 * math.pi * turn - 0.75 * math.pi for turn in turns]
+    return [(round(_RADIUS * math.cos(a), 2), round(_RADIUS * math.sin(a), 2)) for a in angles]
+
+
+def graph_figure(
+    graph: CompatibilityGraph,
+    edges: Sequence[Edge],
+    show: str = "raw",
+    focus: Sequence[int] = (),
+    clique: Collection[int] = (),
+    dimmed: Collection[int] = (),
+) -> Spec:
+    """The edges given, by their "raw" or "flipped" weights, or by their "components".
+
+    One vertex in `focus` lights its edges; two light the edge between them, or its absence.
+    A click gives a list of one vertex, or of an edge's two.
+    """
+    at, vertices = _positions(graph), graph.vertices
+    size = min(34, 2 * math.pi * _RADIUS * _UNIT / (1.35 * len(vertices) + 2))
+
+    def weight(edge: Edge) -> float:
+        return edge.raw if show == "raw" else graph.weight(edge)
+
+    heaviest = max(map(weight, graph.edges), default=0) or 1
+    home = {v: k for k, component in enumerate(graph.components) for v in component}
+    tint = FAINT if len(clique) > 1 or len(edges) > 150 else MUTED
+    groups: dict[tuple[float, str], list[Edge]] = {}
+    for edge in edges:
+        style = 0.6 + 0.8 * round(3 * weight(edge) / heaviest) * min(1, 40 / len(edges)), "solid"
+        if show == "components":
+            style = 1.5, _DASHES[home[edge.u] % len(_DASHES)]
+        groups.setdefault(style, []).append(edge)
+    data = [
+        segments("edges", ((at[e.u], at[e.v]) for e in own), tint, *style)
+        for style, own in groups.items()
+    ]
+    data.append(segments("clique", ((at[u], at[v]) for u, v in combinations(clique, 2)), GOOD, 5))
+    lit = [e for e in edges if focus and {e.u, e.v} >= set(focus)]
+    data.append(segments("focus", ((at[e.u], at[e.v]) for e in lit), FOCUS, 4))
+    missing = [(at[focus[0]], at[focus[1]])] if len(focus) == 2 and not lit else []
+    data.append(segments("missing", missing, BAD, 3, "dot"))
+
+    # Off centre, or the handles of all the diameters would lie on one another.
+    x, y = ([round(0.62 * at[e.u][k] + 0.38 * at[e.v][k], 2) for e in edges] for k in (0, 1))
+    hover = [
+        f"{'–'.join(graph.labels([e.u, e.v]))}: raw {e.raw:.4f}, flipped {graph.weight(e):.4f}"
+        for e in edges
+    ]
+    handles = {"size": 5 if len(edges) < 80 else 2, "color": tint}
+    pairs = [[e.u, e.v] for e in edges]
+    data.append(
+        scatter("weights", x, y, "markers", marker=handles, hovertext=hover, customdata=pairs)
+    )
+    labelled = lit if len(focus) == 2 or len(edges) > _LABELLED else edges
+    notes: list[Spec] = [
+        {"x": x[i], "y": y[i], "text": f"{weight(edge):.3f}", "yshift": 10, "showarrow": False}
+        for i, edge in enumerate(edges)
+        if show != "components" and edge in labelled[:_LABELLED]
+    ]
+    if show == "components":
+        notes = [
+            {"x": 1.19 * px, "y": 1.19 * py, "text": f"C{home[v] + 1}", "showarrow": False}
+            for v, (px, py) in enumerate(at)
+        ]
+    fills = [FAINT if v in dimmed else colour(vertex.circuit) for v, vertex in enumerate(vertices)]
+    marked = [v in focus or v in clique for v in range(len(vertices))]
+    data.append(
+        scatter(
+            "vertices",
+            (p[0] for p in at),
+            (p[1] for p in at),
+            "markers+text",
+            marker={
+                "size": size,
+                "color": fills,
+                "symbol": ["square" if v in clique else "circle" for v in range(len(vertices))],
+                "line": {"color": INK, "width": [3 * each for each in marked]},
+            },
+            text=[vertex.label for vertex in vertices],
+            textfont={
+                "size": 0.45 * size,
+                "color": [MUTED if f == FAINT else ink_on(f) for f in fills],
+            },
+            hovertext=[
+                f"<b>{v.label}</b>: score {v.layout.score:.4f} × area {v.area:.2f} = {v.cost:.4f}"
+                for v in vertices
+            ],
+            customdata=[[v] for v in range(len(vertices))],
+        )
+    )
+    reach = _RADIUS + (1.2 if show == "components" else 0.7)
+    return drawing(data, (-reach, reach, -reach, reach), _UNIT, annotations=notes)

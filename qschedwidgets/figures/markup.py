@@ -1,0 +1,62 @@
+"""Small pieces of HTML. `Markup.format` escapes whatever is not already `Markup`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from markupsafe import Markup
+
+from ..base.tables import Row, cell_text
+from .style import colour, ink_on, shortened
+
+
+def badge(circuit: int, text: object = None) -> Markup:
+    """Text on a circuit's colour: by default, its number."""
+    fill = colour(circuit)
+    return Markup('<span class="qs-badge" style="background:{};color:{}">{}</span>').format(
+        fill, ink_on(fill), circuit if text is None else text
+    )
+
+
+def joined(parts: Iterable[object], between: str = " ") -> Markup:
+    """Pieces side by side."""
+    return Markup(between).join(parts)  # type: ignore[arg-type]
+
+
+def grid(head: Sequence[object], body: Iterable[tuple[str, Sequence[object]]]) -> Markup:
+    """A table. Each row of the body is its CSS class and its cells."""
+
+    def cells(tag: str, values: Sequence[object]) -> Markup:
+        texts = (v if isinstance(v, Markup) else cell_text(v) for v in values)
+        return joined((Markup("<{0}>{1}</{0}>").format(tag, text) for text in texts), "")
+
+    rows = (Markup('<tr class="{}">{}</tr>').format(kind, cells("td", row)) for kind, row in body)
+    shape = '<div class="qs-table"><table><thead><tr>{}</tr></thead><tbody>{}</tbody></table></div>'
+    return Markup(shape).format(cells("th", head), joined(rows, ""))
+
+
+def table(rows: Sequence[Row], most: int = 100) -> Markup:
+    """Rows that have a "circuit" and a "name". Those past `most` are only counted."""
+    shown = [
+        {**row, "circuit": badge(row["circuit"]), "name": shortened(row["name"], 60)}
+        for row in rows[:most]
+    ]
+    head = [key.replace("_", " ") for key in rows[0]]
+    more = Markup("<p>… and {:,} more.</p>").format(len(rows) - most) if len(rows) > most else ""
+    return grid(head, (("", list(row.values())) for row in shown)) + more
+
+
+def facts(*pairs: tuple[object, object]) -> Markup:
+    """Headline numbers, each above its meaning."""
+    each = (Markup("<div><b>{}</b><span>{}</span></div>").format(*pair) for pair in pairs)
+    return Markup('<div class="qs-facts">{}</div>').format(joined(each, ""))
+
+
+def paragraphs(texts: Iterable[object], kind: str = "qs-hint") -> Markup:
+    """One paragraph for each text."""
+    return joined((Markup('<p class="{}">{}</p>').format(kind, text) for text in texts), "")
+
+
+def seconds(value: float) -> str:
+    """A time for reading."""
+    return f"{value * 1000:.0f} ms" if value < 1 else f"{value:.1f} s"

@@ -1,0 +1,18 @@
+"""One widget for each stage of the scheduler, and the Workbench that holds them all."""
+
+from .clique import CliqueExplorer
+from .device import DeviceExplorer
+from .frontier import FrontierExplorer
+from .graph import GraphExplorer
+from .layouts import LayoutExplorer
+from .overlap import BoundaryExplorer, OverlapExplorer
+from .plan import PlanExplorer
+from .queue import QueueExplorer
+from .results import ResultsExplorer
+from .workbench import Workbench
+
+__all__ = [
+    "BoundaryExplorer", "CliqueExplorer", "DeviceExplorer", "FrontierExplorer", "GraphExplorer",
+    "LayoutExplorer", "OverlapExplorer", "PlanExplorer", "QueueExplorer", "ResultsExplorer",
+    "Workbench",
+]  # fmt: skip

@@ -1,0 +1,71 @@
+"""`DeviceExplorer`."""
+
+from __future__ import annotations
+
+from statistics import median
+from typing import Any
+
+from markupsafe import Markup
+
+from ..figures.chip import describe_qubit, error_figure, error_values
+from ..figures.markup import facts, grid
+from ..scheduling.steps import named_qubits
+from .explorer import Explorer
+from .nodes import Node, column, figure, hint, html, row
+from .panel import Setting, among, count
+
+_VIEWS = {"readout": "Readout error", "coupler": "Two-qubit error", "gate": "One-qubit error"}
+
+
+class DeviceExplorer(Explorer):
+    """The chip, coloured by its errors: `DeviceExplorer("brisbane")`.
+
+    Settings: `colour_by` ("readout", "coupler" or "gate"), and `qubit`, the one picked.
+    """
+
+    colour_by = Setting("readout", among(*_VIEWS))
+    qubit: Setting[int | None] = Setting(None, count(), ["device"])
+
+    def __init__(self, *inputs: Any, **state: Any) -> None:
+        """It takes a device alone, or circuits and a device as the others do."""
+        super().__init__(
+            *((None, *inputs) if len(inputs) == 1 and "device" not in state else inputs), **state
+        )
+
+    def _do_click_chip(self, qubit: int) -> None:
+        self.qubit = None if qubit == self.qubit else qubit
+
+    def _layout(self) -> Node:
+        device, values = self.device, error_values(self.device, self.colour_by)
+        live = sorted((error, where) for where, error in values.items() if error < 1)
+        what = "coupler" if self.colour_by == "coupler" else "qubit"
+        ends = [("best", each) for each in live[:3]] + [("worst", each) for each in live[3:][-3:]]
+        extremes = (("", [word, "–".join(map(str, at)), f"{e:.3%}"]) for word, (e, at) in ends)
+        picked = None
+        if self.qubit is not None:
+            qubit = self._index("qubit", device.num_qubits)
+            near = named_qubits(device.neighbours[qubit])
+            shape = Markup('<p class="qs-say">{}<br>coupled to {}</p>')
+            picked = html("picked", shape.format(Markup(describe_qubit(device, qubit)), near))
+        summary = facts(
+            (device.num_qubits, f"qubits, {len(device.dead_qubits)} dead"),
+            (len(device.couplers), f"couplers, {len(device.dead_couplers)} dead"),
+            (f"{median(e for e, _ in live):.3%}" if live else "-", "median error"),
+        )
+        return column(
+            self._controls("device", self._choice("colour_by", _VIEWS)),
+            row(
+                figure("chip", error_figure(device, self.colour_by, self.qubit)),
+                column(
+                    html("facts", summary),
+                    html("extremes", grid(["", what, "error"], extremes)),
+                    picked,
+                    hint(
+                        "Circles are qubits and lines are couplers. Darker is noisier, and a red × "
+                        "is dead. Hover for details, or click a qubit.",
+                        *device.notes,
+                    ),
+                ),
+                wide=True,
+            ),
+        )

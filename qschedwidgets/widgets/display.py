@@ -1,0 +1,25 @@
+"""How a plan and its results show at the end of a cell."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..execution.results import Results
+from ..figures.markup import paragraphs, table
+from ..scheduling.plan import Plan
+from .plan import PlanExplorer
+from .results import ResultsExplorer
+from .view import kernel
+
+
+def mimebundle(plan: Plan, results: Results | None = None) -> dict[str, Any]:
+    """An explorer where widgets work, and a table where they do not."""
+    shown = results or plan
+    bundle = {
+        "text/plain": repr(shown),
+        "text/html": str(paragraphs([shown.summary]) + table(shown.rows())),
+    }
+    if not kernel():
+        return bundle
+    widget = ResultsExplorer.from_results(results) if results else PlanExplorer.from_plan(plan)
+    return {**widget._repr_mimebundle_()[0], **bundle}

@@ -1,0 +1,208 @@
+"""What all the explorers have: circuits, a device, and the options of `schedule`."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import asdict, fields
+from functools import cache, lru_cache
+from typing import Any, ClassVar, Self
+
+from qiskit import QuantumCircuit
+
+from ..base.errors import QSchedError, brief
+from ..circuits.families import benchmark_circuit
+from ..device.load import load_device
+from ..device.model import Device
+from ..device.snapshots import device_names
+from ..figures.style import shortened
+from ..scheduling.plan import Plan
+from ..scheduling.schedule import solve
+from ..scheduling.settings import DEFAULT_EPSILON, METHODS, Settings
+from ..scheduling.workload import Workload, as_circuits, prepare, rank
+from .nodes import Node, controls, menu
+from .panel import Panel, Setting, count
+
+Example = tuple[tuple[str, int], ...]
+
+CHIP = ("circuits", "device", "seed")
+"""The settings that layouts depend on."""
+
+INPUTS = (*CHIP, "buffer", "epsilon", "keep", "max_batches", "method", "time_limit")
+"""The settings that a plan depends on."""
+
+_TRADE_OFFS = ("epsilon", "keep", "max_batches")
+_FAVOURITES = ("kolkata", "brisbane", "torino", "fez")
+
+
+class Circuits(tuple[QuantumCircuit, ...]):
+    """A widget's own copies. They are compared by identity, as comparing circuits is slow."""
+
+    __hash__ = object.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+    def __ne__(self, other: object) -> bool:
+        return self is not other
+
+
+@cache
+def _example(example: Example) -> Circuits:
+    return Circuits(benchmark_circuit(*each, seed=i) for i, each in enumerate(example))
+
+
+def _circuits(name: str, value: Any) -> Circuits:
+    return value if isinstance(value, Circuits) else Circuits(c.copy() for c in as_circuits(value))
+
+
+_named_device = lru_cache(maxsize=6)(load_device)
+
+
+def _device(name: str, value: Any) -> Device:
+    named = isinstance(value, str) and value in device_names()
+    return _named_device(value) if named else load_device(value)
+
+
+def _option(name: str, value: Any) -> Any:
+    return getattr(Settings(**{name: value}), name)
+
+
+def picked_circuit() -> Setting[int]:
+    """The setting for the circuit in view, which the stages of a Workbench share."""
+    return Setting(0, count(), ["circuits"], shared=True)
+
+
+class Explorer(Panel):
+    """Takes `(circuits, device)` and any setting by name; without them, it shows an example."""
+
+    circuits: Setting[Any] = Setting(None, _circuits, shared=True)
+    device: Setting[Any] = Setting(None, _device, shared=True)
+    seed = Setting(0, _option, shared=True)
+    buffer = Setting(1, _option, shared=True)
+    epsilon: Setting[float | None] = Setting(None, _option, shared=True)
+    keep: Setting[float | None] = Setting(None, _option, shared=True)
+    max_batches: Setting[int | None] = Setting(None, _option, shared=True)
+    method = Setting("auto", _option, shared=True)
+    time_limit = Setting(60.0, _option, shared=True)
+
+    _example: ClassVar[Example] = (
+        ("real_amplitudes", 3), ("qaoa", 4), ("real_amplitudes", 5), ("trotter", 3),
+        ("qaoa", 6), ("real_amplitudes", 7), ("real_amplitudes", 4),
+    )  # fmt: skip
+
+    def __init__(self, circuits: Any = None, device: Any = None, **state: Any) -> None:
+        super().__init__(circuits=circuits, device=device, **state)
+
+    def _begin(self, state: dict[str, Any]) -> None:
+        if self._embedded:
+            return
+        if (plan := state.pop("_plan", None)) is not None:
+            self._adopt(plan)
+            del state["circuits"], state["device"]
+        else:
+            if state["circuits"] is None:
+                state["circuits"] = _example(self._example)
+            if state["device"] is None:
+                state["device"] = "kolkata"
+            if all(state.get(name) is None for name in _TRADE_OFFS):
+                state["epsilon"] = DEFAULT_EPSILON
+        self.update(**state)
+
+    @classmethod
+    def from_plan(cls, plan: Plan, **state: Any) -> Self:
+        """Open a plan as it is. Changing an option then plans the same circuits again."""
+        if not isinstance(plan, Plan):
+            raise QSchedError(f"Expected a plan; got {brief(plan)}. Use schedule or load_plan.")
+        return cls(_plan=plan, **state)
+
+    def _adopt(self, plan: Plan) -> None:
+        circuits = Circuits(p.routed.source for p in plan.placements)
+        self.update(circuits=circuits, device=plan.device, **asdict(plan.settings))
+        self._model.pinned["plan"] = (self._chip_key, plan.settings), plan
+
+    def update(self, **state: Any) -> None:
+        """Change several settings, and redraw once. If one is refused, none changes."""
+        Settings(**{name: state[name] for name in _TRADE_OFFS if name in state})
+        super().update(**state)
+
+    def notify_change(self, change: Any) -> None:
+        """Setting one of the three trade-off options clears the other two."""
+        name, value = change["name"], change["new"]
+        if name in ("circuits", "device") and value is None and not self._model.undoing:
+            with self._model.changing():
+                raise QSchedError(f"{name} cannot be None.")
+        if name not in _TRADE_OFFS or value is None or self._model.undoing:
+            super().notify_change(change)
+            return
+        with self._model.changing():
+            for other in set(_TRADE_OFFS) - {name}:
+                setattr(self, other, None)
+            super().notify_change(change)
+
+    @property
+    def _options(self) -> Settings:
+        return Settings(**{field.name: getattr(self, field.name) for field in fields(Settings)})
+
+    @property
+    def _chip_key(self) -> Hashable:
+        return self.circuits, self.device, self.seed
+
+    def _workload(self) -> Workload:
+        circuits, device, seed = self.circuits, self.device, self.seed
+        key, plan = self._model.pinned.get("plan", ((None,), None))
+        if plan and key[0] == self._chip_key:  # type: ignore[index]
+            routed = [p.routed for p in plan.placements]
+            return self._model.slow("workload", key[0], lambda p: rank(device, routed, None, p))  # type: ignore[index]
+        return self._model.slow(
+            "workload", self._chip_key, lambda p: prepare(circuits, device, seed, None, p)
+        )
+
+    def _plan(self, options: Settings | None = None, slot: str = "plan") -> Plan:
+        own = options or self._options
+        key = self._chip_key, own
+        if self._model.pinned.get("plan", (None,))[0] == key:
+            return self._model.pinned["plan"][1]  # type: ignore[no-any-return]
+        workload = self._workload()
+        return self._model.slow(slot, key, lambda progress: solve(workload, own, progress))
+
+    def _inputs(self, *names: str) -> list[Node]:
+        """Controls for shared settings. In a Workbench they stand once, above the stages."""
+        makers = {
+            "device": self._device_menu,
+            "buffer": lambda: self._slider(
+                "buffer", "Buffer", (0, 4, 1), "Idle qubits between two circuits, at least"
+            ),
+            "trade_off": self._trade_off,
+            "method": lambda: self._select("method", "Method", {m: m for m in METHODS}),
+        }
+        return [] if self._embedded else [makers[name]() for name in names]
+
+    def _device_menu(self) -> Node:
+        current = self.device.name
+        names = {name: name for name in (*_FAVOURITES, *device_names())}
+        if current not in names or self.device is not _named_device(current):
+            names, current = {"": shortened(current), **names}, ""
+        return menu("device", "Device", names, current, "do")
+
+    def _do_device(self, name: str) -> None:
+        self.device = name or self.device
+
+    def _trade_off(self) -> Node:
+        if self.keep is not None:
+            return self._slider("keep", "Keep", (0.05, 1, 0.05), "The fraction of layouts kept")
+        if self.max_batches is not None:
+            return self._slider("max_batches", "Max batches", (1, len(self.circuits), 1))
+        if self.epsilon is None:
+            self.epsilon = DEFAULT_EPSILON
+        meaning = "How much worse than its best a circuit's score may be"
+        return self._slider("epsilon", "Epsilon", (0, 0.3, 0.005), meaning)
+
+    def _circuit_menu(self, name: str = "circuit", label: str = "Circuit") -> Node:
+        picked = self._index(name, len(self.circuits))
+        near = range(max(0, picked - 100), min(len(self.circuits), picked + 100))
+        return self._select(
+            name, label, {i: f"{i} · {shortened(self.circuits[i].name)}" for i in near}
+        )
+
+    def _controls(self, inputs: str, *own: Node | None) -> Node:
+        return controls(*self._inputs(*inputs.split()), *own)

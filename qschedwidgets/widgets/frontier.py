@@ -1,0 +1,66 @@
+"""`FrontierExplorer`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..base.errors import QSchedError, brief, plural, real_number
+from ..figures.charts import frontier_figure
+from ..scheduling.frontier import EPSILONS, FrontierPoint, settings_grid, sweep
+from ..scheduling.plan import Plan
+from .explorer import Explorer
+from .nodes import Node, column, figure, hint, row, say
+from .panel import Setting, numbers
+from .plan import all_batches
+
+
+def _epsilons(name: str, value: object) -> tuple[float, ...]:
+    if not isinstance(value, Iterable):
+        raise QSchedError(f"{name} must be a list of numbers; got {brief(value)}.")
+    return tuple(real_number(f"Each of {name}", each, 0, 10**9) for each in value)
+
+
+class FrontierExplorer(Explorer):
+    """Batches against fidelity: `FrontierExplorer(circuits, "kolkata", buffers=[0, 1])`.
+
+    Settings: the `epsilons` and `buffers` to sweep. A click on a point sets `epsilon` and
+    `buffer`, and so opens its plan.
+    """
+
+    epsilons = Setting(EPSILONS, _epsilons)
+    buffers: Setting[tuple[int, ...]] = Setting((0, 1, 2), numbers)
+
+    _example = tuple(("real_amplitudes", 3 + i % 5) for i in range(10))
+
+    @property
+    def points(self) -> list[FrontierPoint]:
+        """One for each epsilon and buffer."""
+        workload = self._workload()
+        grid = tuple(settings_grid(self.epsilons, self.buffers, self.method, self.seed))
+        key = self._chip_key, grid
+        return self._model.slow("frontier", key, lambda p: sweep(workload, grid, None, p))
+
+    @property
+    def plan(self) -> Plan:
+        """The plan that is open."""
+        swept = (point.plan for point in self.points if point.plan.settings == self._options)
+        return next(swept, None) or self._plan()
+
+    def _do_click_frontier(self, position: int) -> None:
+        point = self.points[position]
+        self.update(buffer=point.buffer, epsilon=point.epsilon)
+
+    def _layout(self) -> Node:
+        plan = self.plan
+        return column(
+            self._controls("device buffer trade_off method"),
+            say(
+                f"At buffer={self.buffer} and {plan.settings.trade_off}, the plan has "
+                f"{plural(len(plan.batches), 'batch')} and a mean success of {plan.mean_success:.3f}."
+            ),
+            row(figure("frontier", frontier_figure(self.points, plan)), all_batches(plan)),
+            hint(
+                "Up and to the left is better. Each point is one epsilon: click it to open its "
+                "plan. Scores know nothing of crosstalk, so here a buffer only costs."
+            ),
+        )

@@ -1,0 +1,185 @@
+"""`GraphExplorer`, and the legible graph that it shares with `CliqueExplorer`."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+from ..base.errors import plural, whole_number
+from ..figures.chip import Patch, Ring, buffer_ring, chip_figure
+from ..figures.graph import graph_figure
+from ..figures.markup import facts
+from ..figures.style import BAD, colour
+from ..scheduling.candidates import Candidates
+from ..scheduling.graph import GRAPH_CODE, CompatibilityGraph, GraphStep, graph_steps, vertices_of
+from .explorer import INPUTS
+from .nodes import Node, code, column, figure, hint, html, row
+from .panel import Setting, among, count, numbers
+from .stepper import Stepper
+
+SUBSET = (*INPUTS, "per_circuit", "most_circuits")
+"""The settings that the drawn graph depends on."""
+
+_SHOWS = {"raw": "Raw weights", "flipped": "Flipped", "components": "Components"}
+
+
+@dataclass(frozen=True, eq=False)
+class Subset:
+    """A legible part of the compatibility graph. The whole has `size` vertices."""
+
+    candidates: Candidates
+    steps: tuple[GraphStep, ...]
+    graph: CompatibilityGraph
+    size: int
+
+
+class GraphView(Stepper):
+    """Draws `per_circuit` candidates of each of the first `most_circuits` circuits."""
+
+    per_circuit = Setting(3, count(1, 6), shared=True)
+    most_circuits = Setting(5, count(1, 10), shared=True)
+
+    _example = (("real_amplitudes", 3), ("qaoa", 4), ("real_amplitudes", 5), ("trotter", 3))
+
+    @property
+    def graph(self) -> CompatibilityGraph:
+        """The graph on screen, complete with all its edges."""
+        return self._subset().graph
+
+    @property
+    def _subset_key(self) -> Hashable:
+        return (
+            self._chip_key,
+            self.buffer,
+            self.epsilon,
+            self.keep,
+            self.per_circuit,
+            self.most_circuits,
+        )
+
+    def _subset(self) -> Subset:
+        workload, options = self._workload(), self._options
+
+        def build() -> Subset:
+            whole = workload.candidates(options.buffer, options.epsilon, options.keep)
+            few = whole.of_circuits(range(min(len(workload), self.most_circuits)))
+            few = few.legible(self.per_circuit)
+            steps = tuple(graph_steps(workload.device, vertices_of(few), options.buffer))
+            assert steps[-1].graph is not None
+            return Subset(few, steps, steps[-1].graph, whole.size)
+
+        return self._model.quick("subset", self._subset_key, build)
+
+    def _vertices(self, name: str) -> tuple[int, ...]:
+        own: tuple[int, ...] = getattr(self, name)
+        whole_number(f"The highest of {name}", max(own, default=0), 0, len(self.graph.vertices) - 1)
+        return own
+
+    def _patches(self, vertices: Sequence[int]) -> list[Patch]:
+        own = (self.graph.vertices[v] for v in vertices)
+        return [
+            Patch(v.layout.qubits, colour(v.circuit), v.label, self.circuits[v.circuit].name)
+            for v in own
+        ]
+
+    def _subset_controls(self) -> list[Node]:
+        sliders = [self._slider("per_circuit", "Candidates each", (1, 6, 1))]
+        if len(self.circuits) > 5 or self.most_circuits < len(self.circuits):
+            span = (1, min(10, len(self.circuits)), 1)
+            sliders.append(self._slider("most_circuits", "Circuits", span))
+        return sliders
+
+    def _subset_note(self) -> str:
+        subset = self._subset()
+        shown, circuits = len(subset.graph.vertices), len(subset.candidates.kind_of)
+        if shown == subset.size:
+            return "This is the whole graph. Vertex 2a is circuit 2 on its best layout."
+        return (
+            f"A subset: {shown} of the graph's {plural(subset.size, 'vertex')}, a few good and "
+            f"spread-out candidates for {circuits} of {plural(len(self.circuits), 'circuit')}. "
+            "Plans use them all. Vertex 2a is circuit 2 on its best layout."
+        )
+
+
+class GraphExplorer(GraphView):
+    """The compatibility graph, growing pair by pair: `GraphExplorer(circuits, "kolkata")`.
+
+    Settings: `step`, `show` ("raw", "flipped" or "components"), `picked` (one vertex or two, as
+    positions in `graph.vertices`), `per_circuit`, `most_circuits`, `buffer` and `epsilon`.
+    """
+
+    step = Setting(-1, count(-(10**9)))
+    show = Setting("raw", among(*_SHOWS))
+    picked: Setting[tuple[int, ...]] = Setting((), numbers, SUBSET)
+
+    def _run(self) -> tuple[Hashable, Sequence[GraphStep]]:
+        return self._subset_key, self._subset().steps
+
+    def notify_change(self, change: dict[str, object]) -> None:
+        """Stepping drops the pick, and the weights flip when the algorithm flips them."""
+        if change["name"] != "step" or self._model.undoing or not self._seen or self._drawing:
+            super().notify_change(change)
+            return
+        with self._model.changing():
+            self.picked = ()
+            line = self.steps[max(-len(self.steps), min(self.step, len(self.steps) - 1))].line
+            if self.show != "components":
+                self.show = "flipped" if line >= 7 else "raw"
+            super().notify_change(change)
+
+    _drawing = False
+
+    def _do_click_graph(self, vertices: list[int]) -> None:
+        second = len(vertices) == len(self.picked) == 1
+        if second and vertices[0] == self.picked[0]:
+            self.picked = ()
+        else:
+            self.picked = (*self.picked, *vertices) if second else vertices
+
+    def _layout(self) -> Node:
+        self._drawing = True
+        try:
+            step, graph = self.current, self.graph
+        finally:
+            self._drawing = False
+        picked = tuple(sorted(self._vertices("picked")[:2]))
+        edges, focus, clash, text = graph.edges[: step.edges], step.pair, step.clash, None
+        if len(picked) == 2:
+            about = next(s for s in self.steps if s.pair == picked)
+            edges, focus, clash, text = graph.edges, picked, about.clash, about.text
+        elif picked:
+            vertex = graph.vertices[picked[0]]
+            edges, focus, clash = graph.edges, picked, ()
+            text = (
+                f"{vertex.label} is circuit {vertex.circuit} on a layout that scores "
+                f"{vertex.layout.score:.4f}. It has {plural(graph.rustworkx.degree(picked[0]), 'edge')}"
+                ". Click a second vertex to see why they are joined, or why not."
+            )
+        rings = [
+            buffer_ring(self.device, graph.vertices[v].layout.qubits, self.buffer)
+            for v in focus[:1]
+        ]
+        rings.append(Ring("clash", clash, BAD, "square-open"))
+        numbers = facts(
+            (len(graph.vertices), "vertices"),
+            (f"{len(edges)} of {len(graph.edges)}", "edges"),
+            (len(graph.components), "components, in the end"),
+        )
+        return column(
+            self._controls("device buffer trade_off", *self._subset_controls()),
+            self._stepper(text),
+            row(
+                column(
+                    self._choice("show", _SHOWS),
+                    figure("graph", graph_figure(graph, edges, self.show, focus)),
+                    html("facts", numbers),
+                ),
+                column(
+                    figure("chip", chip_figure(self.device, self._patches(focus), rings)),
+                    code(GRAPH_CODE, step.line),
+                ),
+            ),
+            hint(
+                "Click a vertex, the dot on an edge, or two vertices in turn.", self._subset_note()
+            ),
+        )

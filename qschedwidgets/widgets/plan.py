@@ -1,0 +1,195 @@
+"""`PlanExplorer`."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from statistics import fmean
+
+from markupsafe import Markup
+
+from ..base.errors import QSchedError
+from ..base.progress import Progress
+from ..execution.storage import plan_text
+from ..figures.charts import scores_figure, stacks_figure
+from ..figures.chip import Patch, Ring, batch_patches, batches_figure, buffer_ring, chip_figure
+from ..figures.markup import grid, table
+from ..figures.report import plan_facts
+from ..figures.style import BAD, colour
+from ..scheduling.candidates import Candidates
+from ..scheduling.plan import Batch, Plan
+from ..scheduling.schedule import solve
+from ..scheduling.search import SEARCH_CODE, Search, SearchStep
+from ..scheduling.settings import METHODS
+from .explorer import INPUTS
+from .nodes import Node, button, code, column, controls, figure, hint, html, row, say
+from .panel import Setting, among, count
+from .stepper import Stepper
+
+_VIEWS = {"batches": "Batches", "methods": "Methods side by side", "search": "Watch the search"}
+_ILP_SECONDS = 10.0
+
+
+def batch_chip(plan: Plan, batch: Batch) -> Node:
+    """One batch on the chip, with the qubits that its buffer keeps idle."""
+    taken = [q for p in batch.placements for q in p.qubits]
+    rings = [buffer_ring(plan.device, taken, plan.settings.buffer)]
+    return figure("chip", chip_figure(plan.device, batch_patches(batch), rings))
+
+
+def all_batches(plan: Plan, lit: int | None = None) -> Node:
+    """Every batch on a small chip."""
+    patches = [batch_patches(batch) for batch in plan.batches]
+    return figure("batches", batches_figure(plan.device, patches, lit))
+
+
+class PlanExplorer(Stepper):
+    """A whole plan, and how it was found: `PlanExplorer(circuits, "brisbane")`.
+
+    Settings: `view` ("batches", "methods" or "search"), `batch` (counted from 0), `step`, and the
+    options of `schedule`. `PlanExplorer.from_plan(plan)` opens one that you have.
+    """
+
+    view = Setting("batches", among(*_VIEWS))
+    batch = Setting(0, count(), INPUTS)
+
+    _example = tuple(("real_amplitudes", 3 + i % 6) for i in range(12))
+
+    @property
+    def plan(self) -> Plan:
+        """The plan on screen."""
+        return self._plan()
+
+    def _do_click_batches(self, batch: int) -> None:
+        self.batch = batch
+
+    def _do_click_scores(self, circuit: int) -> None:
+        self.batch = self.plan.rows()[circuit]["batch"] - 1
+
+    def _do_download_plan(self, _: object) -> tuple[str, str]:
+        return "plan.json", plan_text(self.plan)
+
+    def _layout(self) -> Node:
+        pages = {"batches": self._batches, "methods": self._methods, "search": self._searching}
+        return column(
+            self._controls("device buffer trade_off method"),
+            controls(self._choice("view", _VIEWS), button("download_plan", "Download the plan")),
+            *pages[self.view](),
+        )
+
+    def _batches(self) -> list[Node]:
+        plan = self.plan
+        number = self._index("batch", len(plan.batches))
+        batch = plan.batches[number]
+        slider = self._slider("batch", "Batch", (0, len(plan.batches) - 1, 1), base=1)
+        use = hint(f"It uses {batch.utilisation:.0%} of the qubits. Grey marks the buffer.")
+        rows = sorted(plan.rows(), key=lambda each: each["batch"] != number + 1)
+        return [
+            say(f"{plan.summary}."),
+            html("facts", plan_facts(plan)),
+            row(column(controls(slider, use), batch_chip(plan, batch)), all_batches(plan, number)),
+            row(html("table", table(rows)), figure("scores", scores_figure(plan))),
+            hint("A score is an estimated error. Click a batch or a score to see it.", *plan.notes),
+        ]
+
+    def _rivals(self) -> dict[str, Plan | str]:
+        workload, options = self._workload(), self._options
+
+        def race(progress: Progress) -> dict[str, Plan | str]:
+            found: dict[str, Plan | str] = {}
+            for method in METHODS[::-1]:
+                limit = (
+                    min(options.time_limit, _ILP_SECONDS) if method == "ilp" else options.time_limit
+                )
+                try:
+                    found[method] = solve(
+                        workload, replace(options, method=method, time_limit=limit), progress
+                    )
+                except QSchedError as error:  # only this method may fail to meet max_batches
+                    found[method] = str(error)
+            return {method: found[method] for method in ("greedy", "ilp", "auto")}
+
+        return self._model.slow("rivals", (self._chip_key, replace(options, method="auto")), race)
+
+    def _methods(self) -> list[Node]:
+        rivals = self._rivals()
+        plans = {method: plan for method, plan in rivals.items() if isinstance(plan, Plan)}
+        most = max((len(plan.batches) for plan in plans.values()), default=1)
+        rows = [
+            ("", [m, len(p.batches), p.lower_bound, p.mean_success, f"{p.utilisation:.0%}", p.cost])
+            for m, p in plans.items()
+        ]
+        head = ["method", "batches", "lower bound", "mean success", "qubits in use", "cost"]
+        stacks = [
+            column(
+                html("title", Markup("<h3>{}</h3>").format(m)), figure(m, stacks_figure(p, most))
+            )
+            for m, p in plans.items()
+        ]
+        notes = [f"{m}: {p}" for m, p in rivals.items() if isinstance(p, str)]
+        notes += [
+            f"{m}: {note}"
+            for m, p in plans.items()
+            for note in p.notes
+            if note not in p.device.notes
+        ]
+        return [
+            *(
+                [say(_stranding(plans["greedy"], plans["auto"]))]
+                if {"greedy", "auto"} <= plans.keys()
+                else []
+            ),
+            row(*stacks),
+            html("methods", grid(head, rows)),
+            hint("Each block is a circuit, as tall as it is wide in qubits.", *notes),
+        ]
+
+    def _search(self) -> tuple[Hashable, Candidates, tuple[SearchStep, ...]]:
+        workload, options = self._workload(), replace(self._options, method="auto")
+
+        def run(progress: Progress) -> tuple[Candidates, tuple[SearchStep, ...]]:
+            candidates = workload.candidates(options.buffer, options.epsilon, options.keep)
+            search = Search(candidates, options.seed, options.max_batches, progress=progress)
+            return candidates, tuple(search.steps())
+
+        key = self._chip_key, options
+        return key, *self._model.slow("search", key, run)
+
+    def _run(self) -> tuple[Hashable, Sequence[SearchStep]]:
+        key, _, steps = self._search()
+        return key, steps
+
+    def _searching(self) -> list[Node]:
+        step, candidates = self.current, self._search()[1]
+        if step.packing:
+            batches = [
+                [Patch(candidates.kind(c).layout(o).qubits, colour(c), str(c)) for c, o in choices]
+                for choices in step.packing
+            ]
+            homes = (n for n, batch in enumerate(step.packing) if step.mover in dict(batch))
+            spec = batches_figure(self.device, batches, next(homes, None), step.clashes)
+            picture, key = figure("search", spec), "Red squares mark zones that two circuits claim."
+        else:
+            rings = [Ring("scarce", step.scarce, BAD, "square-open")]
+            picture = figure("zones", chip_figure(self.device, rings=rings))
+            key = "Red squares mark the crowded zones: the good layouts of many circuits meet here."
+        zone = "A zone is a small patch of the chip that only one circuit in a batch may touch."
+        return [
+            self._stepper(),
+            row(picture, column(code(SEARCH_CODE, step.line), hint(key, zone)), wide=True),
+        ]
+
+
+def _stranding(greedy: Plan, auto: Plan) -> str:
+    """What greedy's first and last batches have to say about its extra ones."""
+    if len(greedy.batches) <= len(auto.batches):
+        return "Here greedy needs no more batches than auto. Try more circuits, or another epsilon."
+    first, final = (
+        f"{len(b.placements)} of {fmean(len(p.qubits) for p in b.placements):.1f} qubits on average"
+        for b in (greedy.batches[0], greedy.batches[-1])
+    )
+    return (
+        f"Greedy needs {len(greedy.batches)} batches and auto {len(auto.batches)}. Greedy takes the "
+        f"cheapest circuits first, on the best qubits: its first batch holds {first}, and its last "
+        f"{final}. What is left at the end has no small partners to fill the gaps."
+    )

@@ -1,0 +1,77 @@
+"""`QueueExplorer`."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from statistics import fmean
+
+import numpy as np
+
+from ..base.errors import QSchedError, brief, real_number
+from ..figures.charts import queue_figure
+from ..figures.chip import chip_figure
+from ..figures.markup import badge, facts, joined
+from ..scheduling.queue import QUEUE_CODE, QueueRun, QueueStep, play_queue, queue_steps
+from .nodes import Node, code, column, figure, hint, html, row
+from .panel import Setting
+from .plan import batch_chip
+from .stepper import Stepper
+
+
+def _times(name: str, value: object) -> tuple[float, ...]:
+    if not isinstance(value, Iterable):
+        raise QSchedError(f"{name} must be a list of times; got {brief(value)}.")
+    return tuple(real_number("An arrival time", each, 0) for each in value)
+
+
+class QueueExplorer(Stepper):
+    """Circuits arrive over time, and share the chip: `QueueExplorer(circuits, rate=3)`.
+
+    Settings: `rate` (random arrivals for each job's time) or your own `arrivals`; `step`,
+    `buffer` and `epsilon`.
+    """
+
+    rate = Setting(2.5, lambda name, value: real_number(name, value, 0.01, 1e6))
+    arrivals: Setting[tuple[float, ...] | None] = Setting(None, _times, ["circuits", "rate"])
+
+    _example = tuple(("real_amplitudes", (3, 5, 4, 9, 3, 4)[i % 6]) for i in range(18))
+
+    @property
+    def run(self) -> QueueRun:
+        """The whole run, with its plan and waiting times."""
+        workload, options = self._workload(), self._options
+        gaps = np.random.default_rng(self.seed).exponential(1 / self.rate, len(workload))
+        times = self.arrivals
+        if times is None:
+            times = tuple(np.round(np.cumsum(gaps) - gaps[0], 2).tolist())
+        key = self._chip_key, options, times
+        return self._model.slow("queue", key, lambda p: play_queue(workload, times, options, 1, p))
+
+    def _run(self) -> tuple[Hashable, Sequence[QueueStep]]:
+        run = self.run
+        key = self._chip_key, self._options, run.arrivals
+        return key, self._model.quick("queue steps", key, lambda: tuple(queue_steps(run)))
+
+    def _layout(self) -> Node:
+        run, step = self.run, self.current
+        chip = figure("chip", chip_figure(self.device))
+        if step.batch is not None:
+            chip = batch_chip(run.plan, run.plan.batches[step.batch])
+        waiting = joined(map(badge, step.waiting[:40])) if step.waiting else "nobody"
+        numbers = facts(
+            (f"{fmean(run.waits):.1f} / {max(run.waits):.1f}", "mean / longest wait, packed"),
+            (
+                f"{fmean(run.waits_alone):.1f} / {max(run.waits_alone):.1f}",
+                "with one circuit a job",
+            ),
+        )
+        rate = self._slider("rate", "Arrivals per job", (0.5, 8, 0.5))
+        return column(
+            self._controls("device buffer trade_off", rate),
+            self._stepper(),
+            row(
+                column(figure("timeline", queue_figure(run, step.now)), html("facts", numbers)),
+                column(html("waiting", "Waiting: ", waiting), chip, code(QUEUE_CODE, step.line)),
+            ),
+            hint("Every job takes one unit of time. The waits are those of the whole run."),
+        )

@@ -1,0 +1,223 @@
+"""Real JupyterLab in Chromium, for the browser tests, the benchmarks and the pictures."""
+
+import json
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+import nbformat
+from playwright.sync_api import expect, sync_playwright
+
+expect.set_options(timeout=60_000)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+SETTINGS = {
+    "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
+    "@jupyterlab/apputils-extension:notification": {"fetchNews": "false"},
+    "@jupyterlab/docmanager-extension:plugin": {"autosave": False},
+}
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET)
+        yield browser
+        browser.close()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(command, home, port):
+    """Run a server until the block ends, with none of the user's Jupyter settings."""
+    for key, values in SETTINGS.items():
+        file = home / "settings" / (key.replace(":", "/") + ".jupyterlab-settings")
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(values))
+    folders = {"JUPYTERLAB_SETTINGS_DIR": "settings", "JUPYTERLAB_WORKSPACES_DIR": "spaces"}
+    folders |= {"JUPYTER_CONFIG_DIR": "config", "JUPYTER_RUNTIME_DIR": "run", "IPYTHONDIR": "ipy"}
+    env = os.environ | {name: str(home / folder) for name, folder in folders.items()}
+    with (home / "server.log").open("w") as log:
+        server = subprocess.Popen(command, env=env, stdout=log, stderr=log, cwd=home)
+    try:
+        while True:
+            assert server.poll() is None, (home / "server.log").read_text()
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.2)
+        yield
+    finally:
+        server.terminate()
+        server.wait(30)
+
+
+@contextmanager
+def jupyterlab(browser, home):
+    """`qschedwidgets lab`, as a learner starts it."""
+    lab = Lab(browser, Path(home) / "course", free_port())
+    command = [sys.executable, "-m", "qschedwidgets", "lab", str(lab.folder), "--no-browser"]
+    command += ["--allow-root", "--ip=127.0.0.1", f"--port={lab.port}", "--expose-app-in-browser"]
+    with serving([*command, f"--IdentityProvider.token={lab.token}"], Path(home), lab.port):
+        yield lab
+
+
+class Lab:
+    def __init__(self, browser, folder, port):
+        self.browser, self.folder, self.port = browser, folder, port
+        self.token, self.page, self.errors, self.received = secrets.token_hex(8), None, [], 0
+
+    def api(self, path, method="GET"):
+        url = f"http://127.0.0.1:{self.port}/api/{path}?token={self.token}"
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with opener.open(urllib.request.Request(url, method=method)) as reply:
+            return json.loads(reply.read() or "null")
+
+    def close(self):
+        if self.page:
+            self.page.context.close()
+            self.page = None
+        for session in self.api("sessions"):
+            self.api(f"sessions/{session['id']}", "DELETE")
+
+    def open(self, name, height=1000):
+        self.close()
+        self.page = self.browser.new_context(viewport={"width": 1280, "height": height}).new_page()
+        self.page.set_default_timeout(60_000)
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack))
+        self.page.on("websocket", lambda link: link.on("framereceived", self._count))
+        self.page.goto(f"http://127.0.0.1:{self.port}/lab/tree/{name}?reset&token={self.token}")
+        self.ready()
+        self.page.evaluate("jupyterapp.shell.collapseLeft()")
+
+    def _count(self, payload):
+        self.received += len(payload)
+
+    def ready(self):
+        self.page.wait_for_function(
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+        )
+
+    def notebook(self, *cells, height=1000):
+        """Open a new notebook with these cells, and run them."""
+        name = f"scratch_{secrets.token_hex(3)}.ipynb"
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        nbformat.write(notebook, self.folder / name)
+        self.open(name, height)
+        self.command("notebook:run-all-cells")
+
+    def command(self, name, **arguments):
+        self.page.evaluate(
+            "async ([name, args]) => { await jupyterapp.commands.execute(name, args) }",
+            [name, arguments],
+        )
+
+    def run_cell(self, index, source=None):
+        self.page.evaluate(
+            """([index, source]) => {
+                const notebook = jupyterapp.shell.currentWidget.content;
+                notebook.deselectAll();
+                notebook.activeCellIndex = index;
+                if (source !== null) notebook.activeCell.model.sharedModel.setSource(source);
+            }""",
+            [index, source],
+        )
+        self.command("notebook:run-cell")
+
+    def python(self, expression):
+        """The JSON value of an expression in the notebook's kernel."""
+        reply = self.page.evaluate(
+            """async (expression) => {
+                const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
+                const user_expressions = {value: `__import__("json").dumps(${expression}).encode().hex()`};
+                const reply = await kernel.requestExecute({code: "", silent: true, user_expressions}).done;
+                return reply.content.user_expressions.value;
+            }""",
+            expression,
+        )
+        assert reply["status"] == "ok", reply
+        return json.loads(bytes.fromhex(reply["data"]["text/plain"].strip("'")))
+
+    def theme(self, name):
+        self.command("apputils:change-theme", theme=f"JupyterLab {name}")
+        self.page.wait_for_selector(f"body[data-jp-theme-name='JupyterLab {name}']")
+        self.page.wait_for_selector("#jupyterlab-splash", state="detached")
+
+    def widget(self, position=0):
+        return Widget(self.page.locator(".qs").nth(position))
+
+
+class Widget:
+    """One view on screen."""
+
+    def __init__(self, root):
+        self.root, self.page = root, root.page
+        root.scroll_into_view_if_needed()
+
+    def press(self, label):
+        self.root.get_by_role("button", name=label, exact=True).click()
+
+    def step(self, name):
+        self.root.locator(f"button[name={name}]").click()
+
+    def slide(self, name, value):
+        self.root.locator(f"input[name={name}]").fill(str(value))
+
+    def choose(self, name, label):
+        self.root.locator(f"select[name={name}]").select_option(label=label)
+
+    def shows(self, text, where=None):
+        expect(self.root.locator(where) if where else self.root).to_contain_text(text)
+
+    def plot(self, figure):
+        plot = self.root.locator(f"[data-figure={figure}] .js-plotly-plot")
+        expect(plot.locator(".point").first).to_be_attached()
+        return plot
+
+    def traces(self, figure, name):
+        return self.plot(figure).evaluate("(p, name) => p.data.filter(t => t.name == name)", name)
+
+    def until(self, condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline, self.root.inner_text()
+            self.page.wait_for_timeout(50)
+
+    def settle(self):
+        self.page.wait_for_timeout(400)
+        expect(self.root).to_have_attribute("aria-busy", "false")
+        for name in self.root.locator("[data-figure]").evaluate_all(
+            "f => f.map(e => e.dataset.figure)"
+        ):
+            self.plot(name)
+        self.page.wait_for_timeout(300)
+
+    def point(self, figure, trace, position):
+        """Where a point is on the screen."""
+        plot = self.plot(figure)
+        plot.scroll_into_view_if_needed()
+        return plot.evaluate(
+            """(p, [name, i]) => {
+                const t = p.data.find(t => t.name == name), box = p.getBoundingClientRect();
+                const {xaxis: x, yaxis: y} = p._fullLayout;
+                return [box.x + x._offset + x.d2p(t.x[i]), box.y + y._offset + y.d2p(t.y[i])];
+            }""",
+            [trace, position],
+        )
+
+    def click(self, figure, trace, position):
+        self.page.mouse.move(*self.point(figure, trace, position))
+        self.page.wait_for_timeout(120)
+        self.page.mouse.click(*self.point(figure, trace, position))
