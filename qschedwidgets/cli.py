@@ -139,7 +139,7 @@ def _mark(options: argparse.Namespace) -> None:
     rows = mark_folder(options.folder)
     if options.csv:
         write_atomically(options.csv, csv_text([list(rows[0]), *(list(r.values()) for r in rows)]))
-    shown = ("file", "student", "solved", "of", "hints", "solutions_seen", "note")
+    shown = ("student", "solved", "of", "attempts", "hints", "solutions_seen", "file", "note")
     print(text_table([{key: row[key] for key in shown} for row in rows]))
 
 

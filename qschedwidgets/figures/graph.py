@@ -30,11 +30,12 @@ def graph_figure(
     focus: Sequence[int] = (),
     clique: Collection[int] = (),
     dimmed: Collection[int] = (),
+    marked: Collection[int] = (),
 ) -> Spec:
     """The edges given, by their "raw" or "flipped" weights, or by their "components".
 
     One vertex in `focus` lights its edges; two light the edge between them, or its absence.
-    A click gives a list of one vertex, or of an edge's two.
+    The `clique` and the `marked` vertices are squares. A click gives a list of one vertex, or of an edge's two.
     """
     at, vertices = _positions(graph), graph.vertices
     size = min(34, 2 * math.pi * _RADIUS * _UNIT / (1.35 * len(vertices) + 2))
@@ -84,7 +85,8 @@ def graph_figure(
             for v, (px, py) in enumerate(at)
         ]
     fills = [FAINT if v in dimmed else colour(vertex.circuit) for v, vertex in enumerate(vertices)]
-    marked = [v in focus or v in clique for v in range(len(vertices))]
+    squares = {*clique, *marked}
+    outlined = [v in focus or v in squares for v in range(len(vertices))]
     data.append(
         scatter(
             "vertices",
@@ -94,8 +96,8 @@ def graph_figure(
             marker={
                 "size": size,
                 "color": fills,
-                "symbol": ["square" if v in clique else "circle" for v in range(len(vertices))],
-                "line": {"color": INK, "width": [3 * each for each in marked]},
+                "symbol": ["square" if v in squares else "circle" for v in range(len(vertices))],
+                "line": {"color": INK, "width": [3 * each for each in outlined]},
             },
             text=[vertex.label for vertex in vertices],
             textfont={

@@ -44,7 +44,7 @@ def plain(text: str) -> str:
 def axis(title: str = "", **more: Any) -> Spec:
     """A chart's axis."""
     base = {"gridcolor": FAINT, "zeroline": False, "automargin": True, "fixedrange": True}
-    return {"title": {"text": title, "standoff": 6}, **base, **more}
+    return {"title": {"text": title, "standoff": 6, "font": {"size": 13}}, **base, **more}
 
 
 def frame(data: list[Spec], height: int = 280, **layout: Any) -> Spec:

@@ -146,6 +146,7 @@ def graph_steps(device: Device, vertices: Sequence[Vertex], buffer: int) -> Iter
             )
             yield GraphStep(5, text, True, len(edges), (i, j))
     graph = CompatibilityGraph(tuple(vertices), tuple(edges))
+    heaviest: tuple[int, ...] = ()
     if edges:
         worst, best = max(edges, key=lambda e: e.raw), min(edges, key=lambda e: e.raw)
         text = f"The noisiest pair, {'–'.join(graph.labels([worst.u, worst.v]))}, has the largest"
@@ -154,13 +155,13 @@ def graph_steps(device: Device, vertices: Sequence[Vertex], buffer: int) -> Iter
             f"Flipped, the best pair is the heaviest: {'–'.join(graph.labels([best.u, best.v]))} "
             f"weighs {graph.top:.4f} − {best.raw:.4f} = {graph.weight(best):.4f}."
         )
-        yield GraphStep(7, text, True, len(edges), (best.u, best.v))
+        yield GraphStep(7, text, True, len(edges), heaviest := (best.u, best.v))
     text = (
         f"The graph has {plural(len(edges), 'edge')} in "
         f"{plural(len(graph.components), 'component')}. Vertices that are all joined to one "
         "another, a clique, can run as one batch."
-    )
-    yield GraphStep(8, text, True, len(edges), graph=graph)
+    ) + " The heaviest edge is lit." * bool(edges)
+    yield GraphStep(8, text, True, len(edges), heaviest, graph=graph)
 
 
 def build_graph(device: Device, vertices: Sequence[Vertex], buffer: int) -> CompatibilityGraph:

@@ -92,10 +92,10 @@ class Search:
         text = "The circuits that need the most scarce room choose first, and the rest fill in"
         yield self._step(2, f"{text}: {plural(len(self.best), 'batch')}.")
         yield from self._close_batches(table, bound)
-        yield from self._prove()
+        yield from self._prove(bound)
         yield from self._try_greedy(bound)
         if self.enough is None or len(self.best) <= self.enough:
-            yield from self._cheapen()
+            yield from self._cheapen(bound)
         verdict = "meets the bound, so no plan has fewer"
         if len(self.best) > self.bound:
             verdict = f"is above the bound of {self.bound}, so fewer may be possible"
@@ -167,13 +167,13 @@ class Search:
             text = f"After {plural(table.moves - start, 'move')} nothing overlaps"
             yield self._step(3, f"{text}: a valid plan of {plural(len(self.best), 'batch')}.")
 
-    def _prove(self) -> Iterator[SearchStep]:
+    def _prove(self, bound: Bound) -> Iterator[SearchStep]:
         while self._too_many() and not self._late():
             fewer = len(self.best) - 1
-            found, covered = exact_packing(self.candidates, fewer)
+            found, covered = exact_packing(self.candidates, fewer, bound.prices)
             if found:
                 self.best = found
-                yield self._step(3, f"Trying all combinations finds {plural(fewer, 'batch')}.")
+                yield self._step(3, f"A systematic search finds {plural(len(found), 'batch')}.")
             elif covered:
                 self.bound = fewer + 1
                 text = f"This workload is small enough to try everything, and {fewer} will not do."
@@ -196,7 +196,7 @@ class Search:
             self.best = packing
             yield self._step(7, "Here greedy's plan is a better start, so go on from that.")
 
-    def _cheapen(self) -> Iterator[SearchStep]:
+    def _cheapen(self, bound: Bound) -> Iterator[SearchStep]:
         candidates = self.candidates
         cost = candidates.quality(self.best)[1]
         gap = cost - sum(kind.costs[0] * len(kind.circuits) for kind in candidates.kinds)
@@ -204,7 +204,7 @@ class Search:
             return
         batches = min(self.enough or len(self.best), self.count)
         scale = 1000 * self.count / gap  # so that a typical circuit has 1000 to gain
-        for found in self._proposals(batches, cost, scale):
+        for found in self._proposals(bound, batches, cost, scale):
             fewer = self.enough is None and len(found) < len(self.best)
             if self.enough is None and len(found) > len(self.best):
                 continue
@@ -213,7 +213,9 @@ class Search:
                 self.best, cost = found, lower
                 yield self._step(7, f"{text} to {cost:.4f}.")
 
-    def _proposals(self, batches: int, cost: float, scale: float) -> Iterator[Packing]:
+    def _proposals(
+        self, bound: Bound, batches: int, cost: float, scale: float
+    ) -> Iterator[Packing]:
         """Valid plans. Circuits rush for good qubits, and then negotiate their overlaps away."""
         candidates = self.candidates
 
@@ -242,5 +244,6 @@ class Search:
             table.settle()
             yield table.packing()
             limit = batches if self.enough else len(self.best)
-            if found := exact_packing(candidates, limit, candidates.quality(self.best)[1])[0]:
+            cost = candidates.quality(self.best)[1]
+            if found := exact_packing(candidates, limit, bound.prices, cost)[0]:
                 yield found

@@ -18,7 +18,7 @@ from .nodes import Node, button, code, column, controls, figure, hint, html, row
 from .panel import Setting, among, count, flag, numbers, toggled
 
 _MODES = {"watch": "Watch greedy", "play": "Build your own"}
-_LISTED = 9  # edges round the current one
+_LISTED = 7  # edges round the current one
 
 
 class CliqueExplorer(GraphView):
@@ -32,6 +32,8 @@ class CliqueExplorer(GraphView):
     mine: Setting[tuple[int, ...]] = Setting((), numbers, SUBSET)
     refused: Setting[int | None] = Setting(None, count(), [*SUBSET, "mine"])
     compare = Setting(False, flag, SUBSET)
+
+    _example = tuple(("real_amplitudes", n) for n in (4, 6, 8, 8))
 
     @property
     def greedy(self) -> tuple[int, ...]:
@@ -119,11 +121,8 @@ class CliqueExplorer(GraphView):
         picture, chip = self._pictures(step.clique, focus, step.blocked)
         edges = html("edges", grid(["edge", "weight", "verdict"], rows))
         key = hint("Square vertices are in the clique, and grey ones can no longer join it.")
-        return [
-            self._stepper(),
-            row(column(picture, key), column(chip, edges)),
-            code(CLIQUE_CODE, step.line),
-        ]
+        left, right = column(picture, edges), column(chip, code(CLIQUE_CODE, step.line), key)
+        return [self._stepper(), row(left, right)]
 
     def _playing(self) -> list[Node]:
         graph, mine = self.graph, self._vertices("mine")

@@ -39,8 +39,6 @@ class GraphView(Stepper):
     per_circuit = Setting(3, count(1, 6), shared=True)
     most_circuits = Setting(5, count(1, 10), shared=True)
 
-    _example = (("real_amplitudes", 3), ("qaoa", 4), ("real_amplitudes", 5), ("trotter", 3))
-
     @property
     def graph(self) -> CompatibilityGraph:
         """The graph on screen, complete with all its edges."""
@@ -109,8 +107,10 @@ class GraphExplorer(GraphView):
     """
 
     step = Setting(-1, count(-(10**9)))
-    show = Setting("raw", among(*_SHOWS))
+    show = Setting("flipped", among(*_SHOWS))
     picked: Setting[tuple[int, ...]] = Setting((), numbers, SUBSET)
+
+    _example = (("real_amplitudes", 4), ("qaoa", 5), ("real_amplitudes", 6))
 
     def _run(self) -> tuple[Hashable, Sequence[GraphStep]]:
         return self._subset_key, self._subset().steps

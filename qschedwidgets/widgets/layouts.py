@@ -63,6 +63,8 @@ class LayoutExplorer(LayoutPicker):
         parts = score_parts(self.device, routed.terms, layout.qubits)
         operations = sum(times for _, _, times, error in parts if error)
         verdict = "a candidate" if layout.score <= cutoff else "past the cut-off"
+        verdict = f"which is {layout.score - scores[0]:.3f} above the best: {verdict}"
+        verdict = verdict if self.rank else "the best there is"
         numbers = facts(
             (f"{len(scores):,}", "layouts" if ranking.pool.complete else "layouts sampled of many"),
             (f"{int((scores <= cutoff).sum()):,}", "candidates"),
@@ -74,8 +76,7 @@ class LayoutExplorer(LayoutPicker):
             self._controls("device trade_off", self._circuit_menu(), self._rank_slider(circuit)),
             say(
                 f"On layout {self.rank + 1}, all {plural(operations, 'noisy operation')} succeed "
-                f"with chance {1 - layout.score:.3f}. So it scores {layout.score:.3f}, which is "
-                f"{layout.score - scores[0]:.3f} above the best: {verdict}."
+                f"with chance {1 - layout.score:.3f}. So it scores {layout.score:.3f}, {verdict}."
             ),
             row(
                 column(

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from statistics import fmean
 
 from markupsafe import Markup
 
-from ..base.errors import QSchedError
+from ..base.errors import QSchedError, plural
 from ..base.progress import Progress
 from ..execution.storage import plan_text
 from ..figures.charts import scores_figure, stacks_figure
@@ -21,6 +20,7 @@ from ..scheduling.plan import Batch, Plan
 from ..scheduling.schedule import solve
 from ..scheduling.search import SEARCH_CODE, Search, SearchStep
 from ..scheduling.settings import METHODS
+from ..scheduling.steps import listed
 from .explorer import INPUTS
 from .nodes import Node, button, code, column, controls, figure, hint, html, row, say
 from .panel import Setting, among, count
@@ -53,7 +53,7 @@ class PlanExplorer(Stepper):
     view = Setting("batches", among(*_VIEWS))
     batch = Setting(0, count(), INPUTS)
 
-    _example = tuple(("real_amplitudes", 3 + i % 6) for i in range(12))
+    _example = tuple(("real_amplitudes", 3 + i % 8) for i in range(10))
 
     @property
     def plan(self) -> Plan:
@@ -84,11 +84,16 @@ class PlanExplorer(Stepper):
         slider = self._slider("batch", "Batch", (0, len(plan.batches) - 1, 1), base=1)
         use = hint(f"It uses {batch.utilisation:.0%} of the qubits. Grey marks the buffer.")
         rows = sorted(plan.rows(), key=lambda each: each["batch"] != number + 1)
+        chip, listing = batch_chip(plan, batch), html("table", table(rows))
+        scores = figure("scores", scores_figure(plan))
+        body = [row(column(chip, use), column(listing, scores))]
+        if len(plan.batches) > 1:
+            picked = column(controls(slider, use), chip)
+            body = [row(picked, all_batches(plan, number)), row(listing, scores)]
         return [
             say(f"{plan.summary}."),
             html("facts", plan_facts(plan)),
-            row(column(controls(slider, use), batch_chip(plan, batch)), all_batches(plan, number)),
-            row(html("table", table(rows)), figure("scores", scores_figure(plan))),
+            *body,
             hint("A score is an estimated error. Click a batch or a score to see it.", *plan.notes),
         ]
 
@@ -185,7 +190,8 @@ def _stranding(greedy: Plan, auto: Plan) -> str:
     if len(greedy.batches) <= len(auto.batches):
         return "Here greedy needs no more batches than auto. Try more circuits, or another epsilon."
     first, final = (
-        f"{len(b.placements)} of {fmean(len(p.qubits) for p in b.placements):.1f} qubits on average"
+        f"{plural(len(b.placements), 'circuit')} of "
+        f"{listed(sorted(len(p.qubits) for p in b.placements))} qubits"
         for b in (greedy.batches[0], greedy.batches[-1])
     )
     return (

@@ -116,7 +116,8 @@ function figure(first, view) {
     element,
     update(node) {
       text = JSON.stringify(node.spec);
-      draw();
+      if (element.clientWidth) draw();
+      else setTimeout(draw, 200); // a change of theme hides the page too briefly for the observer
     },
     dispose() {
       gone = true;

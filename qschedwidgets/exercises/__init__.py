@@ -1,0 +1,1 @@
+"""The course's exercises: questions, checkers, hints and marking."""

@@ -1,0 +1,105 @@
+"""Random layouts and graphs on the practice chip, which is wired like Kolkata."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from functools import cache
+from typing import Any
+
+from ..device.load import load_device
+from ..device.model import Device
+from ..figures.chip import Patch, Ring, chip_figure
+from ..figures.style import BAD, Spec, colour
+from ..scheduling.graph import CompatibilityGraph, Vertex, build_graph
+from ..scheduling.layouts import Layout
+from .question import Dice, Fault, Question, is_list_of_ints
+
+
+@cache
+def chip() -> Device:
+    """The practice chip."""
+    return load_device("kolkata")
+
+
+def neighbours() -> dict[int, list[int]]:
+    """The wiring, as learners' functions get it."""
+    return {qubit: list(near) for qubit, near in enumerate(chip().neighbours)}
+
+
+@cache
+def distance() -> list[list[int]]:
+    """The distances, as learners' functions get them."""
+    return list(chip().distances.astype(int).tolist())
+
+
+def gap(a: Collection[int], b: Collection[int]) -> int:
+    """The distance between the closest qubits of two layouts."""
+    return min(distance()[p][q] for p in a for q in b)
+
+
+def layout(dice: Dice, size: int) -> list[int]:
+    """Connected qubits."""
+    qubits = [dice.whole(0, chip().num_qubits - 1)]
+    while len(qubits) < size:
+        qubits.append(
+            dice.pick(sorted({n for q in qubits for n in chip().neighbours[q]} - {*qubits}))
+        )
+    return sorted(qubits)
+
+
+def graph(
+    dice: Dice, circuits: int, each: int, size: tuple[int, int] = (3, 5)
+) -> CompatibilityGraph:
+    """A compatibility graph at buffer 1, in which no two edges weigh the same."""
+    while True:
+        vertices = []
+        for circuit in range(circuits):
+            width = dice.whole(*size)
+            scores = sorted(dice.real(0.02, 0.2) for _ in range(each))
+            for option, score in enumerate(scores):
+                vertices.append(Vertex(circuit, option, Layout(tuple(layout(dice, width)), score)))
+        found = build_graph(chip(), vertices, 1)
+        if 0 < len(found.edges) == len({round(edge.raw, 6) for edge in found.edges}):
+            return found
+
+
+def draw(
+    *layouts: Collection[int], tags: Sequence[str] = "ABCDEFGH", red: Collection[int] = ()
+) -> Spec:
+    """Layouts on the chip, with red squares on some qubits."""
+    patches = [Patch(own, colour(i), tags[i]) for i, own in enumerate(layouts)]
+    return chip_figure(chip(), patches, [Ring("wrong", red, BAD, "square-open")])
+
+
+def draw_vertices(vertices: Sequence[Vertex]) -> Spec:
+    """Some vertices' layouts on the chip."""
+    return chip_figure(
+        chip(), [Patch(v.layout.qubits, colour(v.circuit), v.label) for v in vertices]
+    )
+
+
+def on_chip(value: object) -> list[int]:
+    """Those of a learner's numbers that are qubits."""
+    numbers: Any = value if is_list_of_ints(value) else []
+    return [q for q in numbers if 0 <= q < chip().num_qubits]
+
+
+def clicking(
+    prompt: str,
+    layouts: Sequence[Collection[int]],
+    solution: Collection[int],
+    fault: Callable[[set[int]], str | None],
+) -> Question:
+    """A question that is answered by clicking qubits."""
+
+    def pictures(picked: Sequence[int]) -> list[Spec]:
+        patches = [Patch(own, colour(i), "AB"[i]) for i, own in enumerate(layouts)]
+        return [chip_figure(chip(), patches, [Ring("picked", picked)])]
+
+    def judge(answer: object) -> Fault | None:
+        if on_chip(answer) != answer:
+            return Fault("The answer is a list of this chip's qubits.")
+        text = fault(set(on_chip(answer)))
+        return Fault(text) if text else None
+
+    return Question("qubits", prompt, sorted(solution), judge, pictures)

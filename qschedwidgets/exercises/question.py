@@ -1,0 +1,195 @@
+"""What an exercise is made of.
+
+Students' saved answers are marked by making their questions again. So a question may depend only
+on its `Dice` and on the practice chip's wiring, and must not change once it is released.
+"""
+
+from __future__ import annotations
+
+import copy
+import math
+import random
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..base.errors import brief
+from ..figures.style import Spec
+
+T = TypeVar("T")
+
+
+class Dice:
+    """Random choices built on `random()` alone, which Python keeps the same in every version."""
+
+    def __init__(self, seed: str) -> None:
+        self._random = random.Random(seed).random
+
+    def whole(self, least: int, most: int) -> int:
+        """A whole number in the closed range."""
+        return least + int(self._random() * (most - least + 1))
+
+    def real(self, least: float, most: float, digits: int = 3) -> float:
+        """A rounded number in the range."""
+        return round(least + self._random() * (most - least), digits)
+
+    def pick(self, items: Sequence[T]) -> T:
+        """One of the items."""
+        return items[self.whole(0, len(items) - 1)]
+
+    def shuffled(self, items: Iterable[T]) -> list[T]:
+        """The items in a random order."""
+        return sorted(items, key=lambda _: self._random())
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Why an answer is wrong, and a picture of it."""
+
+    text: str
+    picture: Spec | None = None
+
+
+@dataclass(frozen=True)
+class Question:
+    """One student's instance of an exercise.
+
+    Attributes:
+        kind: "qubits" or "vertices" to click, a "choice", a "number", or "code".
+        prompt: The task. Text in backquotes is shown as code.
+        solution: A right answer; for "code", a function.
+        judge: Finds the fault in an answer, which for "code" is the outputs on the cases.
+        pictures: The figures to show, given what has been clicked. The first takes the clicks.
+        listing: Fixed-width text that goes with the prompt.
+        options: What a "choice" is among.
+        cases: The arguments that "code" is tried on, smallest first.
+    """
+
+    kind: str
+    prompt: str
+    solution: Any
+    judge: Callable[[Any], Fault | None]
+    pictures: Callable[[Sequence[int]], list[Spec]] = lambda picked: []
+    listing: str = ""
+    options: Sequence[str] = ()
+    cases: Sequence[tuple[Any, ...]] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True)
+class Exercise:
+    """A way to make questions, with help that suits them all."""
+
+    key: str
+    lesson: int
+    title: str
+    hints: tuple[str, ...]
+    explanation: str
+    make: Callable[[Dice], Question]
+
+
+def exercise(
+    lesson: int, title: str, *hints: str, why: str
+) -> Callable[[Callable[[Dice], Question]], Exercise]:
+    """Turn a function that makes questions into an exercise that is named after it."""
+    return lambda make: Exercise(make.__name__, lesson, title, hints, why, make)
+
+
+def plain_data(value: Any, depth: int = 0) -> Any:
+    """What a function returned, as JSON will keep it. Sets are sorted, and tuples become lists."""
+    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    if value is None or isinstance(value, bool | str) or is_number(value):
+        return value
+    if depth < 4 and isinstance(value, Mapping):
+        return {str(key): plain_data(each, depth + 1) for key, each in value.items()}
+    if depth < 4 and isinstance(value, Iterable):
+        items = [plain_data(each, depth + 1) for each, _ in zip(value, range(5000), strict=False)]
+        return sorted(items, key=repr) if isinstance(value, set | frozenset) else items
+    return brief(value)
+
+
+def is_number(value: object) -> bool:
+    """Whether it is an ordinary, finite number."""
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e100
+
+
+def close(got: object, expected: float, within: float = 1e-9) -> bool:
+    """Whether it is a number near the expected one."""
+    return is_number(got) and math.isclose(got, expected, abs_tol=within)  # type: ignore[arg-type]
+
+
+def is_list_of_ints(value: object) -> bool:
+    """Whether it is a list of whole numbers."""
+    return isinstance(value, list) and all(type(each) is int for each in value)
+
+
+def outputs(function: Callable[..., Any], cases: Sequence[tuple[Any, ...]]) -> list[Any]:
+    """Try a learner's function on its own copy of each case. An exception is an output too."""
+    found = []
+    for case in cases:
+        try:
+            found.append({"returned": plain_data(function(*copy.deepcopy(case)))})
+        except Exception as error:
+            found.append({"raised": f"{type(error).__name__}: {error}"[:200]})
+    return found
+
+
+def number(
+    prompt: str, value: float, slips: Mapping[float, str], within: float = 1e-9, **more: Any
+) -> Question:
+    """A question whose answer is a number. `slips` explains the likely wrong ones."""
+
+    def judge(answer: object) -> Fault | None:
+        if close(answer, value, within):
+            return None
+        likely = (text for wrong, text in slips.items() if close(answer, wrong, within))
+        return Fault(next(likely, f"{brief(answer)} is not it. Try a hint."))
+
+    return Question("number", prompt, value, judge, **more)
+
+
+def choice(dice: Dice, prompt: str, right: str, wrong: Mapping[str, str], **more: Any) -> Question:
+    """A question with one right option. Each wrong one comes with its own reply."""
+
+    def judge(answer: object) -> Fault | None:
+        return (
+            None if answer == right else Fault(wrong.get(str(answer), "Pick one of the options."))
+        )
+
+    return Question("choice", prompt, right, judge, options=dice.shuffled([right, *wrong]), **more)
+
+
+def coding(
+    prompt: str,
+    solution: Callable[..., Any],
+    cases: Iterable[tuple[Any, ...]],
+    rule: Callable[..., str | None],
+    picture: Callable[..., Spec] | None = None,
+    given: Mapping[str, Any] | None = None,
+) -> Question:
+    """A function to write.
+
+    `rule(got, expected, *case)` names what an output breaks, and `picture(got, *case)` draws it.
+    The `given` arguments follow each case's own, and are the same every time.
+    """
+    fixed, own = dict(given or {}), sorted(cases, key=lambda case: len(repr(case)))
+    whole = [(*case, *fixed.values()) for case in own]
+
+    def judge(answer: object) -> Fault | None:
+        if not isinstance(answer, list) or len(answer) != len(own):
+            return Fault("These are not the outputs for this question's cases.")
+        for case, full, output in zip(own, whole, answer, strict=True):
+            output = output if isinstance(output, dict) else {}
+            got, expected = output.get("returned"), plain_data(solution(*full))
+            call = f"`{solution.__name__}({', '.join([*map(repr, case), *fixed])})`"
+            if "raised" in output:
+                text = f"{call} raised `{output['raised']}`."
+            elif broken := rule(got, expected, *case):
+                text = f"{call} gave `{brief(got)}`, and should give `{brief(expected)}`. {broken}"
+            else:
+                continue
+            return Fault(f"The smallest case that fails: {text}", picture and picture(got, *case))
+        return None
+
+    return Question("code", prompt, solution, judge, cases=whole)

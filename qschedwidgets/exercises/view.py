@@ -1,0 +1,181 @@
+"""An exercise on screen."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from markupsafe import Markup
+
+from ..base.errors import QSchedError, brief
+from ..figures.markup import joined
+from ..widgets.nodes import Node, button, column, controls, figure, hint, html, row, say, text_box
+from ..widgets.panel import Panel, Setting, count, flag, numbers, toggled
+from .question import Exercise, Fault, Question, is_list_of_ints, outputs, plain_data
+
+
+@dataclass
+class Record:
+    """What is handed in for one exercise. For code, `answer` holds the outputs, not the code."""
+
+    answer: Any = None
+    solved: bool = False
+    attempts: int = 0
+    hints: int = 0
+    solution_seen: bool = False
+
+
+def _prose(text: str) -> Markup:
+    """Text, in which backquotes mark code."""
+    parts = enumerate(text.split("`"))
+    return joined((Markup("<code>{}</code>").format(p) if i % 2 else p for i, p in parts), "")
+
+
+def _listing(name: str, text: str) -> Node | None:
+    return html(name, Markup("<pre>{}</pre>").format(text)) if text else None
+
+
+class ExerciseView(Panel):
+    """Settings: what is `picked`, how many `hints` show, and whether the `solution` does."""
+
+    picked: Setting[tuple[int, ...]] = Setting((), numbers)
+    hints = Setting(0, count())
+    solution = Setting(False, flag)
+
+    def __init__(self, exercise: Exercise, question: Question, record: Record) -> None:
+        self.exercise, self.question, self._record = exercise, question, record
+        self._verdict: tuple[Any, Fault | None] | None = None
+        super().__init__(hints=record.hints)
+        if record.answer is not None:
+            self._judge(record.answer)
+
+    @property
+    def solved(self) -> bool:
+        """Whether the last answer was right."""
+        return self._record.solved
+
+    def submit(self, answer: Any) -> bool:
+        """Give an answer: a function, a number, an option, or a list of qubits or vertices."""
+        if self.question.kind != "code":
+            answer = plain_data(answer)
+        elif callable(answer):
+            answer = outputs(answer, self.question.cases)
+            if all(each == {"returned": None} for each in answer):
+                return self.solved  # the notebook's blank function is not an attempt
+        else:
+            raise QSchedError(f"Pass the function itself, without calling it; got {brief(answer)}.")
+        self._record.attempts += 1
+        self._judge(answer)
+        return self.solved
+
+    def _judge(self, answer: Any) -> None:
+        fault = self.question.judge(answer)
+        self._record.answer, self._record.solved = answer, fault is None
+        with self._model.changing():
+            self._verdict = answer, fault
+            if fault is None and is_list_of_ints(answer):
+                self.picked = answer
+
+    def _do_click_question(self, clicked: int | list[int]) -> None:
+        one = [clicked] if isinstance(clicked, int) else clicked
+        if self.question.kind in ("qubits", "vertices") and len(one) == 1:
+            self.picked, self._verdict = toggled(self.picked, one[0]), None
+
+    def _do_answer(self, value: object) -> None:
+        self.submit(self.picked if value is None else value)
+
+    def _do_number(self, text: str) -> None:
+        try:
+            value = float(text.replace(",", "."))
+        except ValueError:
+            raise QSchedError(
+                f"{brief(text)} is not a number. Type one like 12 or 0.034."
+            ) from None
+        self.submit(int(value) if value.is_integer() else value)
+
+    def _do_hint(self, _: object) -> None:
+        self.hints += 1
+
+    def _do_solution(self, _: object) -> None:
+        self.solution = not self.solution
+
+    def _answering(self) -> Node | None:
+        question, given = self.question, self._verdict and self._verdict[0]
+        if question.kind == "choice":
+            return controls(*(button("answer", o, o, primary=o == given) for o in question.options))
+        if question.kind == "number":
+            return text_box("number", "Check", "Your answer")
+        if question.kind == "code":
+            waiting = hint("Not answered yet. Make the function return a value, and run the cell.")
+            return None if self._verdict else waiting
+        return controls(
+            button("answer", "Check", primary=True), hint("Click again to take one back.")
+        )
+
+    def _feedback(self) -> list[Node | None]:
+        if not self._verdict:
+            return []
+        if fault := self._verdict[1]:
+            picture = (
+                row(figure("fault", fault.picture), hint(""), wide=True) if fault.picture else None
+            )
+            return [say(joined(["✗", _prose(fault.text)]), "bad"), picture]
+        passed = f" All {len(self.question.cases)} cases pass." * bool(self.question.cases)
+        return [say(joined([f"✓ Right.{passed}", _prose(self.exercise.explanation)]), "good")]
+
+    def _solution(self) -> list[Node | None]:
+        right, kind = self.question.solution, self.question.kind
+        why = say(_prose(self.exercise.explanation))
+        if kind == "code":
+            bare = inspect.signature(right).parameters
+            body = inspect.getsource(right).split(":\n", 1)[1]
+            return [_listing("solution", f"def {right.__name__}({', '.join(bare)}):\n{body}"), why]
+        if kind in ("qubits", "vertices"):
+            shown = figure("solution", self.question.pictures(right)[0])
+            return [row(shown, why, wide=True)]
+        return [_listing("solution", f"Answer: {right}"), why]
+
+    def _layout(self) -> Node:
+        exercise, question, record = self.exercise, self.question, self._record
+        hints = exercise.hints[: self.hints]
+        record.hints = max(record.hints, len(hints))
+        record.solution_seen |= self.solution and not record.solved
+        pictures = [
+            figure("beside" if position else "question", spec)
+            for position, spec in enumerate(question.pictures(self.picked))
+        ]
+        more = f"Hint ({len(hints)} of {len(exercise.hints)} shown)"
+        return column(
+            html(
+                "title",
+                Markup("<h3>{}</h3><p>{}</p>").format(exercise.title, _prose(question.prompt)),
+            ),
+            row(*pictures, _listing("listing", question.listing)),
+            self._answering(),
+            *self._feedback(),
+            *(say(joined([f"Hint {n}:", _prose(text)])) for n, text in enumerate(hints, start=1)),
+            controls(
+                button("hint", more, disabled=len(hints) == len(exercise.hints)),
+                button("solution", "Hide the solution" if self.solution else "Show the solution"),
+            ),
+            *(self._solution() if self.solution else ()),
+        )
+
+
+class HandIn(Panel):
+    """Downloads the answers as they stand when the button is pressed."""
+
+    def __init__(self, file_name: str, student: str, text: Callable[[], str]) -> None:
+        self._file_name, self._student, self._text = file_name, student, text
+        super().__init__()
+
+    def _do_download(self, _: object) -> tuple[str, str]:
+        return self._file_name, self._text()
+
+    def _layout(self) -> Node:
+        note = f"They are marked as {self._student}'s. Binder keeps nothing, so do this last."
+        if not self._student.strip():
+            note = "They carry no name. To hand in, set student= first, and then answer."
+        return controls(button("download", "Download my answers", primary=True), hint(note))

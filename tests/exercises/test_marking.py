@@ -1,0 +1,43 @@
+import csv
+import json
+from pathlib import Path
+
+import qschedwidgets as qs
+from qschedwidgets.cli import main
+from qschedwidgets.exercises.marking import mark_folder
+
+
+def hand_in(folder, student, lesson, solve):
+    exercises = qs.Exercises(lesson, student)
+    for key in list(exercises.solved)[:solve]:
+        view = exercises.show(key)
+        view.submit(view.question.solution)
+    return exercises.save(folder / f"{len(list(folder.iterdir()))}.json")
+
+
+def test_a_folder_becomes_a_table(tmp_path, capsys):
+    folder = tmp_path / "class"
+    folder.mkdir()
+    honest = hand_in(folder, "=s1", 3, 5)
+    hand_in(folder, "=S1 ", 2, 1)
+    blank = hand_in(folder, "s2", 3, 0)
+    blank.write_text(blank.read_text().replace('"solved": false', '"solved": true'))
+    (folder / "copied.json").write_text(
+        json.dumps(json.loads(honest.read_text()) | {"student": "s3"})
+    )
+    (folder / "cut.json").write_text(honest.read_text()[:50])
+    (folder / "new.JSON").write_text(honest.read_text().replace('"version": 1', '"version": 2'))
+    assert main(["mark", str(folder), "--csv", str(tmp_path / "marks.csv")]) == 0
+    with (tmp_path / "marks.csv").open() as stream:
+        rows = list(csv.DictReader(stream))
+    marks = [(row["student"], row["solved"], row["of"]) for row in rows[:3]]
+    assert marks == [("'=s1", "6", "8"), ("s2", "0", "8"), ("s3", "1", "8")]
+    assert (rows[0]["boundary"], rows[0]["score"], rows[2]["boundary"]) == ("1", "", "0")
+    assert "cut short" in rows[3]["note"]
+    assert "Upgrade" in rows[4]["note"]
+    assert "cut.json" in capsys.readouterr().out
+
+
+def test_version_1_answers_keep_their_marks():
+    (row,) = mark_folder(Path(__file__).parents[1] / "data" / "answers_v1")
+    assert row["solved"] == 31
