@@ -1,16 +1,16 @@
-"""The functions that learners write, as they are shown on request."""
+"""The functions that learners write, as they are shown on request. They need no imports."""
 
 from __future__ import annotations
-
-import math
-from itertools import combinations
 
 Qubits = list[int]
 Table = list[list[int]]
 
 
 def score(errors: list[float]) -> float:
-    return 1 - math.prod(1 - error for error in errors)
+    success = 1.0
+    for error in errors:
+        success *= 1 - error
+    return 1 - success
 
 
 def candidates(scores: list[float], epsilon: float) -> list[int]:
@@ -27,9 +27,10 @@ def overlap(a: Qubits, b: Qubits, buffer: int, distance: Table) -> bool:
 
 def edges(vertices: list[tuple[int, Qubits]], buffer: int, distance: Table) -> Table:
     found = []
-    for (u, (first, a)), (v, (second, b)) in combinations(enumerate(vertices), 2):
-        if first != second and all(distance[p][q] > buffer for p in a for q in b):
-            found.append([u, v])
+    for u, (first, a) in enumerate(vertices):
+        for v, (second, b) in enumerate(vertices):
+            if u < v and first != second and all(distance[p][q] > buffer for p in a for q in b):
+                found.append([u, v])
     return found
 
 
@@ -62,4 +63,4 @@ def marginalise(counts: dict[str, int], clbits: list[int]) -> dict[str, int]:
 
 def fidelity(counts: dict[str, int], ideal: dict[str, float]) -> float:
     shots = sum(counts.values())
-    return sum(math.sqrt(n / shots * ideal.get(key, 0)) for key, n in counts.items()) ** 2
+    return float(sum((n / shots * ideal.get(key, 0)) ** 0.5 for key, n in counts.items()) ** 2)

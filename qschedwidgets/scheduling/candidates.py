@@ -122,12 +122,14 @@ class Candidates:
     def legible(self, count: int) -> Candidates:
         """Few enough to draw: each circuit's best, then the best that lie furthest from those."""
 
+        zones = Zones(self.zones.device, 1)  # so that the choice stays put as the buffer changes
+
         def choose(kind: Kind) -> list[int]:
-            touched = self.zones.unpack(kind.masks)
+            touched = zones.unpack(zones.masks(kind.layouts))
             chosen, taken = [0], touched[0].copy()
             while len(chosen) < min(count, len(kind)):
                 shared = (touched & taken).sum(axis=1)
-                shared[chosen] = len(self.zones) + 1
+                shared[chosen] = len(zones) + 1
                 chosen.append(int(shared.argmin()))
                 taken |= touched[chosen[-1]]
             return chosen

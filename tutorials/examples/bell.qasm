@@ -1,0 +1,8 @@
+// Two qubits that always agree.
+OPENQASM 2.0;
+include "qelib1.inc";
+qreg q[2];
+creg pair[2];
+h q[0];
+cx q[0], q[1];
+measure q -> pair;
