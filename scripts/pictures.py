@@ -47,12 +47,15 @@ def main():
                     lab.page.wait_for_timeout(1500)
                     reduced(shrunk(output)).save(folder / f"{picture}.png", optimize=True)
 
-        lab.notebook("import qschedwidgets as qs\nqs.CliqueExplorer()", height=1200)
+        lab.notebook(
+            "import qschedwidgets as qs\nqs.CliqueExplorer(qs.GraphExplorer().circuits)",
+            height=1200,
+        )
         widget, frames = lab.widget(), []
-        for _ in range(11):
+        for _ in range(9):
             widget.settle()
             frames.append(reduced(shrunk(widget.root)))
-            widget.step("forward" if len(frames) < 9 else "next_decision")
+            widget.step("forward" if len(frames) < 6 else "next_decision")
         frames[0].save(
             folder / "stepper.gif", save_all=True, append_images=frames[1:], duration=1400, loop=0
         )

@@ -6,7 +6,6 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from .errors import QSchedError, brief
 
@@ -32,28 +31,41 @@ def reporting(progress: Progress | bool | None) -> Iterator[Progress]:
     if progress is not None and not isinstance(progress, bool):
         raise QSchedError(f"progress must be True, False or a function; got {brief(progress)}.")
     notebook = type(sys.stdout).__module__.startswith("ipykernel")
-    stream = sys.stdout if notebook else sys.stderr  # a notebook paints stderr as an error
-    if progress is False or not (progress or notebook or (stream and stream.isatty())):
+    if progress is False or not (progress or notebook or (sys.stderr and sys.stderr.isatty())):
         yield silent
         return
 
-    start = time.monotonic() + (0 if progress else _PATIENCE)
-    bar: Any = None
+    due, shown = time.monotonic() + (0 if progress else _PATIENCE), False
+    show = _in_notebook() if notebook else _in_terminal
 
     def report(stage: str, done: int, total: int) -> None:
-        nonlocal bar
-        if time.monotonic() < start:
-            return
-        if bar is None:
-            from tqdm import tqdm
-
-            shape = "{desc} |{bar:24}| {n}/{total}"
-            bar = tqdm(desc=stage, total=total, file=stream, leave=False, bar_format=shape)
-        bar.desc, bar.total, bar.miniters = stage, max(total, 1), 0
-        bar.update(done - bar.n)
+        nonlocal due, shown
+        if time.monotonic() >= due:
+            due, shown = time.monotonic() + 0.1, True
+            filled = 24 * min(done, total) // max(total, 1)
+            show(f"{stage} |{'#' * filled:.<24}| {done}/{total}")
 
     try:
         yield report
     finally:
-        if bar is not None:
-            bar.close()
+        if shown:
+            show("")
+
+
+def _in_terminal(line: str) -> None:
+    print(f"\r{line:<70}\r", end="", file=sys.stderr, flush=True)
+
+
+def _in_notebook() -> Callable[[str], None]:
+    """One output that is rewritten, and leaves no blank line among the cell's own prints."""
+    from IPython.display import DisplayHandle
+
+    handle = DisplayHandle()
+    send = handle.display
+
+    def show(line: str) -> None:
+        nonlocal send
+        send({"text/plain": line} if line else {}, raw=True)
+        send = handle.update
+
+    return show

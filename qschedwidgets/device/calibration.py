@@ -22,9 +22,10 @@ _TYPICAL = {
 }
 
 
-def _listed(items: Iterable[object]) -> str:
+def _listed(noun: str, items: Iterable[object]) -> str:
     names = [str(item) for item in items]
-    return ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
+    more = f" and {len(names) - 12} more" if len(names) > 12 else ""
+    return f"{noun}{'s' * (len(names) > 1)} {', '.join(names[:12])}{more}"
 
 
 def _first(row: Row, *columns: str) -> float | None:
@@ -40,7 +41,7 @@ def _filled(
     if not known:
         return {}
     if gaps := sorted(q for q, value in values.items() if value is None):
-        sheet.notes.append(f"No {what} for qubits {_listed(gaps)}: the file's worst stands in.")
+        sheet.notes.append(f"No {what} for {_listed('qubit', gaps)}: the file's worst stands in.")
     return {q: worst(known) if value is None else value for q, value in values.items()}
 
 
@@ -66,10 +67,10 @@ def _qubit_errors(sheet: Sheet, name: str, n: int) -> dict[str, dict[int, float]
             "Check that those columns are there, and not rounded to 0."
         )
     if off:
-        sheet.notes.append(f"Left out, as not operational: qubits {_listed(off)}.")
+        sheet.notes.append(f"Left out, as not operational: {_listed('qubit', off)}.")
     if unknown:
         sheet.notes.append(
-            f"Left out, for want of a readout or gate error: qubits {_listed(unknown)}."
+            f"Left out, for want of a readout or gate error: {_listed('qubit', unknown)}."
         )
     return tables
 
@@ -136,8 +137,8 @@ def read_calibration(data: bytes, name: str) -> tuple[Target, list[Pair], list[s
         if offered:
             target.add_instruction(gates[gate], offered)
     if blank := sorted({tuple(sorted(pair)) for pair in pairs} - calibrated):
-        listed = _listed(f"{a}-{b}" for a, b in blank)
-        sheet.notes.append(f"Left out, for want of an error rate: couplers {listed}.")
+        listed = _listed("coupler", (f"{a}-{b}" for a, b in blank))
+        sheet.notes.append(f"Left out, for want of an error rate: {listed}.")
     return target, pairs, sheet.notes
 
 
@@ -146,7 +147,7 @@ def _coherence(sheet: Sheet, n: int) -> list[QubitProperties]:
     if not t1 or not t2:
         sheet.notes.append("The file lacks T1 or T2, so simulations leave that relaxation out.")
     if over := sorted(q for q in t1.keys() & t2.keys() if t2[q] > 2 * t1[q]):
-        sheet.notes.append(f"T2 was cut to its physical limit, 2 T1, on qubits {_listed(over)}.")
+        sheet.notes.append(f"T2 was cut to its physical limit, 2 T1, on {_listed('qubit', over)}.")
         t2.update({q: 2 * t1[q] for q in over})
     gigahertz = {q: row.number("frequency") for q, row in sheet.rows.items()}
     return [

@@ -39,6 +39,12 @@ def device_names() -> list[str]:
     return list(_folders())
 
 
+@cache
+def device_size(name: str) -> int:
+    """A fake backend's number of qubits, without building its target."""
+    return int(json.loads(min(_folders()[name].glob("conf_*.json")).read_bytes())["n_qubits"])
+
+
 def fake_backend(name: str) -> Any:
     """The fake backend itself, for callers that need more than its target."""
     from qiskit_ibm_runtime import fake_provider

@@ -94,9 +94,9 @@ class CircuitResult:
 
     @cached_property
     def ideal(self) -> dict[str, float] | None:
-        """The chance of each outcome without noise; None if it is too wide, or has no clbits."""
+        """The chance of each outcome without noise; None if too wide, or if it measures nothing."""
         routed = self.placement.routed
-        if routed.width > limits.SIMULATED_QUBITS or not self.counts:
+        if routed.width > limits.SIMULATED_QUBITS or not routed.measures:
             return None
         seen = self.bits[:, routed_order(routed.source)]
         rows, chances = ideal_outcomes(routed.circuit, describe(self.index, routed.source), seen)
@@ -191,7 +191,9 @@ class Results(Sequence[CircuitResult]):
         text = (
             f"{plural(len(self), 'circuit')}, {plural(self[0].shots, 'shot')}, from {self.origin}"
         )
-        text += "." if mean is None else f": mean fidelity {mean:.3f}."
+        alone = [each.alone_fidelity for each in self if each.alone_fidelity is not None]
+        text += "" if mean is None else f": mean fidelity {mean:.3f}"
+        text += f", against {fmean(alone):.3f} alone." if alone else "."
         return f"{text} {self.crosstalk}" if self.crosstalk else text
 
     def rows(self) -> list[Row]:

@@ -14,8 +14,16 @@ from ..scheduling.steps import listed
 from . import solutions
 from .practice import chip, distance, draw, draw_vertices, gap, graph, layout
 from .question import (
-    Dice, Fault, Question, choice, close, coding, exercise, is_list_of_ints, number,
-)  # fmt: skip
+    Dice,
+    Fault,
+    Question,
+    choice,
+    close,
+    coding,
+    exercise,
+    is_list_of_ints,
+    number,
+)
 
 
 def _picking(
@@ -66,7 +74,10 @@ def click_neighbours(dice: Dice) -> Question:
     def fault(picked: set[int]) -> str | None:
         return next((_relation(own, 0, v) for v in sorted((picked - {0}) ^ right)), None)
 
-    prompt = "The edges are hidden, and the buffer is 1. Click every vertex that is joined to 0a."
+    prompt = (
+        "The edges are hidden, and the buffer is 1. Pick every vertex that is joined to 0a. A "
+        "click picks one and shows it beside 0a on the chip. If it does not belong, click it again."
+    )
     return _picking(prompt, own, sorted(right), fault, pictures)
 
 
@@ -84,7 +95,7 @@ def flaw_graph(dice: Dice) -> Question:
         "This follows the paper's Algorithm 3. What is wrong with it?",
         "Line 3 compares a yes or no with a distance",
         {
-            "Line 1 should include pairs from one circuit": "A circuit runs once, so those never join.",
+            "Line 1 should include pairs from one circuit": "A circuit runs only once.",
             "Line 2 should leave the buffer out": "The test needs it, to know what is too close.",
             "Line 4 should subtract the costs": "A batch pays for both layouts, so they add.",
         },
@@ -191,7 +202,7 @@ def next_edge(dice: Dice) -> Question:
         replies,
         listing="Heaviest first:\n"
         + "\n".join(f"{n}  {own.weight(e):.3f}" for n, (_, e) in zip(names, judged, strict=True)),
-        pictures=lambda _: [graph_figure(own, own.edges, "flipped", marked=start)],
+        pictures=lambda _: [graph_figure(own, own.edges, "plain", marked=start)],
     )
 
 
@@ -219,7 +230,7 @@ def beat_greedy(dice: Dice) -> Question:
 
     def pictures(picked: Sequence[int]) -> list[Spec]:
         shown = draw_vertices([own.vertices[v] for v in picked])
-        return [graph_figure(own, own.edges, "flipped", marked=picked), shown]
+        return [graph_figure(own, own.edges, "plain", marked=picked), shown]
 
     prompt = f"Greedy stops at {listed(own.labels(theirs))}. Click a larger clique."
     return _picking(prompt, own, triangles[0], fault, pictures)

@@ -176,13 +176,16 @@ def coding(
     fixed, own = dict(given or {}), sorted(cases, key=lambda case: len(repr(case)))
     whole = [(*case, *fixed.values()) for case in own]
 
+    def called(case: tuple[Any, ...]) -> str:
+        return f"{solution.__name__}({', '.join([*map(repr, case), *fixed])})"
+
     def judge(answer: object) -> Fault | None:
         if not isinstance(answer, list) or len(answer) != len(own):
             return Fault("These are not the outputs for this question's cases.")
         for case, full, output in zip(own, whole, answer, strict=True):
             output = output if isinstance(output, dict) else {}
             got, expected = output.get("returned"), plain_data(solution(*full))
-            call = f"`{solution.__name__}({', '.join([*map(repr, case), *fixed])})`"
+            call = f"`{called(case)}`"
             if "raised" in output:
                 text = f"{call} raised `{output['raised']}`."
             elif broken := rule(got, expected, *case):
@@ -192,4 +195,8 @@ def coding(
             return Fault(f"The smallest case that fails: {text}", picture and picture(got, *case))
         return None
 
-    return Question("code", prompt, solution, judge, cases=whole)
+    shown = len(own) // 3
+    example = [f"{name} = {brief(value)}" for name, value in fixed.items()]
+    example.append(f"{called(own[shown])}\n# gives {solution(*whole[shown])!r}")
+    listing = "\n".join(["# For example:", *example])
+    return Question("code", prompt, solution, judge, listing=listing, cases=whole)

@@ -26,13 +26,13 @@ def _counts(dice: Dice, width: int, most: int) -> dict[str, int]:
 )
 def fold(dice: Dice) -> Question:
     counts, own = _counts(dice, 4, 14), dice.pick(["01", "10"])
-    rows = (f"{key[:2]}  {key[2:]}  {count:5}" for key, count in counts.items())
+    rows = (f"{key[2:]}  {key[:2]}  {count:5}" for key, count in counts.items())
     theirs = sum(count for key, count in counts.items() if key[:2] == own)
     return number(
         f"In how many shots did circuit A read `{own}`?",
         sum(count for key, count in counts.items() if key[2:] == own),
-        {theirs: "Those are B's bits. A's are on the right."},
-        listing="\n".join(["B   A   shots", *rows]),
+        {theirs: "Those are B's bits. A's are on the left."},
+        listing="\n".join(["A   B   shots", *rows]),
     )
 
 
@@ -58,7 +58,10 @@ def marginalise(dice: Dice) -> Question:
         (_counts(dice, width, most), dice.shuffled(range(width))[: dice.whole(1, width)])
         for width, most, _ in product((2, 3, 5), (1, 3, 8), range(5))
     ]
-    prompt = "Write `marginalise(counts, clbits)`: the counts of those clbits alone, in that order."
+    prompt = (
+        "Write `marginalise(counts, clbits)`: the counts of those clbits alone. As in Qiskit, the "
+        "first bit is written on the right: clbit 0 in `counts`, and `clbits[0]` in your keys."
+    )
     return coding(prompt, solutions.marginalise, cases, rule)
 
 
@@ -108,7 +111,7 @@ def flaw_table(dice: Dice) -> Question:
 
 @exercise(
     8,
-    "Is the difference real?",
+    "The size of shot noise",
     "A fraction F of N shots has a standard error of √(F (1 − F) / N).",
     "A 95% interval reaches 1.96 standard errors each way.",
     why="At a few thousand shots, the interval is about as wide as the loss from packing. Halving "
@@ -159,7 +162,7 @@ def choose_buffer(dice: Dice) -> Question:
     limit = float(f"{1.4 * strength * decay**buffer:.2g}")
     return number(
         f"Assume crosstalk of strength {strength} and decay {decay}. What is the least buffer at "
-        f"which one nearby gate adds an error below {limit:.6f}?",
+        f"which one nearby gate adds an error below {limit:.2g}?",
         buffer,
         {buffer + 1: "That is the distance. The buffer counts the idle qubits in between."},
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -88,7 +89,8 @@ class ExerciseView(Panel):
 
     def _do_number(self, text: str) -> None:
         try:
-            value = float(text.replace(",", "."))
+            grouped = re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text.strip())  # 1,900, but not 0,034
+            value = float(text.replace(",", "" if grouped else "."))
         except ValueError:
             raise QSchedError(
                 f"{brief(text)} is not a number. Type one like 12 or 0.034."
@@ -177,5 +179,5 @@ class HandIn(Panel):
     def _layout(self) -> Node:
         note = f"They are marked as {self._student}'s. Binder keeps nothing, so do this last."
         if not self._student.strip():
-            note = "They carry no name. To hand in, set student= first, and then answer."
+            note = "They carry no name. To hand in, set student= and run every exercise cell again."
         return controls(button("download", "Download my answers", primary=True), hint(note))

@@ -14,9 +14,21 @@ from ..scheduling.frontier import FrontierPoint
 from ..scheduling.plan import Plan
 from ..scheduling.queue import QueueRun
 from .style import (
-    BAD, FAINT, INK, MUTED, PAPER, Spec, axis, colour, frame, ink_on, plain, scatter, segments,
+    BAD,
+    FAINT,
+    INK,
+    MUTED,
+    PAPER,
+    Spec,
+    axis,
+    colour,
+    frame,
+    ink_on,
+    plain,
+    scatter,
+    segments,
     shortened,
-)  # fmt: skip
+)
 
 _MOST_POINTS = 300
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
@@ -106,7 +118,7 @@ def stacks_figure(plan: Plan, across: int) -> Spec:
     fills = [colour(p.index) for _, p in own]
     bar = _bar("circuits", (n for n, _ in own), (len(p.qubits) for _, p in own))
     bar |= {"marker": {"color": fills, "line": {"color": PAPER, "width": 1}}, "textangle": 0}
-    bar |= {"text": [str(p.index) for _, p in own], "textfont": {"color": [*map(ink_on, fills)]}}
+    bar |= {"text": [f"#{p.index}" for _, p in own], "textfont": {"color": [*map(ink_on, fills)]}}
     bar |= {"textposition": "inside", "insidetextanchor": "middle"}
     xaxis = axis("batch", range=[0.4, across + 0.6], dtick=max(1, across // 8))
     yaxis = axis("qubits in use", range=[0, plan.device.num_qubits])
@@ -116,10 +128,11 @@ def stacks_figure(plan: Plan, across: int) -> Spec:
 def histogram_figure(result: CircuitResult) -> Spec:
     """One circuit's likeliest outcomes: ideal, alone and packed."""
     tint = colour(result.index)
+    stripes = {"shape": "/", "fgcolor": tint, "bgcolor": PAPER, "solidity": 0.5}
     series: list[tuple[str, Mapping[str, float] | None, int, Spec]] = [
         ("ideal", result.ideal, 1, {"color": FAINT, "line": {"color": MUTED, "width": 1}}),
         ("alone", result.alone_counts, result.shots,
-         {"color": PAPER, "pattern": {"shape": "/", "fgcolor": tint, "bgcolor": PAPER, "solidity": 0.5}}),
+         {"color": PAPER, "pattern": stripes}),
         ("packed", result.counts, result.shots, {"color": tint}),
     ]  # fmt: skip
     ideal = result.ideal or {}
@@ -178,10 +191,9 @@ def frontier_figure(points: Sequence[FrontierPoint], picked: Plan) -> Spec:
         best = sorted(
             (points[i].batches, points[i].mean_success) for i in own if points[i].efficient
         )
-        line = {"color": tint, "width": 1.5}
-        data.append(
-            scatter("efficient", *zip(*best, strict=True), "lines", line=line, showlegend=False)
-        )
+        line = {"color": tint, "width": 1.5, "shape": "hv"}
+        x, y = zip(*best, strict=True)
+        data.append(scatter("efficient", x, y, "lines", line=line, showlegend=False))
         data.append(
             scatter(
                 f"buffer {buffer}",
@@ -229,7 +241,7 @@ def queue_figure(run: QueueRun, now: float) -> Spec:
         ),
         running | {"hoverinfo": "skip"},
         scatter(
-            "start with one circuit a job", alone, shown, "markers", marker=_HOLLOW | {"size": 7}
+            "start time without packing", alone, shown, "markers", marker=_HOLLOW | {"size": 7}
         ),
     ]
     line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "x0": now, "x1": now}

@@ -14,8 +14,19 @@ from ..device.model import COUPLER, Device
 from ..scheduling.overlap import halo
 from ..scheduling.plan import Batch
 from .style import (
-    BAD, FAINT, INK, MUTED, PAPER, Spec, colour, drawing, ink_on, plain, scatter, segments,
-)  # fmt: skip
+    BAD,
+    FAINT,
+    INK,
+    MUTED,
+    PAPER,
+    Spec,
+    colour,
+    drawing,
+    ink_on,
+    plain,
+    scatter,
+    segments,
+)
 
 _QUIET_TO_NOISY = ["#fff3b8", "#fdb04b", "#d9522c", "#5e1138"]
 
@@ -142,7 +153,7 @@ def chip_figure(
         }
     )
     dead = [np.mean([points[a], points[b]], axis=0).tolist() for a, b in device.dead_couplers]
-    dead += [points[q] for q in sorted(device.dead_qubits)]
+    dead += [[points[q][0] + 0.3, points[q][1] - 0.3] for q in sorted(device.dead_qubits)]
     cross = {"symbol": "x", "color": BAD, "size": 0.34 * unit}
     data.append(
         scatter("dead", (p[0] for p in dead), (p[1] for p in dead), "markers", marker=cross)

@@ -6,13 +6,27 @@ import math
 from collections.abc import Collection, Sequence
 from itertools import combinations
 
+import numpy as np
+
 from ..scheduling.graph import CompatibilityGraph, Edge
 from .style import (
-    BAD, FAINT, FOCUS, GOOD, INK, MUTED, Spec, colour, drawing, ink_on, scatter, segments,
-)  # fmt: skip
+    BAD,
+    FAINT,
+    FOCUS,
+    GOOD,
+    INK,
+    MUTED,
+    PAPER,
+    Spec,
+    colour,
+    drawing,
+    ink_on,
+    scatter,
+    segments,
+)
 
 _RADIUS, _UNIT, _LABELLED = 4.3, 36, 14
-_DASHES = ("solid", "dash", "dot", "dashdot")
+_PARTS = ((INK, 2.0, "solid"), (BAD, 2.0, "dash"), (GOOD, 2.0, "dot"), (MUTED, 2.0, "dashdot"))
 
 
 def _positions(graph: CompatibilityGraph) -> list[tuple[float, float]]:
@@ -21,6 +35,17 @@ def _positions(graph: CompatibilityGraph) -> list[tuple[float, float]]:
     turns = ((i + 0.8 * circuits.index(v.circuit)) / slots for i, v in enumerate(graph.vertices))
     angles = [2 * math.pi * turn - 0.75 * math.pi for turn in turns]
     return [(round(_RADIUS * math.cos(a), 2), round(_RADIUS * math.sin(a), 2)) for a in angles]
+
+
+def _handles(at: Sequence[Sequence[float]], edges: Sequence[Edge]) -> tuple[list[float], ...]:
+    """A point on each edge to click, as far as it can be from those of earlier edges."""
+    shares = np.array([[0.5], [0.4], [0.6], [0.3], [0.7], [0.22], [0.78]])
+    points = np.zeros((len(edges), 2))
+    for i, edge in enumerate(edges):
+        options = shares * at[edge.u] + (1 - shares) * at[edge.v]
+        apart = np.linalg.norm(options[:, None] - points[:i], axis=2)
+        points[i] = options[apart.min(axis=1, initial=1).argmax()]
+    return tuple(points.round(2).T.tolist())
 
 
 def graph_figure(
@@ -32,10 +57,11 @@ def graph_figure(
     dimmed: Collection[int] = (),
     marked: Collection[int] = (),
 ) -> Spec:
-    """The edges given, by their "raw" or "flipped" weights, or by their "components".
+    """The edges given, by their "raw" or "flipped" weights, by their "components", or "plain".
 
     One vertex in `focus` lights its edges; two light the edge between them, or its absence.
-    The `clique` and the `marked` vertices are squares. A click gives a list of one vertex, or of an edge's two.
+    The `clique` and the `marked` vertices are squares. A click gives a list of one vertex, or of
+    an edge's two.
     """
     at, vertices = _positions(graph), graph.vertices
     size = min(34, 2 * math.pi * _RADIUS * _UNIT / (1.35 * len(vertices) + 2))
@@ -46,14 +72,15 @@ def graph_figure(
     heaviest = max(map(weight, graph.edges), default=0) or 1
     home = {v: k for k, component in enumerate(graph.components) for v in component}
     tint = FAINT if len(clique) > 1 or len(edges) > 150 else MUTED
-    groups: dict[tuple[float, str], list[Edge]] = {}
+    groups: dict[tuple[str, float, str], list[Edge]] = {}
     for edge in edges:
-        style = 0.6 + 0.8 * round(3 * weight(edge) / heaviest) * min(1, 40 / len(edges)), "solid"
+        width = 0.6 + 0.8 * round(3 * weight(edge) / heaviest) * min(1, 40 / len(edges))
+        style = tint, width, "solid"
         if show == "components":
-            style = 1.5, _DASHES[home[edge.u] % len(_DASHES)]
+            style = _PARTS[home[edge.u] % len(_PARTS)]
         groups.setdefault(style, []).append(edge)
     data = [
-        segments("edges", ((at[e.u], at[e.v]) for e in own), tint, *style)
+        segments("edges", ((at[e.u], at[e.v]) for e in own), *style)
         for style, own in groups.items()
     ]
     data.append(segments("clique", ((at[u], at[v]) for u, v in combinations(clique, 2)), GOOD, 5))
@@ -62,8 +89,7 @@ def graph_figure(
     missing = [(at[focus[0]], at[focus[1]])] if len(focus) == 2 and not lit else []
     data.append(segments("missing", missing, BAD, 3, "dot"))
 
-    # Off centre, or the handles of all the diameters would lie on one another.
-    x, y = ([round(0.62 * at[e.u][k] + 0.38 * at[e.v][k], 2) for e in edges] for k in (0, 1))
+    x, y = _handles(at, edges)
     hover = [
         f"{'–'.join(graph.labels([e.u, e.v]))}: raw {e.raw:.4f}, flipped {graph.weight(e):.4f}"
         for e in edges
@@ -75,13 +101,13 @@ def graph_figure(
     )
     labelled = lit if len(focus) == 2 or len(edges) > _LABELLED else edges
     notes: list[Spec] = [
-        {"x": x[i], "y": y[i], "text": f"{weight(edge):.3f}", "yshift": 10, "showarrow": False}
+        {"x": x[i], "y": y[i], "text": f"{weight(edge):.3f}", "showarrow": False, "bgcolor": PAPER}
         for i, edge in enumerate(edges)
-        if show != "components" and edge in labelled[:_LABELLED]
+        if show in ("raw", "flipped") and edge in labelled[:_LABELLED]
     ]
     if show == "components":
         notes = [
-            {"x": 1.19 * px, "y": 1.19 * py, "text": f"C{home[v] + 1}", "showarrow": False}
+            {"x": 1.26 * px, "y": 1.19 * py, "text": f"part {home[v] + 1}", "showarrow": False}
             for v, (px, py) in enumerate(at)
         ]
     fills = [FAINT if v in dimmed else colour(vertex.circuit) for v, vertex in enumerate(vertices)]
@@ -111,5 +137,5 @@ def graph_figure(
             customdata=[[v] for v in range(len(vertices))],
         )
     )
-    reach = _RADIUS + (1.2 if show == "components" else 0.7)
+    reach = _RADIUS + (1.7 if show == "components" else 0.7)
     return drawing(data, (-reach, reach, -reach, reach), _UNIT, annotations=notes)

@@ -35,7 +35,7 @@ def plan_facts(plan: Plan) -> Markup:
     return facts(
         (len(plan.batches), f"batches; lower bound {plan.lower_bound}"),
         (f"{plan.mean_success:.3f}", "mean success (estimated)"),
-        (f"{plan.utilisation:.0%}", "of the qubits in use"),
+        (f"{plan.utilisation:.0%}", "of the qubits in use, on average"),
         (seconds(packed), f"for 1,024 shots; {seconds(alone)} unpacked"),
     )
 

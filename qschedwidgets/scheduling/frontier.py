@@ -14,7 +14,7 @@ from .schedule import solve
 from .settings import Settings
 from .workload import Workload, prepare
 
-EPSILONS = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2)
+EPSILONS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2)
 
 
 @dataclass(frozen=True)

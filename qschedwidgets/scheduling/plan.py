@@ -20,6 +20,7 @@ from ..device.model import Device
 from .emit import duration, fit
 from .routing import Routed
 from .settings import Settings
+from .steps import listed
 from .workload import describe
 
 
@@ -181,6 +182,8 @@ class Plan:
                 f"{plural(len(self.truncated), 'circuit')} had too many layouts to list. A sample "
                 "from all over the chip stands in, and the bound and best scores refer to it."
             )
+        if silent := [p.index for p in self.placements if not p.routed.measures]:
+            notes.append(f"These circuits measure nothing, so give no results: {listed(silent)}.")
         if self.timed_out:
             notes.append("The time limit cut the work short, so another run may differ.")
         if self.settings.method == "ilp":

@@ -54,6 +54,11 @@ class Routed:
         return self.width * max(1, int(self.circuit.depth()))
 
     @property
+    def measures(self) -> bool:
+        """Whether anything is measured."""
+        return any(name.startswith("measure") for name, _, _ in self.terms)
+
+    @property
     def edges(self) -> Edges:
         """The pairs of qubits that need a coupler."""
         return _edges(self.terms)
@@ -198,7 +203,7 @@ class Router:
         wide = self._manager(2, qubits).run(flat)
         used = [qubits[wide.find_bit(q).index] for q in active_qubits(wide)] or [qubits[0]]
         patch = {used[0]}
-        paths = rx.graph_dijkstra_shortest_paths(self._chip, used[0])
+        paths = rx.dijkstra_shortest_paths(self._chip, used[0])
         for qubit in used[1:]:
             patch.update(paths[qubit])
         while len(patch) < plain.num_qubits:

@@ -149,10 +149,13 @@ class Search:
                 table.negotiate(1, _RISE)
                 batch = table.where[table.mover][0]
                 text = (
-                    f"Circuit {table.mover} overlapped. It looks again and picks batch {batch + 1}"
+                    f"Move {table.moves - start}: circuit {table.mover} overlaps, so it looks "
+                    f"again and picks batch {batch + 1}"
                 )
                 if batch in table.crowded:
                     text += "; zones that it still shares get dearer, to push someone out"
+                if table.crowded and table.moves == start + _NARRATED_MOVES:
+                    text += ". It goes on like this, and we skip to the outcome"
                 yield self._snapshot(table, 5, f"{text}.", table.mover)
             patience = min(200 * self.count, 4000 + 5 * self.count) * (3 if self.enough else 1)
             while not table.negotiate(_ROUND, _RISE):

@@ -12,7 +12,7 @@ from ..circuits.files import parse_circuits
 from ..device.load import device_from_csv
 from ..execution.storage import parse_plan
 from ..figures.markup import table
-from ..scheduling.workload import prepare
+from ..scheduling.workload import describe, prepare
 from .explorer import Explorer, picked_circuit
 from .nodes import Node, button, column, controls, hint, html, row, text_box, upload
 from .panel import Setting, among, count, flag
@@ -40,7 +40,7 @@ class CircuitsStage(Explorer):
         self.circuits = [c for i, c in enumerate(self.circuits) if i != self.circuit]
 
     def _do_paste(self, text: str) -> None:
-        self._do_upload_circuits([("pasted.qasm", text.encode())])
+        self._do_upload_circuits([(f"pasted_{len(self.circuits)}", text.encode())])
 
     def _do_upload_circuits(self, files: Files) -> None:
         good, problems = [], []
@@ -55,7 +55,7 @@ class CircuitsStage(Explorer):
                     prepare([circuit], self.device, self.seed)
                     good.append(circuit)
                 except QSchedError as error:
-                    problems.append(f"{name}: {error}")
+                    problems.append(str(error).replace(describe(0, circuit), name, 1))
         self._add(good)
         if problems:
             self._model.warn("\n".join([*problems, f"Circuits added: {len(good)}."]))
@@ -80,6 +80,7 @@ class CircuitsStage(Explorer):
             }
             for index, routed in enumerate(workload.routed)
         ]
+        silent = [i for i, routed in enumerate(workload.routed) if not routed.measures]
         remove = button("remove", "Remove", disabled=len(rows) == 1)
         return column(
             row(
@@ -105,6 +106,7 @@ class CircuitsStage(Explorer):
             hint(
                 "Qubits and depth are counted after routing for this device. A mirrored circuit "
                 "ends with its own inverse, so without noise it reads all zeros.",
+                *(f"Circuit {i} measures nothing, so it will give no results." for i in silent[:5]),
                 *self.device.notes,
             ),
         )

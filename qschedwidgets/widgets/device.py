@@ -39,7 +39,8 @@ class DeviceExplorer(Explorer):
         device, values = self.device, error_values(self.device, self.colour_by)
         live = sorted((error, where) for where, error in values.items() if error < 1)
         what = "coupler" if self.colour_by == "coupler" else "qubit"
-        ends = [("best", each) for each in live[:3]] + [("worst", each) for each in live[3:][-3:]]
+        ends = [*zip(("best", "second best"), live, strict=False)]
+        ends += [*zip(("worst", "second worst"), live[:1:-1], strict=False)][::-1]
         extremes = (("", [word, "–".join(map(str, at)), f"{e:.3%}"]) for word, (e, at) in ends)
         picked = None
         if self.qubit is not None:

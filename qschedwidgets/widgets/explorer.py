@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import asdict, fields
 from functools import cache, lru_cache
 from typing import Any, ClassVar, Self
+from weakref import WeakSet
 
 from qiskit import QuantumCircuit
 
 from ..base.errors import QSchedError, brief
+from ..base.progress import Progress
 from ..circuits.families import benchmark_circuit
 from ..device.load import load_device
 from ..device.model import Device
-from ..device.snapshots import device_names
+from ..device.snapshots import device_names, device_size
 from ..figures.style import shortened
 from ..scheduling.plan import Plan
 from ..scheduling.schedule import solve
@@ -55,7 +57,13 @@ def _circuits(name: str, value: Any) -> Circuits:
     return value if isinstance(value, Circuits) else Circuits(c.copy() for c in as_circuits(value))
 
 
-_named_device = lru_cache(maxsize=6)(load_device)
+_NAMED: WeakSet[Device] = WeakSet()
+
+
+@lru_cache(maxsize=6)
+def _named_device(name: str) -> Device:
+    _NAMED.add(device := load_device(name))
+    return device
 
 
 def _device(name: str, value: Any) -> Device:
@@ -118,7 +126,8 @@ class Explorer(Panel):
     def _adopt(self, plan: Plan) -> None:
         circuits = Circuits(p.routed.source for p in plan.placements)
         self.update(circuits=circuits, device=plan.device, **asdict(plan.settings))
-        self._model.pinned["plan"] = (self._chip_key, plan.settings), plan
+        self._model.pinned["routed", self._chip_key] = plan
+        self._model.pinned["plan", (self._chip_key, plan.settings)] = plan
 
     def update(self, **state: Any) -> None:
         """Change several settings, and redraw once. If one is refused, none changes."""
@@ -149,25 +158,26 @@ class Explorer(Panel):
 
     def _workload(self) -> Workload:
         circuits, device, seed = self.circuits, self.device, self.seed
-        key, plan = self._model.pinned.get("plan", ((None,), None))
-        if plan and key[0] == self._chip_key:  # type: ignore[index]
-            routed = [p.routed for p in plan.placements]
-            return self._model.slow("workload", key[0], lambda p: rank(device, routed, None, p))  # type: ignore[index]
-        return self._model.slow(
-            "workload", self._chip_key, lambda p: prepare(circuits, device, seed, None, p)
-        )
+        given: Plan | None = self._model.pinned.get(("routed", self._chip_key))
 
-    def _plan(self, options: Settings | None = None, slot: str = "plan") -> Plan:
-        own = options or self._options
-        key = self._chip_key, own
-        if self._model.pinned.get("plan", (None,))[0] == key:
-            return self._model.pinned["plan"][1]  # type: ignore[no-any-return]
+        def work(progress: Progress) -> Workload:
+            if given:
+                return rank(device, [p.routed for p in given.placements], None, progress)
+            return prepare(circuits, device, seed, None, progress)
+
+        return self._model.slow("workload", self._chip_key, work)
+
+    def _plan(self) -> Plan:
+        options = self._options
+        key = self._chip_key, options
+        if given := self._model.pinned.get(("plan", key)):  # it may need no layouts at all
+            return given  # type: ignore[no-any-return]
         workload = self._workload()
-        return self._model.slow(slot, key, lambda progress: solve(workload, own, progress))
+        return self._model.slow("plan", key, lambda progress: solve(workload, options, progress))
 
     def _inputs(self, *names: str) -> list[Node]:
         """Controls for shared settings. In a Workbench they stand once, above the stages."""
-        makers = {
+        makers: dict[str, Callable[[], Node]] = {
             "device": self._device_menu,
             "buffer": lambda: self._slider(
                 "buffer", "Buffer", (0, 4, 1), "Idle qubits between two circuits, at least"
@@ -178,14 +188,23 @@ class Explorer(Panel):
         return [] if self._embedded else [makers[name]() for name in names]
 
     def _device_menu(self) -> Node:
-        current = self.device.name
-        names = {name: name for name in (*_FAVOURITES, *device_names())}
-        if current not in names or self.device is not _named_device(current):
-            names, current = {"": shortened(current), **names}, ""
-        return menu("device", "Device", names, current, "do")
+        """Fake backends go by name, and the user's own devices by their position in a list."""
+        own, current = self._model.own_devices, self.device.name
+        if self.device not in _NAMED:
+            own += [self.device] * (self.device not in own)
+            current = own.index(self.device)
+        names = (*_FAVOURITES, *sorted(device_names(), key=device_size, reverse=True))
+        options: dict[int | str, str] = {
+            position: f"{shortened(device.name)} ({device.num_qubits})"
+            for position, device in enumerate(own)
+        }
+        options.update((name, f"{name} ({device_size(name)})") for name in names)
+        return menu(
+            "device", "Device", options, current, "do", "The number of qubits is in brackets"
+        )
 
-    def _do_device(self, name: str) -> None:
-        self.device = name or self.device
+    def _do_device(self, which: int | str) -> None:
+        self.device = self._model.own_devices[which] if isinstance(which, int) else which
 
     def _trade_off(self) -> Node:
         if self.keep is not None:

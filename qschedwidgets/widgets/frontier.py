@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 from ..base.errors import QSchedError, brief, plural, real_number
@@ -27,7 +28,7 @@ class FrontierExplorer(Explorer):
     `buffer`, and so opens its plan.
     """
 
-    epsilons = Setting(EPSILONS, _epsilons)
+    epsilons: Setting[tuple[float, ...]] = Setting(EPSILONS, _epsilons)
     buffers: Setting[tuple[int, ...]] = Setting((0, 1, 2), numbers)
 
     _example = tuple(("real_amplitudes", 3 + i % 5) for i in range(10))
@@ -52,11 +53,13 @@ class FrontierExplorer(Explorer):
 
     def _layout(self) -> Node:
         plan = self.plan
+        trade_off = re.sub("[_=]", " ", plan.settings.trade_off)
         return column(
             self._controls("device buffer trade_off method"),
             say(
-                f"At buffer={self.buffer} and {plan.settings.trade_off}, the plan has "
-                f"{plural(len(plan.batches), 'batch')} and a mean success of {plan.mean_success:.3f}."
+                f"At buffer {self.buffer} and {trade_off}, the plan has "
+                f"{plural(len(plan.batches), 'batch')}, and its mean success is "
+                f"{plan.mean_success:.3f}."
             ),
             row(figure("frontier", frontier_figure(self.points, plan)), all_batches(plan)),
             hint(

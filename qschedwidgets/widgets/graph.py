@@ -152,8 +152,9 @@ class GraphExplorer(GraphView):
             edges, focus, clash = graph.edges, picked, ()
             text = (
                 f"{vertex.label} is circuit {vertex.circuit} on a layout that scores "
-                f"{vertex.layout.score:.4f}. It has {plural(graph.rustworkx.degree(picked[0]), 'edge')}"
-                ". Click a second vertex to see why they are joined, or why not."
+                f"{vertex.layout.score:.4f}. It has "
+                f"{plural(graph.rustworkx.degree(picked[0]), 'edge')}. Click a second vertex to "
+                "see why they are joined, or why not."
             )
         rings = [
             buffer_ring(self.device, graph.vertices[v].layout.qubits, self.buffer)

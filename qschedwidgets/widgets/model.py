@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..base.errors import QSchedError
 from ..base.progress import Progress, reporting
+from ..device.model import Device
 
 if TYPE_CHECKING:
     from .panel import Panel
@@ -42,7 +43,8 @@ class Model:
 
     def __init__(self) -> None:
         self.members: list[Panel] = []
-        self.pinned: dict[str, tuple[Hashable, Any]] = {}  # given to us, so never forgotten
+        self.pinned: dict[tuple[str, Hashable], Any] = {}  # given to us, so never forgotten
+        self.own_devices: list[Device] = []  # kept on offer while another is in use
         self.touched: set[str] = set()  # the settings of the change in hand
         self.undoing = False
         self.lock = threading.RLock()
@@ -55,8 +57,8 @@ class Model:
     def quick(self, slot: str, key: Hashable, work: Callable[[], T]) -> T:
         """A remembered value that takes no time worth mentioning."""
         with self.lock:
-            if slot in self.pinned and self.pinned[slot][0] == key:
-                return self.pinned[slot][1]  # type: ignore[no-any-return]
+            if (slot, key) in self.pinned:
+                return self.pinned[slot, key]  # type: ignore[no-any-return]
             known = self._memo.setdefault(slot, {})
             value: T = known.pop(key) if key in known else work()
             known[key] = value

@@ -20,7 +20,7 @@ from .stepper import Stepper
 
 
 class _Painter(Stepper, LayoutPicker):
-    """`qubits` is a painted layout. It starts as the picked circuit's, and again when that changes."""
+    """`qubits` is a painted layout. It starts as the picked one, and again when that changes."""
 
     qubits: Setting[tuple[int, ...] | None] = Setting(
         None, numbers, [*CHIP, "circuit", "rank"], shared=True
@@ -145,7 +145,10 @@ class OverlapExplorer(_Painter):
         numbers = facts(
             (verdict, f"at buffer {self.buffer}"),
             (f"{step.compared} of {pairs}", "boundary pairs measured"),
-            (len(a) * len(b) - step.compared, f"saved, of all {len(a)} × {len(b)} pairs"),
+            (
+                "?" if step.overlap is None else len(a) * len(b) - step.compared,
+                f"saved, of all {len(a)} × {len(b)} pairs",
+            ),
         )
         brush = self._choice("brush", {"A": "Paint A", "B": "Paint B"})
         return column(

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
-from ..base.errors import QSchedError, plural
+from ..base.errors import QSchedError
 from ..base.progress import Progress
 from ..execution.storage import plan_text
 from ..figures.charts import scores_figure, stacks_figure
@@ -82,7 +82,7 @@ class PlanExplorer(Stepper):
         number = self._index("batch", len(plan.batches))
         batch = plan.batches[number]
         slider = self._slider("batch", "Batch", (0, len(plan.batches) - 1, 1), base=1)
-        use = hint(f"It uses {batch.utilisation:.0%} of the qubits. Grey marks the buffer.")
+        use = hint(f"This one uses {batch.utilisation:.0%} of the qubits. Grey marks the buffer.")
         rows = sorted(plan.rows(), key=lambda each: each["batch"] != number + 1)
         chip, listing = batch_chip(plan, batch), html("table", table(rows))
         scores = figure("scores", scores_figure(plan))
@@ -146,7 +146,9 @@ class PlanExplorer(Stepper):
             ),
             row(*stacks),
             html("methods", grid(head, rows)),
-            hint("Each block is a circuit, as tall as it is wide in qubits.", *notes),
+            hint(
+                "Each block is a circuit: #3 is its number, and its height is its qubits.", *notes
+            ),
         ]
 
     def _search(self) -> tuple[Hashable, Candidates, tuple[SearchStep, ...]]:
@@ -190,12 +192,12 @@ def _stranding(greedy: Plan, auto: Plan) -> str:
     if len(greedy.batches) <= len(auto.batches):
         return "Here greedy needs no more batches than auto. Try more circuits, or another epsilon."
     first, final = (
-        f"{plural(len(b.placements), 'circuit')} of "
-        f"{listed(sorted(len(p.qubits) for p in b.placements))} qubits"
+        listed(sorted(len(p.qubits) for p in b.placements))
         for b in (greedy.batches[0], greedy.batches[-1])
     )
     return (
-        f"Greedy needs {len(greedy.batches)} batches and auto {len(auto.batches)}. Greedy takes the "
-        f"cheapest circuits first, on the best qubits: its first batch holds {first}, and its last "
-        f"{final}. What is left at the end has no small partners to fill the gaps."
+        f"Greedy needs {len(greedy.batches)} batches and auto {len(auto.batches)}. Greedy takes "
+        f"the cheapest circuits first, on the best qubits: the widths in its first batch are "
+        f"{first}, and in its last {final}. "
+        "What is left at the end has no small partners to fill the gaps."
     )

@@ -57,7 +57,7 @@ class QueueExplorer(Stepper):
         chip = figure("chip", chip_figure(self.device))
         if step.batch is not None:
             chip = batch_chip(run.plan, run.plan.batches[step.batch])
-        waiting = joined(map(badge, step.waiting[:40])) if step.waiting else "nobody"
+        waiting = joined(map(badge, step.waiting[:40])) if step.waiting else "none"
         numbers = facts(
             (f"{fmean(run.waits):.1f} / {max(run.waits):.1f}", "mean / longest wait, packed"),
             (
@@ -71,7 +71,11 @@ class QueueExplorer(Stepper):
             self._stepper(),
             row(
                 column(figure("timeline", queue_figure(run, step.now)), html("facts", numbers)),
-                column(html("waiting", "Waiting: ", waiting), chip, code(QUEUE_CODE, step.line)),
+                column(
+                    html("waiting", "Circuits waiting: ", waiting),
+                    chip,
+                    code(QUEUE_CODE, step.line),
+                ),
             ),
             hint("Every job takes one unit of time. The waits are those of the whole run."),
         )

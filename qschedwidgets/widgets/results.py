@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from ..base import limits
 from ..base.errors import QSchedError, brief, real_number
+from ..base.progress import Progress
 from ..execution.crosstalk import Crosstalk
 from ..execution.fold import FOLD_CODE, FoldStep, fold_steps
 from ..execution.results import Results
@@ -56,7 +57,7 @@ class ResultsExplorer(Stepper):
         explorer = cls.from_plan(results.plan, shots=max(1, *(each.shots for each in results)))
         explorer.crosstalk = results.crosstalk.strength if results.crosstalk else 0.0
         explorer.noise = results.noise is not False
-        explorer._model.pinned["results"] = explorer._run_key, results
+        explorer._model.pinned["results", explorer._run_key] = results
         explorer.update(simulated=True, **state)
         return explorer
 
@@ -83,7 +84,7 @@ class ResultsExplorer(Stepper):
         plan, shots, noise, seed = self.plan, self.shots, self.noise, self.seed
         crosstalk = self.crosstalk if noise else None
 
-        def run(progress: Any) -> Results:
+        def run(progress: Progress) -> Results:
             results = simulate(plan, shots, noise, seed, crosstalk=crosstalk, progress=progress)
             for done, each in enumerate(results):
                 progress("Working out fidelities", done, len(results))

@@ -63,6 +63,7 @@ class View(anywidget.AnyWidget):  # type: ignore[misc]
     _status = traitlets.Dict().tag(sync=True)
     _carrier = traitlets.Unicode().tag(sync=True)
     _wanted = False
+    layout: Any
 
     def __init__(self) -> None:
         super().__init__()

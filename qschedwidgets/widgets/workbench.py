@@ -66,7 +66,7 @@ class Workbench(Explorer):
 
     def _handler(self, message: dict[str, Any]) -> Panel:
         own = message.get("set") in self._settings or hasattr(self, f"_do_{message.get('do')}")
-        return self if own else self.stages[message["scope"]]  # type: ignore[no-any-return]
+        return self if own else self.stages[message["scope"]]
 
     def _do_limit_by(self, name: str) -> None:
         if name == "max_batches":

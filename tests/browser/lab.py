@@ -105,9 +105,8 @@ class Lab:
         self.received += len(payload)
 
     def ready(self):
-        self.page.wait_for_function(
-            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
-        )
+        session = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session"
+        self.page.wait_for_function(f"{session}?.kernel?.status == 'idle'")
 
     def notebook(self, *cells, height=1000):
         """Open a new notebook with these cells, and run them."""
@@ -141,8 +140,9 @@ class Lab:
         reply = self.page.evaluate(
             """async (expression) => {
                 const kernel = jupyterapp.shell.currentWidget.sessionContext.session.kernel;
-                const user_expressions = {value: `__import__("json").dumps(${expression}).encode().hex()`};
-                const reply = await kernel.requestExecute({code: "", silent: true, user_expressions}).done;
+                const value = `__import__("json").dumps(${expression}).encode().hex()`;
+                const request = {code: "", silent: true, user_expressions: {value}};
+                const reply = await kernel.requestExecute(request).done;
                 return reply.content.user_expressions.value;
             }""",
             expression,
@@ -178,7 +178,7 @@ class Widget:
         self.root.locator(f"input[name={name}]").fill(str(value))
 
     def choose(self, name, label):
-        self.root.locator(f"select[name={name}]").select_option(label=label)
+        self.root.locator(f"select[name={name}]").select_option(label)
 
     def shows(self, text, where=None):
         expect(self.root.locator(where) if where else self.root).to_contain_text(text)
@@ -194,7 +194,9 @@ class Widget:
     def until(self, condition):
         deadline = time.monotonic() + 60
         while not condition():
-            assert time.monotonic() < deadline, self.root.inner_text()
+            assert time.monotonic() < deadline, self.root.locator(
+                ".qs-sentence, .qs-error"
+            ).all_inner_texts()
             self.page.wait_for_timeout(50)
 
     def settle(self):

@@ -41,7 +41,7 @@ def test_values_are_read_and_unknowns_are_not_perfect(tmp_path):
     assert found.dead_couplers == ((2, 3), (3, 4))
     t2 = [qubit.t2 for qubit in found.target.qubit_properties]
     assert t2[:3] == pytest.approx([201e-6, 80e-6, 70e-6])
-    assert "readout or gate error: qubits 4" in " ".join(found.notes)
+    assert "readout or gate error: qubit 4" in " ".join(found.notes)
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -166,7 +166,7 @@ function select(first, view) {
   return {
     element: make("label", "qs-control", { title: first.help }, first.label, input),
     update(node) {
-      if (JSON.stringify(options) !== JSON.stringify(node.options)) input.replaceChildren(...node.options.map(([, text]) => new Option(text)));
+      if (JSON.stringify(options) !== JSON.stringify(node.options)) input.replaceChildren(...node.options.map(([value, text]) => new Option(text, value)));
       options = node.options;
       input.selectedIndex = options.findIndex(([value]) => value === node.value);
     },
