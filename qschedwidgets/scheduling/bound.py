@@ -87,7 +87,8 @@ def lower_bound(
                 np.add.at(columns, group, zones.unpack(masks[picks]) * counts[:, None])
                 loads += list(columns)
                 owners += range(groups)
-        close = upper <= 1 or (best.load >= 0.99 * upper and best.batches >= upper - 1e-6)
+        settled = best.batches >= upper - 1e-6 or (upper > 50 and best.load >= 0.995 * upper)
+        close = upper <= 1 or (best.load >= 0.99 * upper and settled)
         if close or time.monotonic() > deadline:
             break
         upper, prices = _least_busy(np.array(loads), np.array(owners), groups)

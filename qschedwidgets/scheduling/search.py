@@ -160,7 +160,8 @@ class Search:
             patience = min(200 * self.count, 4000 + 5 * self.count) * (3 if self.enough else 1)
             while not table.negotiate(_ROUND, _RISE):
                 self.progress("Closing batches", first - len(self.best), first - self.bound)
-                table.forget(0.8, _WEIGHT)
+                # A larger table takes longer to learn its weights, so it forgets more slowly.
+                table.forget(1 - 0.2 * min(1, 40 / len(self.best)) ** 2, _WEIGHT)
                 if table.moves > start + patience or self._late():
                     text = f"After {table.moves - start:,} moves some circuits still overlap."
                     yield self._step(6, f"{text} Go back to {plural(len(self.best), 'batch')}.")

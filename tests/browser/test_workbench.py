@@ -25,7 +25,7 @@ def test_the_first_lesson_from_run_all_to_results(lab):
     widget.press("Results")
     widget.press("Simulate")
     expect(widget.plot("fidelity").locator(".point")).to_have_count(14)
-    expect(widget.plot("histogram").locator(".point")).to_have_count(24)
+    expect(widget.plot("histogram").locator(".trace.bars")).to_have_count(3)
     lab.widget(1).plot("chip")
     lab.widget(2).plot("fidelity")
     assert lab.received < 7e6

@@ -1,0 +1,120 @@
+"""Batches and success, against greedy, other packers and the paper."""
+
+from statistics import mean, median
+
+from qiskit import transpile
+
+import qschedwidgets as qs
+from qschedwidgets.circuits.paper import TABLE_2
+from qschedwidgets.device.snapshots import fake_backend
+from tests.workloads import SHARED, check_plan, mixed, operations, plan_successes, successes
+
+from .measure import built, timed, verdict
+
+
+def fewest_batches():
+    yield "Workload", "Greedy", "Lower bound", "Auto", "Mean success", "Target", ""
+    for count, name, most, least in [
+        (30, "kolkata", 10, 0.855),
+        (30, "brisbane", 4, 0.83),
+        (30, "fez", 2, 0.892),
+        (300, "brisbane", 39, 0),
+        (300, "fez", 21, 0),
+    ]:
+        auto, greedy = (built(mixed(count), name, method=m) for m in ("auto", "greedy"))
+        check_plan(auto, count)
+        batches, success = len(auto.batches), mean(plan_successes(auto))
+        target = f"{most}, {least}" if least else most
+        met = verdict(batches <= most and success >= least)
+        row = len(greedy.batches), auto.lower_bound, batches, f"{success:.3f}", target, met
+        yield f"mixed-{count}, {name}", *row
+
+
+def qc_parallelizer(circuits, backend):
+    from qc_parallelizer import Parallelizer, packers
+
+    packer = Parallelizer(packer=packers.vf2.NonOptimizing(min_inter_distance=1))
+    packer.across(backend, auto_exec=False).run(circuits)
+    return [(each.to_circuit(), each) for each in packer.manager.bins if len(each)]
+
+
+def peers():
+    yield "Packer", "Workload", "Batches", "Mean / worst success", "CPU time", "Target", ""
+    backend = fake_backend("brisbane")
+    transpile(mixed(2), backend)  # so that loading plugins is not counted
+    for count, targets in [(30, {3: 0.82, 2: 0.74}), (300, {22: 0.77})]:
+        circuits = mixed(count)
+
+        def plain(circuits=circuits):
+            return transpile(circuits, backend, optimization_level=2, num_processes=1)
+
+        unit = median(timed(plain)[1] for _ in range(3))
+
+        def figures(batches, values, seconds, count=count, unit=unit):
+            return (
+                f"mixed-{count}",
+                batches,
+                f"{mean(values):.3f} / {min(values):.3f}",
+                f"{seconds / unit:.2f}x",
+            )
+
+        try:
+            bins, seconds = timed(lambda circuits=circuits: qc_parallelizer(circuits, backend))
+        except ImportError:
+            yield "qc-parallelizer", f"mixed-{count}", "not installed", "", "", "", ""
+        else:
+            values = []
+            for circuit, jobs in bins:
+                groups = [set(job.circuit.layout.v2p.values()) for job in jobs]
+                used = {q for _, qubits in operations(circuit) for q in qubits}
+                assert used <= set().union(*groups)
+                values += successes(circuit, backend.target, groups)
+            yield "qc-parallelizer", *figures(len(bins), values, seconds), "", ""
+        for most in [None, *targets]:
+            runs = [
+                timed(lambda c=circuits, k=most: built(c, backend, max_batches=k)) for _ in range(3)
+            ]
+            plan, seconds = runs[0][0], median(seconds for _, seconds in runs)
+            check_plan(plan, count)
+            values, goal = plan_successes(plan), ("", "")
+            if most:
+                goal = targets[most], verdict(mean(values) >= targets[most])
+            elif count == 300:
+                goal = "2x", verdict(seconds <= 2 * unit)
+            name = f"ours, `max_batches={most}`" if most else "ours, defaults"
+            yield name, *figures(len(plan.batches), values, seconds), *goal
+
+
+def general():
+    yield "Workload", "Device", "Buffer 0", "Buffer 1", "Buffer 2"
+    workloads = {
+        "60 QAOA": [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(60)],
+        "40 adders": [qs.benchmark_circuit("adder", 3 + i % 6, seed=i) for i in range(40)],
+    }
+    if SHARED.is_dir():
+        workloads["26 QASMBench"] = qs.load_circuits(SHARED / "qasmbench")
+    for title, circuits in workloads.items():
+        for name in ("sherbrooke", "torino", "marrakesh"):
+            cells = []
+            for buffer in range(3):
+                auto, greedy = (
+                    built(circuits, name, buffer=buffer, method=m) for m in ("auto", "greedy")
+                )
+                check_plan(auto, len(circuits))
+                cells.append(
+                    f"{len(greedy.batches)} / **{len(auto.batches)}** / {auto.lower_bound}"
+                )
+            yield title, name, *cells
+
+
+def paper():
+    yield "Qubits", "Paper, alone", "Best layout", "Last of the best half", "Worst"
+    for width, (_, printed) in TABLE_2.items():
+        circuit = qs.benchmark_circuit("real_amplitudes", width)
+        layouts, cells = qs.ranked_layouts(circuit, "kolkata"), []
+        for layout in (layouts[0], layouts[len(layouts) // 2 - 1], layouts[-1]):
+            plan = built([circuit], "kolkata", cost_function=lambda *_, q=layout.qubits: [(q, 0)])
+            cells.append(
+                f"{qs.simulate(plan, 20_000, alone=False, progress=False)[0].fidelity:.3f}"
+            )
+        yield width, f"{printed:.3f}", *cells
