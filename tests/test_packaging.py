@@ -37,6 +37,7 @@ def test_binder_copies_the_sources_before_it_installs_them():
     dockerfile = python(
         "-m", "repo2docker", "--no-build", "--user-id=1000", "--user-name=learner", ROOT
     )
-    steps = ("py-3.12", "src/ ${REPO_DIR}", "binder/requirements.txt", "binder/postBuild")
+    steps = ("src/ ${REPO_DIR}/\n", '-r "binder/requirements.txt"', "./binder/postBuild")
+    assert "python=3.12" in dockerfile
     positions = [dockerfile.index(step) for step in steps]
     assert positions == sorted(positions)

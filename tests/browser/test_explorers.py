@@ -23,7 +23,7 @@ def marks(widget, figure, trace):
 
 def test_device(lab):
     widget = start(lab, "DeviceExplorer('fez')")
-    expect(widget.plot("chip").locator(".textpoint")).to_have_count(156)
+    expect(widget.plot("chip").locator(".qs-labels text")).to_have_count(156)
     assert marks(widget, "chip", "dead") == 7
     widget.click("chip", "qubits", 40)
     widget.shows("Qubit 40", "[data-name=picked]")
@@ -31,7 +31,7 @@ def test_device(lab):
     widget.press("Two-qubit error")
     widget.until(lambda: marks(widget, "chip", "errors") == 3 * (176 - 7))
     widget.choose("device", "kolkata")
-    expect(widget.plot("chip").locator(".textpoint")).to_have_count(27)
+    expect(widget.plot("chip").locator(".qs-labels text")).to_have_count(27)
 
 
 def test_layouts(lab):

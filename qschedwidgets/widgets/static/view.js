@@ -3,6 +3,7 @@
 // function that brings the element up to date.
 
 const DARK = { "#1f2430": "#e8eaf0", "#667085": "#a4adbd", "#cfd4dc": "#4a5160", "#fefefe": "#1b1d23" };
+const SVG = "http://www.w3.org/2000/svg";
 const UPLOAD_BYTES = 8 * 2 ** 20; // Jupyter's server drops larger messages
 
 function make(tag, className = "", properties = {}, ...children) {
@@ -75,7 +76,35 @@ function fit({ data, layout }, width) {
   }
 }
 
+// Plotly lays every label out again at each repaint, which doubles the time of a step on a large
+// chip. So a drawing's labels are taken out of its traces, and kept in a layer of our own.
+function takeLabels({ data, layout }) {
+  const trace = layout.meta?.unit && data.find(({ mode }) => mode === "markers+text");
+  if (!trace) return [];
+  trace.mode = "markers";
+  const { columns, rows } = layout.meta, { l, r, t, b } = layout.margin;
+  const width = layout.width - l - r, height = layout.height - t - b;
+  const scale = Math.min(width / columns, height / rows);
+  const left = l + (width - columns * scale) / 2 - layout.xaxis.range[0] * scale;
+  const top = t + (height - rows * scale) / 2 - layout.yaxis.range[1] * scale;
+  const { size, color } = trace.textfont;
+  return trace.text.map((text, i) => [text, { x: left + trace.x[i] * scale, y: top + trace.y[i] * scale, fill: color[i], "font-size": size }]);
+}
+
+function showLabels(layer, labels) {
+  while (layer.children.length > labels.length) layer.lastChild.remove();
+  labels.forEach(([text, attributes], i) => {
+    const label = layer.children[i] ?? layer.appendChild(document.createElementNS(SVG, "text"));
+    if (label.textContent !== text) label.textContent = text;
+    for (const [name, value] of Object.entries(attributes)) {
+      if (label.getAttribute(name) !== String(value)) label.setAttribute(name, value);
+    }
+  });
+}
+
 function figure(first, view) {
+  const layer = document.createElementNS(SVG, "svg");
+  layer.classList.add("qs-labels");
   const plot = make("div");
   const element = make("div", "qs-figure", { role: "img", ariaLabel: first.name }, plot);
   element.dataset.figure = first.name;
@@ -90,7 +119,10 @@ function figure(first, view) {
       fit(spec, width);
       const drag = spec.layout.meta?.drag;
       const config = { displayModeBar: false, doubleClick: false, showTips: false, typesetMath: false, edits: { shapePosition: !!drag } };
-      await Plotly.react(plot, spec.data, spec.layout, config);
+      const labels = takeLabels(spec);
+      await Plotly.react(plot, spec.data.filter(({ x }) => x.length), spec.layout, config);
+      showLabels(layer, labels);
+      if (!layer.isConnected) plot.querySelector(".main-svg")?.after(layer); // below hover labels
       if (wired) return;
       wired = true;
       plot.on("plotly_click", ({ points }) => {
