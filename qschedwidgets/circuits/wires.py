@@ -63,7 +63,7 @@ def add_registers(into: QuantumCircuit, circuit: QuantumCircuit, prefix: str) ->
 def graft(
     into: QuantumCircuit,
     circuit: QuantumCircuit,
-    qubits: Sequence[int],
+    qubits: Sequence[int | Qubit],
     clbits: Sequence[Clbit],
     prefix: str = "",
 ) -> None:
@@ -108,6 +108,22 @@ def _blank(
     for stretch in like.iter_declared_stretches():
         new.add_stretch(stretch)
     return new
+
+
+def unboxed(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The circuit with each `box` replaced by what it holds."""
+    if not circuit.has_control_flow_op():
+        return circuit
+    flat = circuit.copy_empty_like()
+    for item in circuit.data:
+        blocks = [*map(unboxed, item.operation.blocks)] if item.is_control_flow() else []
+        if item.name == "box":
+            graft(flat, blocks[0], item.qubits, item.clbits)
+        elif blocks:
+            flat.append(item.replace(operation=item.operation.replace_blocks(blocks)), copy=False)
+        else:
+            flat.append(item, copy=False)
+    return flat
 
 
 def cut_down(circuit: QuantumCircuit, qubits: Sequence[Qubit]) -> QuantumCircuit:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import rustworkx as rx
-from qiskit.circuit import Gate
+from qiskit.circuit import BreakLoopOp, ContinueLoopOp, Gate, get_control_flow_name_mapping
 from qiskit.transpiler import Target
 
 from ..base.arrays import Bools, Floats
@@ -19,6 +19,13 @@ Coupler = tuple[int, int]
 
 COUPLER = "coupler"
 """The key of the two-qubit table in `Device.errors`."""
+
+CONTROL_FLOW = {
+    **get_control_flow_name_mapping(),
+    "break_loop": BreakLoopOp,
+    "continue_loop": ContinueLoopOp,
+}
+"""The operations that a target offers as a class, on any qubits."""
 
 DEFAULT_REP_DELAY = 250e-6
 _PREFERRED_GATES = ("cz", "ecr", "cx")

@@ -10,8 +10,7 @@ from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 
 from ..base import limits
 from ..base.errors import real_number, whole_number
-from .model import Device
-from .snapshots import CONTROL_FLOW
+from .model import CONTROL_FLOW, Device
 
 _TIMING = ("granularity", "min_length", "pulse_alignment", "acquire_alignment")
 

@@ -13,16 +13,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from qiskit.circuit import ForLoopOp, IfElseOp, Instruction, SwitchCaseOp, WhileLoopOp
+from qiskit.circuit import Instruction
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 
-CONTROL_FLOW = {
-    "if_else": IfElseOp,
-    "for_loop": ForLoopOp,
-    "while_loop": WhileLoopOp,
-    "switch_case": SwitchCaseOp,
-}
+from .model import CONTROL_FLOW
+
 _UNITS = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9, "GHz": 1e9, "MHz": 1e6}
 
 

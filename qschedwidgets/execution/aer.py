@@ -10,6 +10,7 @@ from qiskit import QuantumCircuit
 from ..base import limits
 from ..base.arrays import Bools
 from ..base.errors import QSchedError, reason
+from ..circuits.wires import unboxed
 
 IDEAL_SHOTS = 20_000
 """The ideal distribution of a circuit that measures part-way is estimated from so many shots."""
@@ -57,7 +58,7 @@ def _run(circuit: QuantumCircuit, who: str, **options: Any) -> Any:
 
 def sample(circuit: QuantumCircuit, who: str, shots: int, seed: int, noise: Any = None) -> Bools:
     """One row for each shot, one column for each clbit."""
-    width = circuit.num_clbits
+    circuit, width = unboxed(circuit), circuit.num_clbits  # Aer knows no boxes
     if not width:
         return np.zeros((shots, 0), dtype=bool)
     small = circuit.num_qubits <= _DENSITY_MATRIX_QUBITS
@@ -77,6 +78,7 @@ def ideal_outcomes(circuit: QuantumCircuit, who: str, seen: Bools) -> tuple[Bool
 
     Of a very wide distribution, only the likeliest outcomes and those in `seen` are listed.
     """
+    circuit = unboxed(circuit)
     reads = final_measurements(circuit)
     if not reads:
         rows, counts = distinct(sample(circuit, who, IDEAL_SHOTS, 0))

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -98,16 +98,22 @@ class CircuitQueue:
             raise QSchedError("The queue is empty. Submit a circuit first, or check len(queue).")
         settings, device = self._settings, self._router.device
 
-        def offer(tickets: Sequence[int]) -> tuple[Workload, Candidates]:
+        def together(tickets: Sequence[int]) -> Workload:
             parts = [self._waiting[ticket] for ticket in tickets]
             routed, rankings = zip(*((p.routed[0], p.rankings[0]) for p in parts), strict=True)
-            workload = Workload(device, routed, rankings)
-            return workload, workload.candidates(settings.buffer, settings.epsilon)
+            return Workload(device, routed, rankings)
 
         oldest = list(self._waiting)[:_LOOKAHEAD]
-        chosen = fill_batch(offer(oldest)[1], range(len(oldest)), settings.seed)
+        offered = together(oldest).candidates(settings.buffer, settings.epsilon)
+        chosen = fill_batch(offered, range(len(oldest)), settings.seed)
         tickets = [oldest[position] for position, _ in chosen]
-        workload, candidates = offer(tickets)
+        workload = together(tickets)
+        # The choices count among the candidates offered, which may have been only a share.
+        kinds = (
+            replace(offered.kind(position), circuits=(i,), area=workload.areas[i])
+            for i, (position, _) in enumerate(chosen)
+        )
+        candidates = Candidates(offered.zones, tuple(kinds))
         batch = make_batch(workload, candidates, [(i, c[1]) for i, c in enumerate(chosen)])
         for ticket in tickets:
             del self._waiting[ticket]

@@ -8,7 +8,6 @@ from functools import cached_property
 
 import rustworkx as rx
 from qiskit import QuantumCircuit
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import PassManager, Target
 from qiskit.transpiler.passes import UnrollForLoops
@@ -17,14 +16,14 @@ from ..base.errors import QSchedError, brief, reason
 from ..circuits.delays import in_dt
 from ..circuits.guards import check_circuit
 from ..circuits.wires import active_qubits, cut_down, walk
-from ..device.model import COUPLER, Device
+from ..device.model import CONTROL_FLOW, COUPLER, Device
 from .passes import transpiler
 
 Edges = tuple[tuple[int, int], ...]
 Terms = tuple[tuple[str, tuple[int, ...], int], ...]
 
-_NOT_GATES = CONTROL_FLOW_OP_NAMES | {"barrier", "delay", "store", "break_loop", "continue_loop"}
-_CANNOT_BE_BUILT = CONTROL_FLOW_OP_NAMES | {"measure", "reset", "delay"}
+_NOT_GATES = {*CONTROL_FLOW, "barrier", "delay", "store"}
+_CANNOT_BE_BUILT = {*CONTROL_FLOW, "measure", "reset", "delay"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -232,7 +231,7 @@ class Router:
             target = Target(num_qubits=len(qubits) or real.num_qubits, dt=real.dt)
             for name in sorted(real.operation_names):
                 operation = real.operation_from_name(name)
-                if name in CONTROL_FLOW_OP_NAMES or name in self.device.errors:
+                if name in CONTROL_FLOW or name in self.device.errors:
                     target.add_instruction(operation, name=name)
             inside = (pair for pair in self.device.live_couplers if local.keys() >= set(pair))
             live = [(local[a], local[b]) for a, b in inside]

@@ -41,3 +41,13 @@ def test_bad_input_leaves_the_queue_whole():
         queue.next_batch()
     with pytest.raises(qs.QSchedError, match="one for each"):
         qs.simulate_queue([line(2)], "kolkata", [0, 1])
+
+
+def test_a_batch_is_valid_when_each_circuit_was_offered_only_a_share(monkeypatch):
+    monkeypatch.setattr("qschedwidgets.scheduling.workload.MOST_CANDIDATES", 3000)
+    queue = qs.CircuitQueue(device("brisbane"), epsilon=1)
+    for _ in range(30):
+        queue.submit(line(6))
+    tickets, plan = queue.next_batch()
+    assert plan.truncated
+    check_plan(plan, len(tickets))
