@@ -23,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_INVISIBLE = str.maketrans("\u00a0\u2009\u202f", "   ", "\ufeff\u200b")
 
 
 def as_path(path: object) -> Path:
@@ -74,7 +75,7 @@ def decode(data: bytes, name: str) -> str:
     text = text.rstrip("\x1a\0")
     if "\0" in text:
         raise QSchedError(f"{name} is not a text file. Save it as plain text, in UTF-8.")
-    text = text.replace("\ufeff", "").replace("\u200b", "").replace("\u00a0", " ")
+    text = text.translate(_INVISIBLE)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

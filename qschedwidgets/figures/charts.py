@@ -13,6 +13,7 @@ from ..execution.results import CircuitResult, Results
 from ..scheduling.frontier import FrontierPoint
 from ..scheduling.plan import Plan
 from ..scheduling.queue import QueueRun
+from ..scheduling.steps import listed
 from .style import (
     BAD,
     FAINT,
@@ -183,40 +184,43 @@ def fidelity_figure(results: Results) -> Spec:
 
 
 def frontier_figure(points: Sequence[FrontierPoint], picked: Plan) -> Spec:
-    """Batches against success, a line for each buffer. A click gives the point's position."""
+    """Batches against success, a line for each buffer. A click gives the point's position.
+
+    Epsilons that give the same result share a marker, and buffers stand a little apart.
+    """
+    buffers, most = sorted({p.buffer for p in points}), max(p.batches for p in points)
+    gap = min(0.03 * max(4, most - min(p.batches for p in points)), 0.75 / len(buffers))
+    shift = {b: gap * (number - (len(buffers) - 1) / 2) for number, b in enumerate(buffers)}
     data = []
-    for number, buffer in enumerate(sorted({point.buffer for point in points})):
-        own = [i for i, point in enumerate(points) if point.buffer == buffer]
+    for number, buffer in enumerate(buffers):
+        spots: dict[tuple[float, float], list[int]] = {}
+        for i, p in enumerate(points):
+            if p.buffer == buffer:
+                spots.setdefault((p.batches + shift[buffer], round(p.mean_success, 4)), []).append(
+                    i
+                )
         tint, symbol = (MUTED, INK, BAD)[number % 3], _SYMBOLS[number % len(_SYMBOLS)]
-        best = sorted(
-            (points[i].batches, points[i].mean_success) for i in own if points[i].efficient
-        )
+        best = [spot for spot, own in spots.items() if any(points[i].efficient for i in own)]
         line = {"color": tint, "width": 1.5, "shape": "hv"}
-        x, y = zip(*best, strict=True)
+        x, y = zip(*sorted(best), strict=True)
         data.append(scatter("efficient", x, y, "lines", line=line, showlegend=False))
+        epsilons = (listed(f"{points[i].epsilon:g}" for i in own) for own in spots.values())
+        x, y = zip(*spots, strict=True)
         data.append(
             scatter(
                 f"buffer {buffer}",
-                (points[i].batches for i in own),
-                (points[i].mean_success for i in own),
+                x,
+                y,
                 "markers",
                 marker={"color": tint, "size": 11, "symbol": symbol},
-                hovertext=[f"buffer {buffer}, epsilon {points[i].epsilon:g}" for i in own],
-                customdata=own,
+                hovertext=[f"buffer {buffer}, epsilon {words}" for words in epsilons],
+                customdata=[own[0] for own in spots.values()],
             )
         )
     ring = {"color": INK, "size": 24, "symbol": "circle-open", "line": {"width": 2}}
-    data.append(
-        scatter(
-            "picked",
-            [len(picked.batches)],
-            [picked.mean_success],
-            "markers",
-            marker=ring,
-            showlegend=False,
-        )
-    )
-    xaxis = axis("batches", dtick=max(1, max(point.batches for point in points) // 10))
+    at = [len(picked.batches) + shift.get(picked.settings.buffer, 0)], [picked.mean_success]
+    data.append(scatter("picked", *at, "markers", marker=ring, showlegend=False))
+    xaxis = axis("batches", dtick=max(1, most // 10))
     return frame(data, 360, xaxis=xaxis, yaxis=axis("mean success (estimated)"))
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from ..base.errors import plural
 from ..base.files import PathLike, write_atomically
 from ..execution.results import Results
 from ..scheduling.plan import Plan
@@ -33,7 +34,7 @@ def plan_facts(plan: Plan) -> Markup:
     """A plan's headline numbers."""
     packed, alone = plan.device_time(), plan.device_time(packed=False)
     return facts(
-        (len(plan.batches), f"batches; lower bound {plan.lower_bound}"),
+        (plural(len(plan.batches), "batch"), f"lower bound {plan.lower_bound}"),
         (f"{plan.mean_success:.3f}", "mean success (estimated)"),
         (f"{plan.utilisation:.0%}", "of the qubits in use, on average"),
         (seconds(packed), f"for 1,024 shots; {seconds(alone)} unpacked"),

@@ -63,7 +63,7 @@ class FrontierExplorer(Explorer):
             ),
             row(figure("frontier", frontier_figure(self.points, plan)), all_batches(plan)),
             hint(
-                "Up and to the left is better. Each point is one epsilon: click it to open its "
-                "plan. Scores know nothing of crosstalk, so here a buffer only costs."
+                "Up and to the left is better. Click a point to open its plan, or hover for its "
+                "epsilon. Scores know nothing of crosstalk, so here a buffer only costs."
             ),
         )

@@ -72,21 +72,19 @@ class LayoutExplorer(LayoutPicker):
             (f"{scores[-1]:.3f}", "worst"),
         )
         patch = Patch(layout.qubits, colour(circuit), str(circuit), workload.names[circuit])
+        left = [
+            figure("ranking", ranking_figure(scores, cutoff, self.rank, circuit)),
+            hint("Click a point to see that layout. Drag the dashed line to set epsilon."),
+            html("facts", numbers),
+        ]
+        right = [figure("chip", chip_figure(self.device, [patch]))]
+        shorter = left if self.device.num_qubits > 40 else right
+        shorter.append(figure("parts", parts_figure(parts, circuit)))
         return column(
             self._controls("device trade_off", self._circuit_menu(), self._rank_slider(circuit)),
             say(
                 f"On layout {self.rank + 1}, all {plural(operations, 'noisy operation')} succeed "
                 f"with chance {1 - layout.score:.3f}. So it scores {layout.score:.3f}, {verdict}."
             ),
-            row(
-                column(
-                    figure("ranking", ranking_figure(scores, cutoff, self.rank, circuit)),
-                    html("facts", numbers),
-                    hint("Click a point to see that layout. Drag the dashed line to set epsilon."),
-                ),
-                column(
-                    figure("chip", chip_figure(self.device, [patch])),
-                    figure("parts", parts_figure(parts, circuit)),
-                ),
-            ),
+            row(column(*left), column(*right)),
         )

@@ -82,7 +82,7 @@ class PlanExplorer(Stepper):
         number = self._index("batch", len(plan.batches))
         batch = plan.batches[number]
         slider = self._slider("batch", "Batch", (0, len(plan.batches) - 1, 1), base=1)
-        use = hint(f"This one uses {batch.utilisation:.0%} of the qubits. Grey marks the buffer.")
+        use = hint(f"This batch uses {batch.utilisation:.0%} of the qubits. Grey marks the buffer.")
         rows = sorted(plan.rows(), key=lambda each: each["batch"] != number + 1)
         chip, listing = batch_chip(plan, batch), html("table", table(rows))
         scores = figure("scores", scores_figure(plan))
