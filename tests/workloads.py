@@ -44,12 +44,16 @@ def operations(circuit, wires=None):
 
 
 def successes(circuit, target, groups):
-    """The product of (1 - error) over the emitted operations on each group of qubits."""
+    """The product of (1 - error) over the emitted operations on each group of qubits.
+
+    Another packer may emit a gate against its coupler's direction. It gets that coupler's error.
+    """
     owner = {q: i for i, group in enumerate(groups) for q in group}
     products = [1.0] * len(groups)
     for name, qubits in operations(circuit):
-        if name in target and (entry := target[name].get(qubits)) and entry.error:
-            products[owner[qubits[0]]] *= 1 - entry.error
+        if name != "barrier":
+            entry = target[name][qubits if qubits in target[name] else qubits[::-1]]
+            products[owner[qubits[0]]] *= 1 - (entry.error or 0)
     return products
 
 

@@ -158,20 +158,12 @@ def chip_figure(
     data.append(
         scatter("dead", (p[0] for p in dead), (p[1] for p in dead), "markers", marker=cross)
     )
-    for ring in rings:
-        if ring not in glows:
-            size = (0.78 if ring.symbol.startswith("diamond") else 0.88) * unit
-            outline = {"width": 0.075 * unit}
-            data.append(
-                marks(
-                    ring.name,
-                    ring.qubits,
-                    color=ring.colour,
-                    symbol=ring.symbol,
-                    size=size,
-                    line=outline,
-                )
-            )
+    outline = {"size": 0.88 * unit, "line": {"width": 0.075 * unit}}
+    data += [
+        marks(r.name, r.qubits, color=r.colour, symbol=r.symbol, **outline)
+        for r in rings
+        if r not in glows
+    ]
     columns, rows = device.coordinates.max(axis=0).tolist()
     box = (-0.7, columns + 0.8, -0.85, rows + 0.6)
     return drawing(data, box, unit, annotations=_tags(patches, points, unit))

@@ -5,9 +5,9 @@ from statistics import mean, median
 from qiskit import transpile
 
 import qschedwidgets as qs
-from qschedwidgets.circuits.paper import TABLE_2
+from qschedwidgets.circuits.paper import TABLE_1, TABLE_2
 from qschedwidgets.device.snapshots import fake_backend
-from tests.workloads import SHARED, check_plan, mixed, operations, plan_successes, successes
+from tests.workloads import SHARED, check_plan, mixed, plan_successes, successes
 
 from .measure import built, timed, verdict
 
@@ -38,51 +38,46 @@ def qc_parallelizer(circuits, backend):
     return [(each.to_circuit(), each) for each in packer.manager.bins if len(each)]
 
 
+def against_transpile(work, circuits, backend, **options):
+    """The value, and the median of three ratios of CPU time. The two take turns, as speed drifts."""
+    ratios = []
+    for _ in range(3):
+        _, unit = timed(lambda: transpile(circuits, backend, optimization_level=2, num_processes=1))
+        value, seconds = timed(lambda: work(circuits, backend, **options))
+        ratios.append(seconds / unit)
+    return value, median(ratios)
+
+
 def peers():
+    def figures(batches, values, ratio):
+        success = f"{mean(values):.3f} / {min(values):.3f}"
+        return f"mixed-{len(values)}", batches, success, f"{ratio:.1f}x"
+
     yield "Packer", "Workload", "Batches", "Mean / worst success", "CPU time", "Target", ""
     backend = fake_backend("brisbane")
     transpile(mixed(2), backend)  # so that loading plugins is not counted
     for count, targets in [(30, {3: 0.82, 2: 0.74}), (300, {22: 0.77})]:
         circuits = mixed(count)
-
-        def plain(circuits=circuits):
-            return transpile(circuits, backend, optimization_level=2, num_processes=1)
-
-        unit = median(timed(plain)[1] for _ in range(3))
-
-        def figures(batches, values, seconds, count=count, unit=unit):
-            return (
-                f"mixed-{count}",
-                batches,
-                f"{mean(values):.3f} / {min(values):.3f}",
-                f"{seconds / unit:.2f}x",
-            )
-
         try:
-            bins, seconds = timed(lambda circuits=circuits: qc_parallelizer(circuits, backend))
+            bins, ratio = against_transpile(qc_parallelizer, circuits, backend)
         except ImportError:
             yield "qc-parallelizer", f"mixed-{count}", "not installed", "", "", "", ""
         else:
             values = []
             for circuit, jobs in bins:
                 groups = [set(job.circuit.layout.v2p.values()) for job in jobs]
-                used = {q for _, qubits in operations(circuit) for q in qubits}
-                assert used <= set().union(*groups)
                 values += successes(circuit, backend.target, groups)
-            yield "qc-parallelizer", *figures(len(bins), values, seconds), "", ""
+            yield "qc-parallelizer", *figures(len(bins), values, ratio), "", ""
         for most in [None, *targets]:
-            runs = [
-                timed(lambda c=circuits, k=most: built(c, backend, max_batches=k)) for _ in range(3)
-            ]
-            plan, seconds = runs[0][0], median(seconds for _, seconds in runs)
+            plan, ratio = against_transpile(built, circuits, backend, max_batches=most)
             check_plan(plan, count)
             values, goal = plan_successes(plan), ("", "")
             if most:
                 goal = targets[most], verdict(mean(values) >= targets[most])
             elif count == 300:
-                goal = "2x", verdict(seconds <= 2 * unit)
+                goal = "2x", verdict(ratio <= 2)
             name = f"ours, `max_batches={most}`" if most else "ours, defaults"
-            yield name, *figures(len(plan.batches), values, seconds), *goal
+            yield name, *figures(len(plan.batches), values, ratio), *goal
 
 
 def general():
@@ -109,7 +104,9 @@ def general():
 
 def paper():
     yield "Qubits", "Paper, alone", "Best layout", "Last of the best half", "Worst"
-    for width, (_, printed) in TABLE_2.items():
+    alone = {width: cells[1] for width, cells in TABLE_2.items()}
+    alone[5] = TABLE_1["real_amplitudes"][1]  # Table 2 repeats its 3-qubit cell there
+    for width, printed in alone.items():
         circuit = qs.benchmark_circuit("real_amplitudes", width)
         layouts, cells = qs.ranked_layouts(circuit, "kolkata"), []
         for layout in (layouts[0], layouts[len(layouts) // 2 - 1], layouts[-1]):

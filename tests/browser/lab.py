@@ -191,6 +191,9 @@ class Widget:
     def traces(self, figure, name):
         return self.plot(figure).evaluate("(p, name) => p.data.filter(t => t.name == name)", name)
 
+    def rings(self, figure, name):
+        return self.plot(figure).locator(f"[data-ring={name}]").count()
+
     def until(self, condition):
         deadline = time.monotonic() + 60
         while not condition():

@@ -23,7 +23,7 @@ def marks(widget, figure, trace):
 
 def test_device(lab):
     widget = start(lab, "DeviceExplorer('fez')")
-    expect(widget.plot("chip").locator(".qs-labels text")).to_have_count(156)
+    expect(widget.plot("chip").locator(".qs-overlay text")).to_have_count(156)
     assert marks(widget, "chip", "dead") == 7
     widget.click("chip", "qubits", 40)
     widget.shows("Qubit 40", "[data-name=picked]")
@@ -31,7 +31,7 @@ def test_device(lab):
     widget.press("Two-qubit error")
     widget.until(lambda: marks(widget, "chip", "errors") == 3 * (176 - 7))
     widget.choose("device", "kolkata")
-    expect(widget.plot("chip").locator(".qs-labels text")).to_have_count(27)
+    expect(widget.plot("chip").locator(".qs-overlay text")).to_have_count(27)
 
 
 def test_layouts(lab):
@@ -69,7 +69,7 @@ def test_boundary_and_the_stepper(lab):
     widget.shows("Neighbour 0 is inside")
     lab.page.keyboard.press("End")
     widget.shows("The boundary is qubits 1 and 4")
-    widget.until(lambda: marks(widget, "chip", "boundary") == 2)
+    widget.until(lambda: widget.rings("chip", "boundary") == 2)
     widget.slide("step", 6)
     widget.shows("7 / 10")
     widget.step("play")
@@ -114,6 +114,7 @@ def test_clique(lab):
     widget.until(lambda: marks(widget, "graph", "clique") == 3)
     widget.step("forward")
     widget.shows("is refused")
+    widget.until(lambda: widget.rings("chip", "refused") > 0)
     widget.press("Build your own")
     widget.shows("Click vertices")
     for count, vertex in enumerate(best := lab.python("w.best"), start=1):
@@ -135,14 +136,14 @@ def test_plan(lab):
     widget.shows("Greedy needs")
     assert marks(widget, "greedy", "circuits") == marks(widget, "auto", "circuits") == 10
     widget.press("Watch the search")
-    assert marks(widget, "zones", "scarce") > 0
+    assert widget.rings("zones", "scarce") > 0
     widget.step("next_decision")
     widget.step("next_decision")
     widget.shows("Close batch")
-    widget.until(lambda: marks(widget, "search", "clash") > 0)
+    widget.until(lambda: widget.rings("search", "clash") > 0)
     widget.step("last")
     widget.shows("no plan has fewer")
-    widget.until(lambda: marks(widget, "search", "clash") == 0)
+    widget.until(lambda: widget.rings("search", "clash") == 0)
 
 
 def test_results(lab):

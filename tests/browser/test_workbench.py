@@ -21,7 +21,7 @@ def test_the_first_lesson_from_run_all_to_results(lab):
     widget.shows("7 circuits in 2 batches on kolkata")
     assert widget.plot("chip").bounding_box()["width"] > 400
     widget.choose("device", "brisbane")
-    expect(widget.plot("chip").locator(".qs-labels text")).to_have_count(127)
+    expect(widget.plot("chip").locator(".qs-overlay text")).to_have_count(127)
     widget.press("Results")
     widget.press("Simulate")
     expect(widget.plot("fidelity").locator(".point")).to_have_count(14)
@@ -32,7 +32,7 @@ def test_the_first_lesson_from_run_all_to_results(lab):
 
     exercise = lab.widget(4)
     exercise.click("question", "qubits", 0)
-    exercise.until(lambda: exercise.traces("question", "picked"))
+    exercise.until(lambda: exercise.rings("question", "picked") == 1)
     exercise.press("Check")
     exercise.shows("needs 3 qubits, and you picked 1")
     with lab.page.expect_download() as download:
@@ -138,7 +138,7 @@ def test_errors_show_and_slow_work_can_be_cancelled(lab):
 def test_a_front_end_without_the_carrier_gets_plotly_from_the_widget(lab):
     code = "import qschedwidgets.widgets.view as view\nview._carrier_id = lambda: 'none'"
     lab.notebook(code, START)
-    expect(lab.widget().plot("chip").locator(".qs-labels text")).to_have_count(27)
+    expect(lab.widget().plot("chip").locator(".qs-overlay text")).to_have_count(27)
 
 
 def test_voila(browser, tmp_path):

@@ -76,39 +76,55 @@ function fit({ data, layout }, width) {
   }
 }
 
-// Plotly lays every label out again at each repaint, which doubles the time of a step on a large
-// chip. So a drawing's labels are taken out of its traces, and kept in a layer of our own.
-function takeLabels({ data, layout }) {
-  const trace = layout.meta?.unit && data.find(({ mode }) => mode === "markers+text");
-  if (!trace) return [];
-  trace.mode = "markers";
+// Plotly lays every label and mark out again at each repaint, which doubles the time of a step on a
+// large chip. So a drawing's labels and rings are taken out of its traces and kept in a layer of our
+// own, and a step that only moves a ring does not involve Plotly at all.
+function takeOverlay(spec) {
+  const { data, layout } = spec;
+  if (!layout.meta?.unit) return [];
   const { columns, rows } = layout.meta, { l, r, t, b } = layout.margin;
   const width = layout.width - l - r, height = layout.height - t - b;
   const scale = Math.min(width / columns, height / rows);
   const left = l + (width - columns * scale) / 2 - layout.xaxis.range[0] * scale;
   const top = t + (height - rows * scale) / 2 - layout.yaxis.range[1] * scale;
-  const { size, color } = trace.textfont;
-  return trace.text.map((text, i) => [text, { x: left + trace.x[i] * scale, y: top + trace.y[i] * scale, fill: color[i], "font-size": size }]);
+  const places = (trace) => trace.x.map((x, i) => [left + x * scale, top + trace.y[i] * scale]);
+  const labels = data.filter(({ mode }) => mode === "markers+text").flatMap((trace) => {
+    trace.mode = "markers";
+    const { size, color } = trace.textfont;
+    return places(trace).map(([x, y], i) => ["text", trace.text[i], { x, y, fill: color[i], "font-size": size }]);
+  });
+  const isRing = ({ marker }) => ["circle-open", "square-open"].includes(marker?.symbol);
+  const rings = data.filter(isRing).flatMap((trace) => {
+    const { size, color, line, symbol } = trace.marker;
+    const looks = { width: size, height: size, rx: symbol === "circle-open" ? size : 0, fill: "none", stroke: color, "stroke-width": line.width };
+    return places(trace).map(([x, y]) => ["rect", "", { x: x - size / 2, y: y - size / 2, ...looks, "data-ring": trace.name }]);
+  });
+  spec.data = data.filter((trace) => !isRing(trace));
+  return [...labels, ...rings];
 }
 
-function showLabels(layer, labels) {
-  while (layer.children.length > labels.length) layer.lastChild.remove();
-  labels.forEach(([text, attributes], i) => {
-    const label = layer.children[i] ?? layer.appendChild(document.createElementNS(SVG, "text"));
-    if (label.textContent !== text) label.textContent = text;
+function showOverlay(layer, items) {
+  while (layer.children.length > items.length) layer.lastChild.remove();
+  items.forEach(([tag, text, attributes], i) => {
+    let item = layer.children[i];
+    if (item?.tagName !== tag) {
+      item?.remove();
+      item = layer.insertBefore(document.createElementNS(SVG, tag), layer.children[i] ?? null);
+    }
+    if (item.textContent !== text) item.textContent = text;
     for (const [name, value] of Object.entries(attributes)) {
-      if (label.getAttribute(name) !== String(value)) label.setAttribute(name, value);
+      if (item.getAttribute(name) !== String(value)) item.setAttribute(name, value);
     }
   });
 }
 
 function figure(first, view) {
   const layer = document.createElementNS(SVG, "svg");
-  layer.classList.add("qs-labels");
+  layer.classList.add("qs-overlay");
   const plot = make("div");
   const element = make("div", "qs-figure", { role: "img", ariaLabel: first.name }, plot);
   element.dataset.figure = first.name;
-  let text, drawn, Plotly, wired = false, gone = false;
+  let text, drawn, plotted, Plotly, wired = false, gone = false;
   const draw = async () => {
     try {
       Plotly ??= await loadPlotly(view.model);
@@ -119,9 +135,11 @@ function figure(first, view) {
       fit(spec, width);
       const drag = spec.layout.meta?.drag;
       const config = { displayModeBar: false, doubleClick: false, showTips: false, typesetMath: false, edits: { shapePosition: !!drag } };
-      const labels = takeLabels(spec);
+      showOverlay(layer, takeOverlay(spec));
+      const rest = JSON.stringify(spec);
+      if (rest === plotted) return;
+      plotted = rest;
       await Plotly.react(plot, spec.data.filter(({ x }) => x.length), spec.layout, config);
-      showLabels(layer, labels);
       if (!layer.isConnected) plot.querySelector(".main-svg")?.after(layer); // below hover labels
       if (wired) return;
       wired = true;
@@ -134,7 +152,7 @@ function figure(first, view) {
         const ends = [change["shapes[0].y0"], change["shapes[0].y1"]];
         if (!drag || ends[0] === undefined) return;
         const before = JSON.parse(text).layout.shapes[0].y0;
-        drawn = null;
+        drawn = plotted = null;
         draw(); // the line returns to its place until Python says where it belongs
         view.send({ do: `drag_${drag}`, value: ends.sort((a, b) => Math.abs(b - before) - Math.abs(a - before))[0] });
       });
