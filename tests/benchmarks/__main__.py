@@ -10,6 +10,7 @@ TABLES = {
     "peers": packing.peers,
     "general": packing.general,
     "paper": packing.paper,
+    "one-batch": packing.one_batch,
     "scale": scale.hard_shapes,
     "simulation": scale.simulation,
     "widgets": interface.widgets,

@@ -5,7 +5,7 @@ from statistics import mean, median
 from qiskit import transpile
 
 import qschedwidgets as qs
-from qschedwidgets.circuits.paper import TABLE_1, TABLE_2
+from qschedwidgets.circuits.paper import TABLE_1, TABLE_2, TABLE_3
 from qschedwidgets.device.snapshots import fake_backend
 from tests.workloads import SHARED, check_plan, mixed, plan_successes, successes
 
@@ -39,7 +39,7 @@ def qc_parallelizer(circuits, backend):
 
 
 def against_transpile(work, circuits, backend, **options):
-    """The value, and the median of three ratios of CPU time. The two take turns, as speed drifts."""
+    """The value, and the median of three ratios of CPU time. They take turns, as speed drifts."""
     ratios = []
     for _ in range(3):
         _, unit = timed(lambda: transpile(circuits, backend, optimization_level=2, num_processes=1))
@@ -115,3 +115,13 @@ def paper():
                 f"{qs.simulate(plan, 20_000, alone=False, progress=False)[0].fidelity:.3f}"
             )
         yield width, f"{printed:.3f}", *cells
+
+
+def one_batch():
+    yield "Device", "Qubits", "Paper", "Greedy", "ILP", "Proved best"
+    for (name, width), printed in TABLE_3.items():
+        circuits = [qs.benchmark_circuit("real_amplitudes", width)] * 14
+        plans = (built(circuits, name, keep=0.5, method=m) for m in ("greedy", "ilp"))
+        greedy, ilp = (plan.batches[0] for plan in plans)
+        counts = len(greedy.placements), len(ilp.placements)
+        yield name, width, printed, *counts, "yes" if ilp.proved else "no"
