@@ -8,11 +8,12 @@ import os
 import shutil
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import NoReturn
 
-from .base.errors import QSchedError
+from .base import limits
+from .base.errors import QSchedError, whole_number
 from .base.files import as_path, csv_text, printable, write_atomically
 from .base.tables import text_table
 from .circuits.files import load_circuits
@@ -20,7 +21,7 @@ from .device.load import load_device
 from .execution.export import FORMATS
 from .execution.simulate import simulate
 from .scheduling.schedule import schedule
-from .scheduling.settings import METHODS
+from .scheduling.settings import METHODS, Settings
 
 _OFFLINE = (
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
@@ -55,12 +56,13 @@ def _parser() -> _Parser:
     add("--method", choices=METHODS, default="auto")
     add("--seed", type=int, default=0)
     add("--time-limit", type=float, default=60.0, metavar="SECONDS", help="default 60")
+    add("--no-optimize", dest="optimize", action="store_false", help="merge and cancel no gates")
     add("--simulate", type=int, metavar="SHOTS", help="also simulate, with the device's noise")
     add("--json", action="store_true", help="print JSON in place of the table")
     add("--save", metavar="PLAN.json", help="write the plan")
     add("--report", metavar="REPORT.html", help="write a self-contained report")
     add("--export", metavar="DIR", help="write each batch's circuit")
-    add("--format", choices=FORMATS, default="qpy", help="for --export (default qpy)")
+    add("--format", choices=FORMATS, help="for --export (default qpy)")
 
     mark = commands.add_parser("mark", help="mark a folder of students' answer files")
     mark.add_argument("folder")
@@ -104,13 +106,19 @@ def _schedule(options: argparse.Namespace) -> None:
         if as_path(path).resolve() in inputs:
             raise QSchedError(f"{path} would be overwritten, and is in use. Choose another name.")
         inputs.add(as_path(path).resolve())
+    if options.export and as_path(options.export).resolve() in inputs:
+        raise QSchedError(f"{options.export} holds the input. Export to a folder of its own.")
+    if options.format and not options.export:
+        raise QSchedError("--format is for exported batches. Add --export DIR.")
+    if options.simulate is not None:
+        whole_number("--simulate", options.simulate, 1, limits.SHOTS)
+    settings = Settings(**{field.name: getattr(options, field.name) for field in fields(Settings)})
     device = load_device(options.device)
-    names = ("buffer", "epsilon", "keep", "max_batches", "method", "seed", "time_limit")
-    plan = schedule(load_circuits(options.files), device, **{n: getattr(options, n) for n in names})
+    plan = schedule(load_circuits(options.files), device, **asdict(settings))
     if options.save:
         plan.save(options.save)
     if options.export:
-        plan.export(options.export, options.format)
+        plan.export(options.export, options.format or "qpy")
     results = None
     if options.simulate is not None:
         results = simulate(plan, options.simulate, seed=options.seed)

@@ -36,6 +36,19 @@ def test_schedule_prints_saves_exports_and_reports(tmp_path, capsys, monkeypatch
     assert json.loads(capsys.readouterr().out)["circuits"] == plan.rows()
 
 
+def test_long_work_shows_a_bar_on_a_terminal_and_leaves_the_output_clean(capsys, monkeypatch):
+    monkeypatch.setattr("qschedwidgets.base.progress._PATIENCE", 0)
+    command = ["schedule", EXAMPLES, "--device", "kolkata", "--json", "--no-optimize"]
+    assert main(command) == 0
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    assert main(command) == 0
+    out, error = capsys.readouterr()
+    assert "Reading circuits |" in error
+    assert "Routing circuits |" in error
+    assert json.loads(out)["settings"]["optimize"] is False
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -46,6 +59,10 @@ def test_schedule_prints_saves_exports_and_reports(tmp_path, capsys, monkeypatch
         ([EXAMPLES, "--device", "fez", "--keep", "0.5", "--epsilon", "1"], "only one"),
         (["a.qasm", "--device", "fez", "--save", "a.qasm"], "would be overwritten"),
         ([EXAMPLES], "--device"),
+        ([EXAMPLES, "--device", "fez", "--export", EXAMPLES], "holds the input"),
+        ([EXAMPLES, "--device", "fez", "--format", "qasm3"], "Add --export"),
+        ([EXAMPLES, "--device", "fez", "--simulate", "0"], "--simulate must be"),
+        ([f"{EXAMPLES}/made_up_chip.csv", "--device", "fez"], "calibration as the device"),
     ],
 )
 def test_bad_input_gives_one_line(arguments, message, capsys):

@@ -7,6 +7,8 @@ import math
 import numbers
 from collections.abc import Iterable
 
+import numpy as np
+
 
 class QSchedError(Exception):
     """Base of every error that bad input causes. The message names the cause and the remedy."""
@@ -31,6 +33,13 @@ def real_number(name: str, value: object, least: float, most: float = math.inf) 
         span = f"{least:g} or more" if most == math.inf else f"from {least:g} to {most:g}"
         raise QSchedError(f"{name} must be a number, {span}; got {brief(value)}.")
     return float(value)
+
+
+def flag(name: str, value: object) -> bool:
+    """Return `value` if it is True or False, or explain why it will not do."""
+    if not isinstance(value, bool | np.bool_):
+        raise QSchedError(f"{name} must be True or False; got {brief(value)}.")
+    return bool(value)
 
 
 def one_of(what: str, value: object, known: Iterable[str]) -> str:

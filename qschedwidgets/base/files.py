@@ -83,6 +83,8 @@ def read_record(data: bytes, name: str, format: str, version: int, what: str) ->
     """The JSON object in one of our own files, if its version is one that we know."""
     try:
         record = json.loads(decode(data, name))
+    except QSchedError as error:
+        raise QSchedError(f"{name} is not {what}, which is a JSON file. Check the path.") from error
     except (ValueError, RecursionError) as error:
         raise QSchedError(f"{name} is not {what}, or is cut short: {reason(error)}.") from error
     if not isinstance(record, dict) or record.get("format") != format:

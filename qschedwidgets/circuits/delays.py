@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import Delay
+from qiskit.transpiler import Target
 
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 
@@ -30,12 +32,28 @@ def is_timed(delay: Delay) -> bool:
     return delay.unit in SECONDS and isinstance(delay.duration, int | float)
 
 
-def in_dt(circuit: QuantumCircuit, dt: float | None) -> QuantumCircuit:
-    """Delays in the device's own time step, where it has one."""
-    if not dt:
-        return circuit
-    return map_delays(
-        circuit, lambda d: Delay(round(d.duration * SECONDS[d.unit] / dt)) if is_timed(d) else d
+def in_dt(circuit: QuantumCircuit, target: Target) -> QuantumCircuit:
+    """Delays in the device's own time step, where it has one, and padded to its alignment."""
+    grid = math.lcm(target.pulse_alignment, target.acquire_alignment)
+
+    def convert(delay: Delay) -> Delay:
+        steps = delay.duration
+        if is_timed(delay) and target.dt:
+            steps = round(steps * SECONDS[delay.unit] / target.dt)
+        elif delay.unit != "dt" or not isinstance(steps, int):
+            return delay
+        return Delay(steps + -steps % grid)
+
+    return map_delays(circuit, convert)
+
+
+def waits_in_dt(circuit: QuantumCircuit) -> bool:
+    """Whether some delay's length depends on the device's time step."""
+    return any(
+        any(map(waits_in_dt, item.operation.blocks))
+        if item.is_control_flow()
+        else item.name == "delay" and item.operation.unit == "dt" and item.params[0] != 0
+        for item in circuit.data
     )
 
 

@@ -15,6 +15,7 @@ from qiskit import QuantumCircuit, qasm2, qasm3, qpy
 from ..base import limits
 from ..base.errors import QSchedError, brief, reason
 from ..base.files import PathLike, as_path, check_size, decode, read_bytes
+from ..base.progress import Progress, reporting
 from .guards import check_count, check_qasm, check_qpy
 
 SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".qpy")
@@ -23,15 +24,19 @@ _BUILT_IN = ("qelib1.inc", "stdgates.inc")
 
 
 def load_circuits(
-    source: PathLike | Iterable[PathLike], *, on_error: Callable[[QSchedError], None] | None = None
+    source: PathLike | Iterable[PathLike],
+    *,
+    on_error: Callable[[QSchedError], None] | None = None,
+    progress: Progress | bool | None = None,
 ) -> list[QuantumCircuit]:
     """Read circuits from OpenQASM 2, OpenQASM 3 and QPY files.
 
     Args:
         source: A file, a folder, or a list of either. A folder gives its circuit files in the
-            order of their names, without looking into subfolders.
+            order of their names, with c2 before c10, and without looking into subfolders.
         on_error: Called with the error of each bad file, while the good ones are kept. By
             default one error names all the bad files.
+        progress: As for `schedule`.
 
     Returns:
         The circuits. One from a QASM file is named after the file.
@@ -43,13 +48,15 @@ def load_circuits(
     circuits: list[QuantumCircuit] = []
     problems: list[QSchedError] = []
     report = on_error or problems.append
+    files: list[Path] = []
     for each in sources:
         try:
-            files = _files(as_path(each))
+            files += _files(as_path(each))
         except QSchedError as error:
             report(error)
-            continue
-        for file in files:
+    with reporting(progress) as bar:
+        for done, file in enumerate(files):
+            bar("Reading circuits", done, len(files))
             try:
                 circuits += parse_circuits(read_bytes(file), file.name, file.parent)
             except QSchedError as error:
@@ -71,7 +78,13 @@ def _files(path: Path) -> list[Path]:
     if not files:
         raise QSchedError(f"{path} holds no {', '.join(SUFFIXES)} files. Check the folder.")
     check_count(str(path), "circuit files", len(files), limits.CIRCUITS)
-    return sorted(files, key=lambda file: (file.name.lower(), file.name))
+    return sorted(files, key=lambda file: (_natural(file.name), file.name))
+
+
+def _natural(name: str) -> list[str | int]:
+    """A sorting key in which numbers go by their value."""
+    parts = re.split(r"([0-9]+)", name.lower())
+    return [int(part) if position % 2 else part for position, part in enumerate(parts)]
 
 
 def parse_circuits(data: bytes, name: str, folder: Path | None = None) -> list[QuantumCircuit]:
@@ -84,6 +97,8 @@ def parse_circuits(data: bytes, name: str, folder: Path | None = None) -> list[Q
         return circuits
     if name.lower().endswith(".qpy"):
         raise QSchedError(f"{name} is not a QPY file. Write it with qiskit.qpy.dump.")
+    if name.lower().endswith(".csv"):
+        raise QSchedError(f"{name} is not a circuit file. Give a calibration as the device.")
     code = _inline(_without_comments(decode(data, name)), name, folder, [])
     if not code.strip():
         raise QSchedError(f"{name} is empty. Give OpenQASM 2 or 3, or a QPY file.")

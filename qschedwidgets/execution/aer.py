@@ -47,6 +47,8 @@ def final_measurements(circuit: QuantumCircuit) -> dict[int, int] | None:
 def _run(circuit: QuantumCircuit, who: str, **options: Any) -> Any:
     from qiskit_aer import AerSimulator
 
+    if circuit.num_stretches:
+        raise QSchedError(f"Aer cannot simulate the stretch in {who}. Give that delay a length.")
     try:
         result = AerSimulator().run(circuit, **options).result()
     except Exception as error:

@@ -11,6 +11,7 @@ import numpy as np
 from qiskit.primitives import BasePrimitiveJob, DataBin, PrimitiveResult, SamplerPubResult
 from qiskit.providers import JobStatus
 
+from ..base import limits
 from ..base.errors import QSchedError, brief, reason
 from ..scheduling.plan import Plan
 from ..scheduling.steps import listed
@@ -23,11 +24,22 @@ class PackedJobError(QSchedError):
     circuits: tuple[str, ...] = ()
 
 
-def failure(pubs: Sequence[Any], error: Exception) -> PackedJobError:
+def failure(pubs: Sequence[Any], plan: Plan, error: Exception) -> PackedJobError:
     """All batches travel in one job, so its failure touches every pub."""
     names = tuple(str(pub.circuit.name) for pub in pubs)
     touched = listed(f"{number} ({brief(name)})" for number, name in enumerate(names))
-    failed = PackedJobError(f"The sampler failed on the job for pubs {touched}: {reason(error)}.")
+    widest = max(sum(len(p.qubits) for p in batch.placements) for batch in plan.batches)
+    text = (
+        f"The sampler failed on the job for pubs {touched}: {reason(error)}. The batches are for "
+        f"{plan.device.name}, and use up to {widest} of its {plan.device.num_qubits} qubits. "
+        "Check that the sampler runs on that device."
+    )
+    if plan.device.num_qubits > limits.SIMULATED_QUBITS:
+        text += (
+            " If it is a simulator, that may be too many: use Aer's matrix_product_state method, "
+            "or schedule and simulate."
+        )
+    failed = PackedJobError(text)
     failed.circuits = names
     return failed
 
@@ -58,9 +70,9 @@ class PackedJob(BasePrimitiveJob):  # type: ignore[misc]
             try:
                 joint = self.job.result(*args, **kwargs) if self.job else PrimitiveResult([])
             except Exception as error:
-                if self.cancelled() or not self.in_final_state():  # cancelled, or still running
-                    raise
-                raise failure(self._pubs, error) from error
+                if not self.plan or self.cancelled() or not self.in_final_state():
+                    raise  # it did not fail: it was cancelled, or is still running
+                raise failure(self._pubs, self.plan, error) from error
             self._result = PrimitiveResult(self._unpacked(joint), dict(joint.metadata))
         return self._result
 

@@ -16,7 +16,7 @@ from qiskit import QuantumCircuit
 
 from ..base import hooks, limits
 from ..base.arrays import Bools
-from ..base.errors import one_of, plural, whole_number
+from ..base.errors import QSchedError, brief, one_of, plural, whole_number
 from ..base.files import PathLike, csv_text, write_atomically
 from ..base.tables import Row, text_table
 from ..circuits.wires import clbit_groups
@@ -152,6 +152,11 @@ class Results(Sequence[CircuitResult]):
     @overload
     def __getitem__(self, index: slice) -> Sequence[CircuitResult]: ...
     def __getitem__(self, index: int | slice) -> CircuitResult | Sequence[CircuitResult]:
+        if isinstance(index, str):
+            raise QSchedError(
+                f"Results go by position, as names may repeat. For {brief(index)}, use "
+                "{result.name: result for result in results}."
+            )
         return self.circuits[index]
 
     def joint_counts(self, batch: int) -> dict[tuple[str, ...], int]:

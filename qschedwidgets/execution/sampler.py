@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.primitives import BaseSamplerV2, DataBin
+from qiskit.primitives import BaseSamplerV2, DataBin, StatevectorSampler
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 
 from ..base import limits
 from ..base.errors import QSchedError, brief, reason, whole_number
 from ..base.progress import Progress, reporting
+from ..circuits.delays import in_dt
 from ..circuits.guards import check_count
 from ..device.load import load_device
 from ..scheduling.routing import Routed, Router
@@ -39,7 +41,7 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
         sampler: The sampler that runs the batches.
         device: Anything that `load_device` takes. It should be the sampler's own.
         buffer: As for `schedule`, as are `epsilon`, `keep`, `max_batches`, `method`, `seed`,
-            `time_limit` and `progress`.
+            `time_limit`, `optimize` and `progress`.
         copies: Share each circuit's shots among so many copies of it.
         default_shots: For pubs without a count. By default the wrapped sampler's, or else 1024.
     """
@@ -56,6 +58,7 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
         method: str = "auto",
         seed: int = 0,
         time_limit: float = 60.0,
+        optimize: bool = True,
         copies: int = 1,
         default_shots: int | None = None,
         progress: Progress | bool | None = None,
@@ -65,7 +68,9 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
                 f"Expected a V2 sampler to wrap, such as SamplerV2(backend); got {brief(sampler)}."
             )
         self.sampler, self.device, self._progress = sampler, load_device(device), progress
-        self.settings = Settings(buffer, epsilon, keep, max_batches, method, seed, time_limit)
+        self.settings = Settings(
+            buffer, epsilon, keep, max_batches, method, seed, time_limit, optimize
+        )
         self.copies = whole_number("copies", copies, 1, limits.CIRCUITS)
         if default_shots is not None:
             default_shots = whole_number("default_shots", default_shots, 1, limits.SHOTS)
@@ -97,15 +102,19 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
         with reporting(self._progress) as report:
             workload = rank(self.device, self._routed(checked, report), None, report)
             plan = solve(workload, self.settings, report)
+        sampler = self.sampler
+        if type(sampler) is StatevectorSampler and isinstance(sampler.seed, Integral):
+            # It starts each pub from that seed, so copies in two batches would repeat their shots.
+            sampler = StatevectorSampler(seed=np.random.default_rng(int(sampler.seed)))
         try:
-            job = self.sampler.run([batch.circuit for batch in plan.batches], shots=each)
+            job = sampler.run([batch.circuit for batch in plan.batches], shots=each)
         except Exception as error:
-            raise failure(checked, error) from error
+            raise failure(checked, plan, error) from error
         return PackedJob(job, plan, checked, self.copies)
 
     def _routed(self, pubs: Sequence[SamplerPub], progress: Progress) -> list[Routed]:
         """Every copy of every point of every pub. A circuit is routed once, then bound."""
-        router = Router(self.device, self.settings.seed)
+        router = Router(self.device, self.settings.seed, self.settings.optimize)
         templates: dict[int, Routed] = {}
         found: list[Routed] = []
         for number, pub in enumerate(pubs):
@@ -124,6 +133,7 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
                 values = dict(zip(parameters, point, strict=True))
                 source = template.source.assign_parameters(values)
                 circuit = template.circuit.assign_parameters(values, strict=False)
+                circuit = in_dt(circuit, self.device.target)
                 source.name = template.source.name
                 found += [replace(template, source=source, circuit=circuit)] * self.copies
         return found

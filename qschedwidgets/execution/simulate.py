@@ -14,7 +14,7 @@ from qiskit.primitives import BitArray, DataBin, PrimitiveResult, SamplerPubResu
 
 from ..base import limits
 from ..base.arrays import Bools
-from ..base.errors import QSchedError, brief, whole_number
+from ..base.errors import QSchedError, brief, flag, whole_number
 from ..base.progress import Progress, reporting
 from ..scheduling.plan import Placement, Plan
 from ..scheduling.workload import MOST_SEED, describe
@@ -53,13 +53,18 @@ def simulate(
         progress: As for `schedule`.
     """
     shots, seed = check_run(plan, shots), whole_number("seed", seed, 0, MOST_SEED)
-    if not isinstance(noise, bool | np.bool_):
-        raise QSchedError(f"noise must be True or False; got {brief(noise)}.")
+    noise, alone = flag("noise", noise), flag("alone", alone)
     if crosstalk is not None and not isinstance(crosstalk, Crosstalk):
         crosstalk = Crosstalk(crosstalk)
     crosstalk = crosstalk if crosstalk and crosstalk.strength else None
     if crosstalk and not noise:
         raise QSchedError("Crosstalk adds to the device's noise. Use noise=True, or leave it out.")
+    if noise and plan.untimed:
+        raise QSchedError(
+            f"{describe(plan.untimed[0], plan.placements[plan.untimed[0]].routed.source)} has a "
+            f"delay in dt, and {plan.device.name} does not say how long that is. Give the delay "
+            "in us or ns, choose a device that has dt, or use noise=False."
+        )
     from .noise import DeviceNoise  # loads Aer
 
     device_noise = DeviceNoise(plan.device)
@@ -95,7 +100,7 @@ def simulate(
     return replace(
         results,
         circuits=tuple(replace(r, alone_counts=alone_counts.get(r.index)) for r in results),
-        noise=bool(noise),
+        noise=noise,
         crosstalk=crosstalk,
     )
 

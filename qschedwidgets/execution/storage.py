@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import json
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -88,11 +89,11 @@ def parse_plan(data: bytes, name: str) -> Plan:
 def _plan(record: dict[str, Any]) -> Plan:
     device = device_from_record(record["device"])
     circuits = list(zip(_restored(record["sources"]), _restored(record["emitted"]), strict=True))
-    batches = tuple(
-        Batch(tuple(_placement(p, circuits, device) for p in b["placements"]), bool(b["proved"]))
-        for b in record["batches"]
-    )
     settings = Settings(**record["settings"])
+    place = partial(_placement, circuits=circuits, device=device, optimize=settings.optimize)
+    batches = tuple(
+        Batch(tuple(map(place, b["placements"])), bool(b["proved"])) for b in record["batches"]
+    )
     placed = sorted(p.index for batch in batches for p in batch.placements)
     if placed != list(range(len(circuits))) or not all(batch.placements for batch in batches):
         raise ValueError("its batches do not hold each circuit once")
@@ -108,7 +109,10 @@ def _plan(record: dict[str, Any]) -> Plan:
 
 
 def _placement(
-    entry: dict[str, Any], circuits: list[tuple[QuantumCircuit, QuantumCircuit]], device: Device
+    entry: dict[str, Any],
+    circuits: list[tuple[QuantumCircuit, QuantumCircuit]],
+    device: Device,
+    optimize: bool,
 ) -> Placement:
     index = whole_number("index", entry["index"], 0, len(circuits) - 1)
     source, circuit = circuits[index]
@@ -121,7 +125,7 @@ def _placement(
     if len(widths) > 1 or sizes != [register.size for register in circuit.cregs]:
         raise ValueError(f"circuit {index} does not match its placement")
     score, best_score, area = (real_number(k, entry[k], 0) for k in ("score", "best_score", "area"))
-    routed = Routed(source, circuit, survey(circuit)[0], qubits)
+    routed = Routed(source, circuit, survey(circuit)[0], qubits, optimize)
     return Placement(
         index, str(entry["name"]), qubits, score, best_score, best, area, routed, device
     )

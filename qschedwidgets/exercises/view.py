@@ -10,10 +10,10 @@ from typing import Any
 
 from markupsafe import Markup
 
-from ..base.errors import QSchedError, brief
+from ..base.errors import QSchedError, brief, flag
 from ..figures.markup import joined
 from ..widgets.nodes import Node, button, column, controls, figure, hint, html, row, say, text_box
-from ..widgets.panel import Panel, Setting, count, flag, numbers, toggled
+from ..widgets.panel import Panel, Setting, count, numbers, toggled
 from .question import Exercise, Fault, Question, is_list_of_ints, outputs, plain_data
 
 

@@ -17,6 +17,7 @@ from ..circuits.guards import repeats
 from ..circuits.wires import walk
 from ..device.model import Device
 from .passes import translator
+from .routing import Routed
 
 _ALWAYS = ("barrier", "store")
 
@@ -26,8 +27,9 @@ def _runs(circuit: QuantumCircuit, target: Target, qubits: Sequence[int] | None 
     return all(target.instruction_supported(name, where) for name, where in used)
 
 
-def fit(circuit: QuantumCircuit, device: Device, qubits: Sequence[int], who: str) -> QuantumCircuit:
+def fit(routed: Routed, device: Device, qubits: Sequence[int], who: str) -> QuantumCircuit:
     """The circuit with each two-qubit gate as its coupler runs it. Qubit i stays `qubits[i]`."""
+    circuit = routed.circuit
     if _runs(circuit, device.target, qubits):
         return circuit.copy()
     target = device.subtarget(qubits)
@@ -36,9 +38,11 @@ def fit(circuit: QuantumCircuit, device: Device, qubits: Sequence[int], who: str
             turned = GateDirection(None, target).run(circuit_to_dag(circuit))
         else:
             turned = circuit_to_dag(_pair_by_pair(circuit, device, qubits))
-        fitted = dag_to_circuit(Optimize1qGatesDecomposition(target=target).run(turned))
+        if routed.optimize:
+            turned = Optimize1qGatesDecomposition(target=target).run(turned)
+        fitted = dag_to_circuit(turned)
         if not _runs(fitted, target):
-            fitted = translator(target).run(fitted)
+            fitted = translator(target, routed.optimize).run(fitted)
         if not _runs(fitted, target):
             raise QiskitError("some gate is not offered there")
     except QiskitError as error:
@@ -51,7 +55,7 @@ def fit(circuit: QuantumCircuit, device: Device, qubits: Sequence[int], who: str
 def _pair_by_pair(circuit: QuantumCircuit, device: Device, qubits: Sequence[int]) -> QuantumCircuit:
     """For chips whose couplers run different gates, which Qiskit cannot repair all at once."""
     wire, fitted = dict(zip(circuit.qubits, qubits, strict=True)), circuit.copy_empty_like()
-    translators = cache(lambda pair: translator(device.subtarget(pair)))
+    translators = cache(lambda pair: translator(device.subtarget(pair), True))
     for item in circuit.data:
         where = tuple(wire[qubit] for qubit in item.qubits)
         if item.is_control_flow():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..base.errors import QSchedError, brief
@@ -43,6 +43,7 @@ def frontier(
     *,
     method: str = "auto",
     seed: int = 0,
+    optimize: bool = True,
     executor: Executor | None = None,
     progress: Progress | bool | None = None,
 ) -> list[FrontierPoint]:
@@ -55,6 +56,7 @@ def frontier(
         buffers: The values to try.
         method: As for `schedule`.
         seed: As for `schedule`.
+        optimize: As for `schedule`.
         executor: Runs the plans side by side: a `ProcessPoolExecutor`, or Dask's
             `client.get_executor()`. The answers are the same.
         progress: As for `schedule`.
@@ -64,19 +66,21 @@ def frontier(
             f"executor must be a concurrent.futures.Executor; got {brief(executor)}. "
             "For Dask, pass client.get_executor()."
         )
-    grid = settings_grid(epsilons, buffers, method, seed)
+    grid = settings_grid(epsilons, buffers, Settings(method=method, seed=seed, optimize=optimize))
     with reporting(progress) as report:
-        return sweep(prepare(circuits, device, seed, None, report), grid, executor, report)
+        workload = prepare(circuits, device, seed, None, report, optimize)
+        return sweep(workload, grid, executor, report)
 
 
 def settings_grid(
-    epsilons: Iterable[float], buffers: Iterable[int], method: str, seed: int
+    epsilons: Iterable[float], buffers: Iterable[int], rest: Settings
 ) -> list[Settings]:
-    """The settings of each point, buffer by buffer."""
+    """The settings of each point, buffer by buffer. `rest` gives the other options."""
     if not isinstance(epsilons, Iterable) or not isinstance(buffers, Iterable):
         raise QSchedError("epsilons and buffers must be lists, such as [0.02, 0.05] and [1].")
     epsilons = list(epsilons)
-    grid = [Settings(b, e, method=method, seed=seed) for b in buffers for e in epsilons]
+    rest = replace(rest, keep=None, max_batches=None)
+    grid = [replace(rest, buffer=b, epsilon=e) for b in buffers for e in epsilons]
     if not grid:
         raise QSchedError("There is nothing to sweep. Give at least one epsilon and one buffer.")
     return grid

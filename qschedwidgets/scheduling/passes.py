@@ -11,15 +11,16 @@ from qiskit.transpiler.preset_passmanagers import builtin_plugins as stock
 from qiskit.transpiler.preset_passmanagers import generate_translation_passmanager
 
 
-def translator(target: Target) -> PassManager:
+def translator(target: Target, optimize: bool) -> PassManager:
     """Rewrites gates as the target's, in the directions that it has, and moves no qubit."""
     manager = generate_translation_passmanager(target, coupling_map=target.build_coupling_map())
-    manager.append(passes.Optimize1qGatesDecomposition(target=target))
+    if optimize:
+        manager.append(passes.Optimize1qGatesDecomposition(target=target))
     return manager
 
 
 def transpiler(target: Target, level: int, seed: int, route: bool) -> PassManager:
-    """Optimisation level 1 or 2, with or without SABRE."""
+    """Optimisation level 0, 1 or 2, with or without SABRE."""
     coupling = target.build_coupling_map() if route else None
     config = PassManagerConfig(
         target=target, coupling_map=coupling, seed_transpiler=seed, approximation_degree=1.0
@@ -31,11 +32,11 @@ def transpiler(target: Target, level: int, seed: int, route: bool) -> PassManage
         for _ in range(2):
             tidy.append([passes.RemoveIdentityEquivalent(), merge])
             tidy.append(passes.CommutativeCancellation(target=target))
-        tidy += translator(target)
+        tidy += translator(target, True)
     return StagedPassManager(
         init=stock.DefaultInitPassManager().pass_manager(config, level),
-        layout=stock.DefaultLayoutPassManager().pass_manager(config, level) if route else None,
-        routing=stock.DefaultRoutingPassManager().pass_manager(config, level) if route else None,
-        translation=translator(target),
-        optimization=tidy,
+        layout=stock.DefaultLayoutPassManager().pass_manager(config, 2) if route else None,
+        routing=stock.DefaultRoutingPassManager().pass_manager(config, 2) if route else None,
+        translation=translator(target, level > 0),
+        optimization=tidy if level else None,
     )

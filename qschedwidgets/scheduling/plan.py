@@ -15,6 +15,7 @@ from ..base import hooks, limits
 from ..base.errors import plural, whole_number
 from ..base.files import PathLike
 from ..base.tables import Row, text_table
+from ..circuits.delays import waits_in_dt
 from ..circuits.wires import add_registers, graft
 from ..device.model import Device
 from .emit import duration, fit
@@ -52,7 +53,7 @@ class Placement:
     def circuit(self) -> QuantumCircuit:
         """The operations as they run. Its qubit i stands for the physical `qubits[i]`."""
         who = describe(self.index, self.routed.source)
-        return fit(self.routed.circuit, self.device, self.qubits, who)
+        return fit(self.routed, self.device, self.qubits, who)
 
     @property
     def registers(self) -> tuple[str, ...]:
@@ -173,6 +174,12 @@ class Plan:
             f"on {self.device.name} ({proof})"
         )
 
+    @cached_property
+    def untimed(self) -> tuple[int, ...]:
+        """The circuits that have a delay in dt, if the device does not say how long that is."""
+        unknown = () if self.device.target.dt else self.placements
+        return tuple(p.index for p in unknown if waits_in_dt(p.routed.circuit))
+
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of this plan should know."""
@@ -184,6 +191,11 @@ class Plan:
             )
         if silent := [p.index for p in self.placements if not p.routed.measures]:
             notes.append(f"These circuits measure nothing, so give no results: {listed(silent)}.")
+        if self.untimed:
+            notes.append(
+                "The device has no dt, so times leave out the delays in these circuits: "
+                f"{listed(self.untimed)}."
+            )
         if self.timed_out:
             notes.append("The time limit cut the work short, so another run may differ.")
         if self.settings.method == "ilp":

@@ -74,10 +74,16 @@ class CircuitQueue:
     """
 
     def __init__(
-        self, device: Any, buffer: int = 1, epsilon: float | None = None, *, seed: int = 0
+        self,
+        device: Any,
+        buffer: int = 1,
+        epsilon: float | None = None,
+        *,
+        seed: int = 0,
+        optimize: bool = True,
     ) -> None:
-        self._settings = Settings(buffer, epsilon, seed=seed)
-        self._router = Router(load_device(device), self._settings.seed)
+        self._settings = Settings(buffer, epsilon, seed=seed, optimize=optimize)
+        self._router = Router(load_device(device), self._settings.seed, optimize)
         self._waiting: dict[int, Workload] = {}
         self._tickets = 0
 
@@ -150,12 +156,13 @@ def simulate_queue(
     *,
     job_time: float = 1.0,
     seed: int = 0,
+    optimize: bool = True,
     progress: Progress | bool | None = None,
 ) -> QueueRun:
     """Play a queue in which circuit i arrives at `arrivals[i]` and every job takes `job_time`."""
-    settings = Settings(buffer, epsilon, seed=seed)
+    settings = Settings(buffer, epsilon, seed=seed, optimize=optimize)
     with reporting(progress) as report:
-        workload = prepare(circuits, device, seed, None, report)
+        workload = prepare(circuits, device, seed, None, report, optimize)
         return play_queue(workload, arrivals, settings, job_time, report)
 
 

@@ -35,12 +35,14 @@ class Routed:
         circuit: The routed circuit, on its active qubits.
         terms: How often each noisy operation acts on which of those qubits.
         witness: One live layout, for when the others are too many or too hard to find.
+        optimize: Whether its gates may be merged and cancelled.
     """
 
     source: QuantumCircuit
     circuit: QuantumCircuit
     terms: Terms
     witness: tuple[int, ...]
+    optimize: bool
 
     @property
     def width(self) -> int:
@@ -97,8 +99,8 @@ def graph_of(size: int, edges: Edges) -> rx.PyGraph[int, None]:
 class Router:
     """Routes circuits for one device, over its live couplers only."""
 
-    def __init__(self, device: Device, seed: int) -> None:
-        self.device, self.seed = device, seed
+    def __init__(self, device: Device, seed: int, optimize: bool = True) -> None:
+        self.device, self.seed, self.optimize = device, seed, optimize
         self._chip = graph_of(device.num_qubits, device.live_couplers)
         self._chip.remove_nodes_from(sorted(device.dead_qubits))
         self._managers: dict[tuple[int, tuple[int, ...]], PassManager] = {}
@@ -146,20 +148,20 @@ class Router:
                 f"{who} has parameters without values: {brief(free)}. "
                 "Call assign_parameters first, or sweep them with PackingSampler."
             )
-        return in_dt(cut_down(circuit, active), device.target.dt)
+        return in_dt(cut_down(circuit, active), device.target)
 
     def _routed(self, source: QuantumCircuit, plain: QuantumCircuit, who: str) -> Routed:
         """The cheapest effort that can matter: most circuits need no SABRE, and many no more
         than light optimisation, which also adds fewer one-qubit gates."""
         options = []
-        for level in (1, 2):
+        for level in (1, 2) if self.optimize else (0,):
             circuit = self._manager(level).run(plain)
             active = active_qubits(circuit) or circuit.qubits[:1]
             if len(active) < circuit.num_qubits or circuit.layout is not None:
                 circuit = cut_down(circuit, active)
             terms, repeated = survey(circuit)
             if witness := self._witness(circuit.num_qubits, _edges(terms)):
-                options.append(Routed(source, circuit, terms, witness))
+                options.append(Routed(source, circuit, terms, witness, self.optimize))
                 if not repeated:
                     break
         if options:
@@ -180,14 +182,14 @@ class Router:
         try:
             if fits and plain.has_control_flow_op():
                 qubits = self._patch(plain, qubits)
-            wide = self._manager(2, qubits).run(plain)
+            wide = self._manager(2 if self.optimize else 0, qubits).run(plain)
         except QiskitError as error:
             raise error if fits else no_room from None
         start = {q: i for i, q in enumerate(wide.layout.initial_index_layout())}
         active = sorted(active_qubits(wide), key=lambda q: start[wide.find_bit(q).index])
         circuit = cut_down(wide, active)
         witness = tuple(qubits[wide.find_bit(q).index] for q in active)
-        return Routed(source, circuit, survey(circuit)[0], witness)
+        return Routed(source, circuit, survey(circuit)[0], witness, self.optimize)
 
     def _patch(self, plain: QuantumCircuit, qubits: tuple[int, ...]) -> tuple[int, ...]:
         """A connected patch that suits a circuit with control flow.
@@ -195,7 +197,7 @@ class Router:
         SABRE's layout does not look inside blocks, and would scatter their qubits over the chip.
         """
         flat = QuantumCircuit(plain.num_qubits)
-        for name, where, _ in walk(self._manager(1).run(plain)):
+        for name, where, _ in walk(self._manager(int(self.optimize)).run(plain)):
             if len(where) == 2 and name not in _NOT_GATES:
                 flat.cx(*where)
                 flat.t(where[1])  # so that no two cancel

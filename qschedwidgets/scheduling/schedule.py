@@ -34,6 +34,7 @@ def schedule(
     method: str = "auto",
     seed: int = 0,
     time_limit: float = 60.0,
+    optimize: bool = True,
     cost_function: CostFunction | None = None,
     progress: Progress | bool | None = None,
 ) -> Plan:
@@ -57,13 +58,15 @@ def schedule(
         seed: One seed gives one plan, unless `plan.timed_out`.
         time_limit: Seconds after which "auto" and "ilp" settle for the valid plan that they have.
             Routing counts towards it, but is never cut short.
+        optimize: Whether gates may be merged and cancelled, which a barrier also prevents. Turn it
+            off for randomised benchmarking, noise folding and the like.
         cost_function: Scores layouts, as in mapomatic, in place of the error rates.
         progress: True or False for a progress bar, or a function of (stage, done, total).
     """
     began = time.monotonic()
-    settings = Settings(buffer, epsilon, keep, max_batches, method, seed, time_limit)
+    settings = Settings(buffer, epsilon, keep, max_batches, method, seed, time_limit, optimize)
     with reporting(progress) as report:
-        workload = prepare(circuits, device, seed, cost_function, report)
+        workload = prepare(circuits, device, seed, cost_function, report, optimize)
         return solve(workload, settings, report, began)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..base.errors import QSchedError, one_of, real_number, whole_number
+from ..base.errors import QSchedError, flag, one_of, real_number, whole_number
 from .workload import MOST_SEED
 
 METHODS = ("auto", "greedy", "ilp")
@@ -22,6 +22,7 @@ class Settings:
     method: str = "auto"
     seed: int = 0
     time_limit: float = 60.0
+    optimize: bool = True
 
     def __post_init__(self) -> None:
         given = [n for n in ("epsilon", "keep", "max_batches") if getattr(self, n) is not None]
@@ -35,6 +36,7 @@ class Settings:
             "method": one_of("method", self.method, METHODS),
             "seed": whole_number("seed", self.seed, 0, MOST_SEED),
             "time_limit": real_number("time_limit", self.time_limit, 0, 10**9),
+            "optimize": flag("optimize", self.optimize),
         }
         if self.max_batches is not None:
             checked["max_batches"] = whole_number("max_batches", self.max_batches, 1)

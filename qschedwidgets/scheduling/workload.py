@@ -102,12 +102,13 @@ def prepare(
     seed: int = 0,
     cost_function: CostFunction | None = None,
     progress: Progress = silent,
+    optimize: bool = True,
 ) -> Workload:
     """Route the circuits, and find and score their layouts."""
     circuits, device = as_circuits(circuits), load_device(device)
     if cost_function is not None and not callable(cost_function):
         raise QSchedError(f"cost_function must be a function; got {brief(cost_function)}.")
-    router = Router(device, whole_number("seed", seed, 0, MOST_SEED))
+    router = Router(device, whole_number("seed", seed, 0, MOST_SEED), optimize)
     routed: dict[int, Routed] = {}
     for index, circuit in enumerate(circuits):
         progress("Routing circuits", index, len(circuits))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from qiskit import QuantumCircuit
 
-from ..base.errors import QSchedError
+from ..base.errors import QSchedError, flag
 from ..circuits.families import FAMILIES, benchmark_circuit
 from ..circuits.files import parse_circuits
 from ..device.load import device_from_csv
@@ -15,7 +15,7 @@ from ..figures.markup import table
 from ..scheduling.workload import describe, prepare
 from .explorer import Explorer, picked_circuit
 from .nodes import Node, button, column, controls, hint, html, row, text_box, upload
-from .panel import Setting, among, count, flag
+from .panel import Setting, among, count
 
 Files = Sequence[tuple[str, bytes]]
 
@@ -52,7 +52,7 @@ class CircuitsStage(Explorer):
                 continue
             for circuit in found:
                 try:  # one that cannot run here must not take the others with it
-                    prepare([circuit], self.device, self.seed)
+                    prepare([circuit], self.device, self.seed, optimize=self.optimize)
                     good.append(circuit)
                 except QSchedError as error:
                     problems.append(str(error).replace(describe(0, circuit), name, 1))
@@ -84,7 +84,11 @@ class CircuitsStage(Explorer):
         remove = button("remove", "Remove", disabled=len(rows) == 1)
         return column(
             row(
-                column(html("table", table(rows)), controls(self._circuit_menu(), remove)),
+                column(
+                    html("table", table(rows)),
+                    controls(self._circuit_menu(), remove),
+                    self._check("optimize", "Merge and cancel gates where possible"),
+                ),
                 column(
                     controls(
                         self._select("family", "Family", {name: name for name in FAMILIES}),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
-from ..base.errors import QSchedError, plural
+from ..base.errors import QSchedError, flag, plural
 from ..base.progress import Progress
 from ..figures.chip import Ring, batches_figure, buffer_ring, chip_figure
 from ..figures.graph import graph_figure
@@ -15,7 +15,7 @@ from ..scheduling.ilp import ilp_batch
 from ..scheduling.steps import listed
 from .graph import SUBSET, GraphView
 from .nodes import Node, button, code, column, controls, figure, hint, html, row, say
-from .panel import Setting, among, count, flag, numbers, toggled
+from .panel import Setting, among, count, numbers, toggled
 
 _MODES = {"watch": "Watch greedy", "play": "Build your own"}
 _LISTED = 7  # edges round the current one

@@ -26,7 +26,7 @@ from .panel import Panel, Setting, count
 
 Example = tuple[tuple[str, int], ...]
 
-CHIP = ("circuits", "device", "seed")
+CHIP = ("circuits", "device", "seed", "optimize")
 """The settings that layouts depend on."""
 
 INPUTS = (*CHIP, "buffer", "epsilon", "keep", "max_batches", "method", "time_limit")
@@ -86,6 +86,7 @@ class Explorer(Panel):
     circuits: Setting[Any] = Setting(None, _circuits, shared=True)
     device: Setting[Any] = Setting(None, _device, shared=True)
     seed = Setting(0, _option, shared=True)
+    optimize = Setting(True, _option, shared=True)
     buffer = Setting(1, _option, shared=True)
     epsilon: Setting[float | None] = Setting(None, _option, shared=True)
     keep: Setting[float | None] = Setting(None, _option, shared=True)
@@ -154,16 +155,16 @@ class Explorer(Panel):
 
     @property
     def _chip_key(self) -> Hashable:
-        return self.circuits, self.device, self.seed
+        return self.circuits, self.device, self.seed, self.optimize
 
     def _workload(self) -> Workload:
-        circuits, device, seed = self.circuits, self.device, self.seed
+        circuits, device, seed, optimize = self.circuits, self.device, self.seed, self.optimize
         given: Plan | None = self._model.pinned.get(("routed", self._chip_key))
 
         def work(progress: Progress) -> Workload:
             if given:
                 return rank(device, [p.routed for p in given.placements], None, progress)
-            return prepare(circuits, device, seed, None, progress)
+            return prepare(circuits, device, seed, None, progress, optimize)
 
         return self._model.slow("workload", self._chip_key, work)
 

@@ -37,7 +37,7 @@ class FrontierExplorer(Explorer):
     def points(self) -> list[FrontierPoint]:
         """One for each epsilon and buffer."""
         workload = self._workload()
-        grid = tuple(settings_grid(self.epsilons, self.buffers, self.method, self.seed))
+        grid = tuple(settings_grid(self.epsilons, self.buffers, self._options))
         key = self._chip_key, grid
         return self._model.slow("frontier", key, lambda p: sweep(workload, grid, None, p))
 

@@ -47,13 +47,6 @@ def among(*known: str) -> Check[str]:
     return lambda name, value: one_of(name, value, known)
 
 
-def flag(name: str, value: object) -> bool:
-    """A check for True or False."""
-    if not isinstance(value, bool):
-        raise QSchedError(f"{name} must be True or False; got {brief(value)}.")
-    return value
-
-
 def numbers(name: str, value: object) -> tuple[int, ...]:
     """A check for a list of whole numbers. Repeats are dropped."""
     if isinstance(value, str) or not isinstance(value, Iterable):

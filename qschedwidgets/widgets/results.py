@@ -8,7 +8,7 @@ from typing import Any, Self
 from markupsafe import Markup
 
 from ..base import limits
-from ..base.errors import QSchedError, brief, real_number
+from ..base.errors import QSchedError, brief, flag, real_number
 from ..base.progress import Progress
 from ..execution.crosstalk import Crosstalk
 from ..execution.fold import FOLD_CODE, FoldStep, fold_steps
@@ -20,7 +20,7 @@ from ..figures.style import shortened
 from ..scheduling.plan import Plan
 from .explorer import INPUTS, picked_circuit
 from .nodes import Node, button, code, column, controls, figure, hint, html, row, say
-from .panel import Setting, among, count, flag
+from .panel import Setting, among, count
 from .plan import all_batches
 from .stepper import Stepper
 

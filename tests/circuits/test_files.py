@@ -40,6 +40,12 @@ def test_a_folder_mixes_formats_and_one_bad_file_need_not_lose_the_rest(tmp_path
     assert (names, len(errors)) == (["a", "line_2", "line_3"], 1)
 
 
+def test_numbered_files_come_in_the_order_of_their_numbers(tmp_path):
+    for name in ("c10", "C2", "7", "c1"):
+        (tmp_path / f"{name}.qasm").write_text(TWO)
+    assert [c.name for c in qs.load_circuits(tmp_path)] == ["7", "c1", "C2", "c10"]
+
+
 def test_real_files(shared):
     with pytest.raises(qs.QSchedError, match=r"vqe_uccsd_n4\.qasm, line \d+"):
         qs.load_circuits(shared / "broken")

@@ -65,6 +65,20 @@ def test_a_sweep_is_routed_once_and_copies_share_the_shots(monkeypatch):
     assert job.status().name == "DONE"
 
 
+def test_copies_in_different_batches_are_independent_under_one_seed():
+    coin = line(1)
+    sampler = qs.PackingSampler(StatevectorSampler(seed=1), "manila", buffer=4, copies=2)
+    first, again = (sampler.run([coin], shots=200).result()[0].data.meas.array for _ in range(2))
+    assert (first == again).all()
+    assert 0.3 < (first[::2] == first[1::2]).mean() < 0.7
+
+
+def test_a_simulator_that_runs_out_of_room_gets_a_remedy():
+    job = qs.PackingSampler(StatevectorSampler(), "brisbane").run([line(2)])
+    with pytest.raises(qs.PackedJobError, match=r"2 of its 127 qubits.*matrix_product_state"):
+        job.result()
+
+
 @pytest.mark.filterwarnings("ignore")
 def test_runtimes_local_mode():
     from qiskit_ibm_runtime import SamplerV2 as RuntimeSampler
