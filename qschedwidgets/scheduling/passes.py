@@ -6,6 +6,8 @@ import and brings Aer with it, and we use none of them.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qiskit.transpiler import PassManager, PassManagerConfig, StagedPassManager, Target, passes
 from qiskit.transpiler.preset_passmanagers import builtin_plugins as stock
 from qiskit.transpiler.preset_passmanagers import generate_translation_passmanager
@@ -19,11 +21,17 @@ def translator(target: Target, optimize: bool) -> PassManager:
     return manager
 
 
-def transpiler(target: Target, level: int, seed: int, route: bool) -> PassManager:
-    """Optimisation level 0, 1 or 2, with or without SABRE."""
+def transpiler(
+    target: Target, level: int, seed: int, route: bool, start: Sequence[int] = ()
+) -> PassManager:
+    """Optimisation level 0, 1 or 2, with or without SABRE, which may be given its `start`."""
     coupling = target.build_coupling_map() if route else None
     config = PassManagerConfig(
-        target=target, coupling_map=coupling, seed_transpiler=seed, approximation_degree=1.0
+        target=target,
+        coupling_map=coupling,
+        seed_transpiler=seed,
+        approximation_degree=1.0,
+        initial_layout=list(start) or None,
     )
     merge = passes.Optimize1qGatesDecomposition(target=target)
     tidy = PassManager([passes.InverseCancellation(), merge])

@@ -179,10 +179,10 @@ class Router:
         )
         if plain.num_qubits > len(qubits) or len(largest) < 2:
             raise no_room
+        level = 2 if self.optimize else 0
         try:
-            if fits and plain.has_control_flow_op():
-                qubits = self._patch(plain, qubits)
-            wide = self._manager(2 if self.optimize else 0, qubits).run(plain)
+            given = self._start(plain, level, qubits) if plain.has_control_flow_op() else ()
+            wide = self._manager(level, qubits, given).run(plain)
         except QiskitError as error:
             raise error if fits else no_room from None
         start = {q: i for i, q in enumerate(wide.layout.initial_index_layout())}
@@ -191,25 +191,16 @@ class Router:
         witness = tuple(qubits[wide.find_bit(q).index] for q in active)
         return Routed(source, circuit, survey(circuit)[0], witness, self.optimize)
 
-    def _patch(self, plain: QuantumCircuit, qubits: tuple[int, ...]) -> tuple[int, ...]:
-        """A connected patch that suits a circuit with control flow.
+    def _start(self, plain: QuantumCircuit, level: int, qubits: tuple[int, ...]) -> tuple[int, ...]:
+        """Where the qubits of a circuit with control flow should start, as positions in `qubits`.
 
         SABRE's layout does not look inside blocks, and would scatter their qubits over the chip.
         """
         flat = QuantumCircuit(plain.num_qubits)
-        for name, where, _ in walk(self._manager(int(self.optimize)).run(plain)):
+        for name, where, _ in walk(self._manager(level).run(plain)):
             if len(where) == 2 and name not in _NOT_GATES:
                 flat.cx(*where)
-                flat.t(where[1])  # so that no two cancel
-        wide = self._manager(2, qubits).run(flat)
-        used = [qubits[wide.find_bit(q).index] for q in active_qubits(wide)] or [qubits[0]]
-        patch = {used[0]}
-        paths = rx.dijkstra_shortest_paths(self._chip, used[0])
-        for qubit in used[1:]:
-            patch.update(paths[qubit])
-        while len(patch) < plain.num_qubits:
-            patch.add(min({n for q in patch for n in self._chip.neighbors(q)} - patch))
-        return tuple(sorted(patch))
+        return tuple(self._manager(0, qubits).run(flat).layout.initial_index_layout(True))
 
     def _witness(self, width: int, edges: Edges) -> tuple[int, ...]:
         """A live layout that needs no swaps, if one turns up quickly."""
@@ -226,9 +217,11 @@ class Router:
             self._witnesses[width, edges] = tuple(sorted(found, key=found.__getitem__))
         return self._witnesses[width, edges]
 
-    def _manager(self, level: int, qubits: tuple[int, ...] = ()) -> PassManager:
+    def _manager(
+        self, level: int, qubits: tuple[int, ...] = (), start: tuple[int, ...] = ()
+    ) -> PassManager:
         """A transpiler for the device's gates: on these qubits, or else with all pairs coupled."""
-        if (level, qubits) not in self._managers:
+        if start or (level, qubits) not in self._managers:
             real, local = self.device.target, {q: i for i, q in enumerate(qubits)}
             target = Target(num_qubits=len(qubits) or real.num_qubits, dt=real.dt)
             for name in sorted(real.operation_names):
@@ -240,7 +233,10 @@ class Router:
             for name in self.device.coupler_gates[:1]:
                 both_ways = dict.fromkeys([*live, *((b, a) for a, b in live)])
                 target.add_instruction(real.operation_from_name(name), both_ways or None, name=name)
-            self._managers[level, qubits] = transpiler(target, level, self.seed, bool(qubits))
+            manager = transpiler(target, level, self.seed, bool(qubits), start)
+            if start:  # it suits one circuit only
+                return manager
+            self._managers[level, qubits] = manager
         return self._managers[level, qubits]
 
 

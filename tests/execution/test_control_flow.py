@@ -6,7 +6,7 @@ from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
 
 import qschedwidgets as qs
-from tests.workloads import assert_same_distribution, check_plan, device
+from tests.workloads import assert_same_distribution, check_plan, device, plain_counts
 
 
 def counted_loop(c):
@@ -89,6 +89,24 @@ def test_a_box_is_kept_for_the_device_and_opened_for_aer(target):
     result = qs.simulate(plan)[0]
     assert result.ideal == pytest.approx({"00": 0.5, "11": 0.5})
     assert 0.9 < result.fidelity < 1
+
+
+@pytest.mark.parametrize("optimize", [True, False])
+@pytest.mark.parametrize("name", ["brisbane", "fez"])
+def test_unconnected_gates_in_one_branch_stay_compact(name, optimize):
+    circuit = QuantumCircuit(5, 5)
+    circuit.swap(1, 3)
+    circuit.h(range(4))
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)):
+        circuit.ccx(1, 2, 3)
+        circuit.iswap(4, 0)
+    circuit.measure(range(5), range(5))
+    plan = qs.schedule([circuit], device(name), optimize=optimize)
+    check_plan(plan, 1)
+    assert len(plan.placements[0].qubits) == 5
+    counts = qs.simulate(plan, 2000, noise=False, alone=False)[0].counts
+    assert_same_distribution(counts, plain_counts(circuit))
 
 
 def test_a_missing_jump_is_named():
