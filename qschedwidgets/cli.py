@@ -147,7 +147,7 @@ def _mark(options: argparse.Namespace) -> None:
     rows = mark_folder(options.folder)
     if options.csv:
         write_atomically(options.csv, csv_text([list(rows[0]), *(list(r.values()) for r in rows)]))
-    shown = ("student", "solved", "of", "attempts", "hints", "solutions_seen", "file", "note")
+    shown = [key for key in rows[0] if not key[0].isdigit()]  # single exercises are for the CSV
     print(text_table([{key: row[key] for key in shown} for row in rows]))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import combinations, product
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..scheduling.steps import listed
 from . import solutions
 from .practice import chip, distance, draw, draw_vertices, gap, graph, layout
 from .question import (
+    DECIMALS,
     Dice,
     Fault,
     Question,
@@ -76,7 +78,8 @@ def click_neighbours(dice: Dice) -> Question:
 
     prompt = (
         "The edges are hidden, and the buffer is 1. Pick every vertex that is joined to 0a. A "
-        "click picks one and shows it beside 0a on the chip. If it does not belong, click it again."
+        "click picks one and shows it beside 0a on the chip. If it does not belong, click it "
+        "again. Red squares mark qubits that both use."
     )
     return _picking(prompt, own, sorted(right), fault, pictures)
 
@@ -84,7 +87,7 @@ def click_neighbours(dice: Dice) -> Question:
 @exercise(
     4,
     "Find the flaw: the graph",
-    "What type of thing does the overlap test return?",
+    "The overlap test has already been told the buffer. What is left for line 3 to do?",
     "In Python, `True` is 1 and `False` is 0. Try line 3 with a buffer of 1.",
     why="The overlap test has already used the buffer, and answers yes or no. The paper's "
     "Algorithm 3 compares that answer with the buffer again. An edge just needs a no.",
@@ -92,7 +95,8 @@ def click_neighbours(dice: Dice) -> Question:
 def flaw_graph(dice: Dice) -> Question:
     return choice(
         dice,
-        "This follows the paper's Algorithm 3. What is wrong with it?",
+        "This is how the paper builds the graph. `overlap` is the test from the last lesson, "
+        "which returns True or False. What is wrong?",
         "Line 3 compares a yes or no with a distance",
         {
             "Line 1 should include pairs from one circuit": "A circuit runs only once.",
@@ -117,7 +121,7 @@ def weights(dice: Dice) -> Question:
         if not isinstance(got, list) or len(got) != len(expected):
             return "There is one weight for each edge, in the same order."
         flip = "A weight is the largest summed cost among the edges, less this edge's."
-        return None if all(map(close, got, expected)) else flip
+        return None if all(map(partial(close, within=DECIMALS), got, expected)) else flip
 
     cases = []
     for circuits in [2, 3, 4] * 6:
@@ -168,7 +172,8 @@ def edges(dice: Dice) -> Question:
     ]
     prompt = (
         "Write `edges(vertices, buffer, distance)`. Each vertex is `(circuit, qubits)`. Return a "
-        "list of the joined pairs of positions, `[u, v]`."
+        "list of the joined pairs of positions, `[u, v]`. `distance[p][q]` is the distance "
+        "between qubits p and q."
     )
     return coding(prompt, solutions.edges, cases, rule, picture, {"distance": distance()})
 
@@ -306,10 +311,11 @@ def greedy(dice: Dice) -> Question:
 def bound(dice: Dice) -> Question:
     wide, middle, small = dice.whole(2, 5), dice.whole(2, 6), dice.whole(3, 9)
     return number(
-        "One zone is in demand. What lower bound on the number of batches does it give?",
+        "One zone is in demand. What is the largest lower bound on the batches that it proves?",
         wide + middle,
         {
             wide + middle + small: "The small circuits can go elsewhere.",
+            wide + middle + small / 2: "The small circuits can go wholly elsewhere.",
             max(wide, middle): "Circuits of different sizes cannot share the zone either.",
         },
         listing=f"{wide} wide circuits: every candidate touches the zone\n"
@@ -348,7 +354,7 @@ def flaw_ilp(dice: Dice) -> Question:
 @exercise(
     6,
     "Write the zone constraint",
-    "At a buffer of 1, each coupler is a zone. A layout touches it if it uses either end.",
+    "A layout that uses both ends of a coupler touches it once, and that is allowed.",
     "For each coupler, count the layouts that touch it, not the qubits. No count may pass 1.",
     why="Two layouts are within distance 1 exactly when both touch some coupler. So one short "
     "constraint for each coupler replaces one for each overlapping pair.",
@@ -358,7 +364,7 @@ def allowed(dice: Dice) -> Question:
         return [p for p in chip().couplers if sum(bool({*p} & {*own}) for own in layouts) > 1]
 
     def rule(got: Any, expected: bool, layouts: list[list[int]]) -> str | None:
-        if got is expected:
+        if got == expected:
             return None
         for a, b in crowded(layouts):
             return f"Two layouts touch coupler {a}–{b}."
@@ -371,6 +377,9 @@ def allowed(dice: Dice) -> Question:
         ([layout(dice, size) for _ in range(n)],)
         for n, size, _ in product((1, 2, 3), (1, 2, 3), range(12))
     ]
-    prompt = "Write `allowed(layouts, couplers)`: True if the layouts keep every zone's constraint."
+    prompt = (
+        "Write `allowed(layouts, couplers)`: True if no zone is touched by two layouts. The buffer "
+        "is 1, so each coupler is a zone, and a layout touches it by using either of its qubits."
+    )
     given = {"couplers": [list(pair) for pair in chip().couplers]}
     return coding(prompt, solutions.allowed, cases, rule, picture, given)

@@ -11,7 +11,17 @@ from ..scheduling.overlap import halo
 from ..scheduling.steps import named_qubits
 from . import solutions
 from .practice import chip, clicking, distance, draw, gap, layout, neighbours, on_chip
-from .question import Dice, Question, choice, close, coding, exercise, is_list_of_ints, number
+from .question import (
+    DECIMALS,
+    Dice,
+    Question,
+    choice,
+    close,
+    coding,
+    exercise,
+    is_list_of_ints,
+    number,
+)
 
 
 @exercise(
@@ -110,9 +120,9 @@ def best_layout(dice: Dice) -> Question:
 )
 def score(dice: Dice) -> Question:
     def rule(got: Any, expected: float, errors: list[float]) -> str | None:
-        if close(got, expected):
+        if close(got, expected, DECIMALS):
             return None
-        if close(got, sum(errors)):
+        if close(got, sum(errors), DECIMALS):
             return "Errors do not add: the chances of success multiply."
         return "A score is the chance that at least one operation fails."
 
@@ -249,7 +259,7 @@ def overlap(dice: Dice) -> Question:
     def rule(got: Any, expected: bool, a: list[int], b: list[int], buffer: int) -> str | None:
         sign = "at most" if expected else "more than"
         text = f"The closest qubits are at distance {gap(a, b)}, which is {sign} the buffer."
-        return None if got is expected else text
+        return None if got == expected else text
 
     def picture(got: Any, a: list[int], b: list[int], buffer: int) -> Spec:
         ends = min(product(a, b), key=lambda pair: distance()[pair[0]][pair[1]])
@@ -261,5 +271,8 @@ def overlap(dice: Dice) -> Question:
         while gap(a := layout(dice, size), b := layout(dice, size)) != apart:
             pass
         cases += [(a, b, buffer) for buffer in range(4)]
-    prompt = "Write `overlap(a, b, buffer, distance)`: True if layouts `a` and `b` are too close."
+    prompt = (
+        "Write `overlap(a, b, buffer, distance)`: True if layouts `a` and `b` are too close. "
+        "`distance[p][q]` is the distance between qubits p and q."
+    )
     return coding(prompt, solutions.overlap, cases, rule, picture, {"distance": distance()})

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,9 +11,15 @@ from pathlib import Path
 from ..base.errors import QSchedError, whole_number
 from ..base.files import PathLike, as_path, read_bytes, read_record
 from ..base.tables import Row
-from .catalogue import EXERCISES, FORMAT, LESSONS, VERSION, identity, of_lesson, question_for
+from ..scheduling.steps import listed
+from .catalogue import FORMAT, LESSONS, VERSION, identity, of_lesson, question_for
 
 _FILE_BYTES = 4 * 2**20
+_EFFORT = ("attempts", "hints", "solutions_seen")
+_NOT_ANSWERS = {
+    ".ipynb": "This is a notebook. Ask for the file from its 'Download my answers' button.",
+    ".zip": "This is an archive. Unpack it here, and mark again.",
+}
 
 
 @dataclass(frozen=True)
@@ -24,10 +32,13 @@ class _Sheet:
     attempts: int
     hints: int
     solutions_seen: int
+    unearned: int
 
 
 def _marked(file: Path, name: str) -> _Sheet:
-    """Every answer is judged afresh. What a file says about being solved is ignored."""
+    """Every answer is judged afresh. What a file says about being solved earns nothing."""
+    if remedy := _NOT_ANSWERS.get(file.suffix.lower()):
+        raise QSchedError(remedy)
     record = read_record(read_bytes(file, _FILE_BYTES), name, FORMAT, VERSION, "an answer file")
     student, answers = record.get("student"), record.get("answers")
     if not isinstance(student, str) or not isinstance(answers, dict):
@@ -45,34 +56,65 @@ def _marked(file: Path, name: str) -> _Sheet:
         for what in ("attempts", "hints")
     )
     seen = sum(bool(entry.get("solution_seen")) for entry in entries.values())
-    return _Sheet(name, student, seed, lesson, marks, attempts, hints, seen)
+    unearned = sum(bool(entry.get("solved")) and not marks.get(k) for k, entry in entries.items())
+    return _Sheet(name, student, seed, lesson, marks, attempts, hints, seen, unearned)
 
 
-def _row(sheets: Sequence[_Sheet], keys: Sequence[str], file: str = "", note: str = "") -> Row:
-    best = {s.lesson: s for s in sorted(sheets, key=lambda s: sum(s.marks.values()))}.values()
-    marks = {key: int(mark) for sheet in best for key, mark in sheet.marks.items()}
-    if len(best) < len(sheets):
-        note = "Several files for one lesson: the best counts."
-    if sheets and not sheets[0].student.strip():
-        note = "No name was given."
+def _notes(sheets: Sequence[_Sheet], namesakes: Sequence[str]) -> str:
+    """What a teacher should know before trusting a student's row."""
+    notes = {
+        "No name was given.": not sheets[0].student.strip(),
+        "Several files for one lesson: the best counts.": (
+            len({sheet.lesson for sheet in sheets}) < len(sheets)
+        ),
+        "The files have different seeds.": len({sheet.seed for sheet in sheets}) > 1,
+        "A file calls wrong answers solved: was its name or seed edited?": (
+            any(sheet.unearned for sheet in sheets)
+        ),
+        f"Perhaps the same student as {listed(namesakes)}.": namesakes,
+    }
+    return " ".join(text for text, applies in notes.items() if applies)
+
+
+def _row(sheets: Sequence[_Sheet], lessons: Sequence[int], file: str, note: str) -> Row:
+    best = {s.lesson: s for s in sorted(sheets, key=lambda s: sum(s.marks.values()))}
+    marks = {key: int(mark) for sheet in best.values() for key, mark in sheet.marks.items()}
+    keys = {key: lesson for lesson in lessons for key in of_lesson(lesson)}
+    totals = {
+        "solved": sum(marks.values()),
+        "of": len(keys),
+        **{w: sum(getattr(s, w) for s in best.values()) for w in _EFFORT},
+    }
     return {
         "student": sheets[0].student if sheets else "",
-        "solved": sum(marks.values()) if sheets else None,
-        "of": len(keys),
-        **{w: sum(getattr(s, w) for s in best) for w in ("attempts", "hints", "solutions_seen")},
+        **{
+            f"lesson_{n}_of_{len(of_lesson(n))}": sum(best[n].marks.values()) if n in best else None
+            for n in lessons
+        },
+        **(totals if sheets else dict.fromkeys(totals)),
         "seed": " ".join(map(str, sorted({sheet.seed for sheet in sheets}))),
-        "file": file or "; ".join(sheet.file for sheet in sheets),
+        "file": file,
         "note": note,
-        **{key: marks.get(key) for key in keys},
+        **{f"{lesson}_{key}": marks.get(key) for key, lesson in keys.items()},
     }
 
 
+def _loosely(student: str) -> tuple[str, ...]:
+    """A name without its accents, its punctuation and the order of its words."""
+    letters = (c for c in unicodedata.normalize("NFKD", student) if not unicodedata.combining(c))
+    return tuple(sorted(re.findall(r"[^\W_]+", "".join(letters))))
+
+
 def mark_folder(folder: PathLike) -> list[Row]:
-    """A row for each student, over the lessons that anyone handed in, and for each bad file."""
+    """A row for each student, over the lessons that anyone handed in, and for each other file."""
     home = as_path(folder)
-    files = sorted(f for f in home.rglob("*") if f.suffix.lower() == ".json" and f.name[0] != ".")
+    files = [
+        file
+        for file in sorted(home.rglob("*"))
+        if file.is_file() and not any(part[0] == "." for part in file.relative_to(home).parts)
+    ]
     if not files:
-        raise QSchedError(f"{home} holds no .json answer files. Check the folder.")
+        raise QSchedError(f"{home} holds no answer files. Check the folder.")
     students: dict[tuple[str, str], list[_Sheet]] = {}
     bad = {}
     for file in files:
@@ -84,7 +126,10 @@ def mark_folder(folder: PathLike) -> list[Row]:
             continue
         who = identity(sheet.student)
         students.setdefault((who, "" if who else name), []).append(sheet)
-    lessons = {sheet.lesson for sheets in students.values() for sheet in sheets}
-    keys = [key for key, each in EXERCISES.items() if each.lesson in lessons]
-    rows = [_row(students[who], keys) for who in sorted(students)]
-    return rows + [_row([], keys, name, note) for name, note in bad.items()]
+    lessons = sorted({sheet.lesson for sheets in students.values() for sheet in sheets})
+    loose = {key: _loosely(key[0]) for key in students}
+    rows = []
+    for key, sheets in sorted(students.items()):
+        alike = [students[k][0].student for k in loose if k[0] != key[0] and loose[k] == loose[key]]
+        rows.append(_row(sheets, lessons, "; ".join(s.file for s in sheets), _notes(sheets, alike)))
+    return rows + [_row([], lessons, name, note) for name, note in bad.items()]

@@ -10,12 +10,13 @@ from typing import Any
 
 from ..base.errors import QSchedError, brief, one_of, whole_number
 from ..base.files import PathLike, write_atomically
-from .catalogue import EXERCISES, FORMAT, LESSONS, VERSION, of_lesson, question_for
-from .view import ExerciseView, HandIn, Record
+from .catalogue import EXERCISES, FORMAT, LESSONS, VERSION, question_for
+from .sheet import sheet_for
+from .view import ExerciseView, HandIn
 
 
 class Exercises:
-    """One student's exercises for one lesson.
+    """One student's exercises for one lesson. In a notebook, answers last as long as the kernel.
 
     Example:
         >>> exercises = Exercises(2, student="your name")
@@ -34,7 +35,8 @@ class Exercises:
             raise QSchedError(f"student must be text, in quotes; got {brief(student)}.")
         self.lesson = whole_number("lesson", lesson, 1, LESSONS)
         self.student, self.seed = student, whole_number("seed", seed, 0, 2**63)
-        self._records = {key: Record() for key in of_lesson(self.lesson)}
+        self._sheet = sheet_for(self.lesson, student, self.seed)
+        self._records = self._sheet.records
 
     def __repr__(self) -> str:
         return f"<Exercises of lesson {self.lesson}: {', '.join(self._records)}>"
@@ -46,8 +48,8 @@ class Exercises:
 
     def show(self, key: str) -> ExerciseView:
         """An exercise, with its hints and its solution out of sight."""
-        record = self._records[one_of("exercise", key, self._records)]
-        return ExerciseView(EXERCISES[key], question_for(key, self.student, self.seed), record)
+        exercise = EXERCISES[one_of("exercise", key, self._records)]
+        return ExerciseView(exercise, question_for(key, self.student, self.seed), self._sheet)
 
     def check(self, key: str, answer: Any) -> ExerciseView:
         """Show an exercise with an answer given, such as a function. A wrong one never raises."""
@@ -58,7 +60,7 @@ class Exercises:
     def hand_in(self) -> HandIn:
         """A button that downloads the answers."""
         name = re.sub(r"\W+", "_", self.student).strip("_")[:60] or "answers"
-        return HandIn(f"{name}_lesson_{self.lesson}.json", self.student, self._text)
+        return HandIn(f"{name}_lesson_{self.lesson}.json", self.student, self._sheet, self._text)
 
     def save(self, path: PathLike) -> Path:
         """Write the answers to a file, for `qschedwidgets mark`."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from functools import cache
 from typing import Any
@@ -72,10 +73,11 @@ def draw(
 
 
 def draw_vertices(vertices: Sequence[Vertex]) -> Spec:
-    """Some vertices' layouts on the chip."""
-    return chip_figure(
-        chip(), [Patch(v.layout.qubits, colour(v.circuit), v.label) for v in vertices]
-    )
+    """Some vertices' layouts on the chip, with red squares on the qubits that they share."""
+    uses = Counter(q for v in vertices for q in v.layout.qubits)
+    patches = [Patch(v.layout.qubits, colour(v.circuit), v.label) for v in vertices]
+    shared = [q for q, times in uses.items() if times > 1]
+    return chip_figure(chip(), patches, [Ring("shared", shared, BAD, "square-open")])
 
 
 def on_chip(value: object) -> list[int]:

@@ -20,6 +20,9 @@ from ..figures.style import Spec
 
 T = TypeVar("T")
 
+DECIMALS = 1e-4
+"""How near a function's number must be: one that is rounded to four decimals passes."""
+
 
 class Dice:
     """Random choices built on `random()` alone, which Python keeps the same in every version."""
@@ -124,6 +127,13 @@ def is_list_of_ints(value: object) -> bool:
     return isinstance(value, list) and all(type(each) is int for each in value)
 
 
+def _rounded(value: Any) -> Any:
+    """A result for reading, without the noise in a float's last digits."""
+    if isinstance(value, list):
+        return [_rounded(each) for each in value]
+    return round(value, 6) if isinstance(value, float) else value
+
+
 def outputs(function: Callable[..., Any], cases: Sequence[tuple[Any, ...]]) -> list[Any]:
     """Try a learner's function on its own copy of each case. An exception is an output too."""
     found = []
@@ -189,7 +199,8 @@ def coding(
             if "raised" in output:
                 text = f"{call} raised `{output['raised']}`."
             elif broken := rule(got, expected, *case):
-                text = f"{call} gave `{brief(got)}`, and should give `{brief(expected)}`. {broken}"
+                theirs, ours = (brief(_rounded(each)) for each in (got, expected))
+                text = f"{call} gave `{theirs}`, and should give `{ours}`. {broken}"
             else:
                 continue
             return Fault(f"The smallest case that fails: {text}", picture and picture(got, *case))
@@ -197,6 +208,6 @@ def coding(
 
     shown = len(own) // 3
     example = [f"{name} = {brief(value)}" for name, value in fixed.items()]
-    example.append(f"{called(own[shown])}\n# gives {solution(*whole[shown])!r}")
+    example.append(f"{called(own[shown])}\n# gives {_rounded(solution(*whole[shown]))!r}")
     listing = "\n".join(["# For example:", *example])
     return Question("code", prompt, solution, judge, listing=listing, cases=whole)

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..circuits.paper import TABLE_2
 from . import solutions
-from .question import Dice, Question, choice, close, coding, exercise, number
+from .question import DECIMALS, Dice, Question, choice, close, coding, exercise, number
 
 
 def _counts(dice: Dice, width: int, most: int) -> dict[str, int]:
@@ -46,7 +46,7 @@ def fold(dice: Dice) -> Question:
 )
 def marginalise(dice: Dice) -> Question:
     def rule(got: Any, expected: dict[str, int], counts: dict[str, int], clbits: Any) -> str | None:
-        if got == expected:
+        if isinstance(got, dict) and {key: n for key, n in got.items() if n != 0} == expected:
             return None
         if not isinstance(got, dict) or not all(type(n) is int for n in got.values()):
             return "A marginal is a dictionary from bitstrings to whole numbers."
@@ -59,8 +59,9 @@ def marginalise(dice: Dice) -> Question:
         for width, most, _ in product((2, 3, 5), (1, 3, 8), range(5))
     ]
     prompt = (
-        "Write `marginalise(counts, clbits)`: the counts of those clbits alone. As in Qiskit, the "
-        "first bit is written on the right: clbit 0 in `counts`, and `clbits[0]` in your keys."
+        "Write `marginalise(counts, clbits)`: the counts of those classical bits alone. As in "
+        "Qiskit, the first bit is on the right: clbit 0 in `counts`, and `clbits[0]` in your keys. "
+        "So with `clbits = [2, 0]`, the outcome `110` has the key `01`."
     )
     return coding(prompt, solutions.marginalise, cases, rule)
 
@@ -70,14 +71,14 @@ def marginalise(dice: Dice) -> Question:
     "Write the fidelity",
     "Turn the counts into fractions first. An outcome that is missing has chance 0.",
     "Add up `sqrt(p * q)` over the outcomes, and then square the sum.",
-    why="With one right answer, this is just the fraction of shots that gave it. That is why "
-    "mirrored circuits are handy: their fidelity is their share of all zeros.",
+    why="If a circuit has one ideal outcome, its fidelity is the fraction of shots that gave it. "
+    "That is why mirrored circuits are handy: their fidelity is their share of all zeros.",
 )
 def fidelity(dice: Dice) -> Question:
     def rule(got: Any, expected: float, counts: Any, ideal: Any) -> str | None:
-        if close(got, expected, 1e-6):
+        if close(got, expected, DECIMALS):
             return None
-        if close(got, math.sqrt(expected), 1e-6):
+        if close(got, math.sqrt(expected), DECIMALS):
             return "The sum must be squared."
         return "The fidelity is (Σ √(p q))², with p the share of shots and q the ideal chance."
 

@@ -5,27 +5,22 @@ from __future__ import annotations
 import inspect
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from markupsafe import Markup
 
 from ..base.errors import QSchedError, brief, flag
 from ..figures.markup import joined
+from ..scheduling.steps import listed
 from ..widgets.nodes import Node, button, column, controls, figure, hint, html, row, say, text_box
 from ..widgets.panel import Panel, Setting, count, numbers, toggled
+from .catalogue import EXERCISES
 from .question import Exercise, Fault, Question, is_list_of_ints, outputs, plain_data
+from .sheet import Sheet
 
-
-@dataclass
-class Record:
-    """What is handed in for one exercise. For code, `answer` holds the outputs, not the code."""
-
-    answer: Any = None
-    solved: bool = False
-    attempts: int = 0
-    hints: int = 0
-    solution_seen: bool = False
+_SUPERSEDED = (
+    "This belongs to an earlier name or seed, and will not be handed in. Run its cell again."
+)
 
 
 def _prose(text: str) -> Markup:
@@ -45,12 +40,14 @@ class ExerciseView(Panel):
     hints = Setting(0, count())
     solution = Setting(False, flag)
 
-    def __init__(self, exercise: Exercise, question: Question, record: Record) -> None:
-        self.exercise, self.question, self._record = exercise, question, record
+    def __init__(self, exercise: Exercise, question: Question, sheet: Sheet) -> None:
+        self.exercise, self.question, self._sheet = exercise, question, sheet
+        self._record = record = sheet.records[exercise.key]
         self._verdict: tuple[Any, Fault | None] | None = None
         super().__init__(hints=record.hints)
         if record.answer is not None:
             self._judge(record.answer)
+        sheet.views.add(self)
 
     @property
     def solved(self) -> bool:
@@ -64,18 +61,20 @@ class ExerciseView(Panel):
         elif callable(answer):
             answer = outputs(answer, self.question.cases)
             if all(each == {"returned": None} for each in answer):
-                return self.solved  # the notebook's blank function is not an attempt
+                answer = None  # the notebook's blank function is not an attempt
         else:
             raise QSchedError(f"Pass the function itself, without calling it; got {brief(answer)}.")
-        self._record.attempts += 1
+        self._record.attempts += answer is not None
         self._judge(answer)
+        self._sheet.refresh()
         return self.solved
 
     def _judge(self, answer: Any) -> None:
-        fault = self.question.judge(answer)
-        self._record.answer, self._record.solved = answer, fault is None
+        given = answer is not None
+        fault = self.question.judge(answer) if given else None
+        self._record.answer, self._record.solved = answer, given and fault is None
         with self._model.changing():
-            self._verdict = answer, fault
+            self._verdict = (answer, fault) if given else None
             if fault is None and is_list_of_ints(answer):
                 self.picked = answer
 
@@ -92,9 +91,8 @@ class ExerciseView(Panel):
             grouped = re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text.strip())  # 1,900, but not 0,034
             value = float(text.replace(",", "" if grouped else "."))
         except ValueError:
-            raise QSchedError(
-                f"{brief(text)} is not a number. Type one like 12 or 0.034."
-            ) from None
+            self._verdict = None, Fault("Type just a number, like 12 or 0.034.")
+            return
         self.submit(int(value) if value.is_integer() else value)
 
     def _do_hint(self, _: object) -> None:
@@ -110,7 +108,7 @@ class ExerciseView(Panel):
         if question.kind == "number":
             return text_box("number", "Check", "Your answer")
         if question.kind == "code":
-            waiting = hint("Not answered yet. Make the function return a value, and run the cell.")
+            waiting = hint("Not answered yet. Make the function return its result, not print it.")
             return None if self._verdict else waiting
         return controls(
             button("answer", "Check", primary=True), hint("Click again to take one back.")
@@ -150,6 +148,7 @@ class ExerciseView(Panel):
         ]
         more = f"Hint ({len(hints)} of {len(exercise.hints)} shown)"
         return column(
+            say(_SUPERSEDED, "bad") if self._sheet.superseded else None,
             html(
                 "title",
                 Markup("<h3>{}</h3><p>{}</p>").format(exercise.title, _prose(question.prompt)),
@@ -167,17 +166,26 @@ class ExerciseView(Panel):
 
 
 class HandIn(Panel):
-    """Downloads the answers as they stand when the button is pressed."""
+    """Says what has been answered, and downloads the answers as they stand."""
 
-    def __init__(self, file_name: str, student: str, text: Callable[[], str]) -> None:
-        self._file_name, self._student, self._text = file_name, student, text
+    def __init__(self, file_name: str, student: str, sheet: Sheet, text: Callable[[], str]) -> None:
+        self._file_name, self._student, self._sheet, self._text = file_name, student, sheet, text
         super().__init__()
+        sheet.views.add(self)
 
     def _do_download(self, _: object) -> tuple[str, str]:
         return self._file_name, self._text()
 
     def _layout(self) -> Node:
+        if self._sheet.superseded:
+            return say(_SUPERSEDED, "bad")
+        records = self._sheet.records
+        left = [f"“{EXERCISES[key].title}”" for key, each in records.items() if not each.solved]
+        tally = f"{len(records) - len(left)} of {len(records)} solved."
         note = f"They are marked as {self._student}'s. Binder keeps nothing, so do this last."
         if not self._student.strip():
             note = "They carry no name. To hand in, set student= and run every exercise cell again."
-        return controls(button("download", "Download my answers", primary=True), hint(note))
+        return column(
+            say(f"{tally} Still to do: {listed(left)}.") if left else say(tally, "good"),
+            controls(button("download", "Download my answers", primary=True), hint(note)),
+        )

@@ -107,7 +107,7 @@ def graph_figure(
     ]
     if show == "components":
         notes = [
-            {"x": 1.26 * px, "y": 1.19 * py, "text": f"part {home[v] + 1}", "showarrow": False}
+            {"x": 1.26 * px, "y": 1.19 * py, "text": f"comp. {home[v] + 1}", "showarrow": False}
             for v, (px, py) in enumerate(at)
         ]
     fills = [FAINT if v in dimmed else colour(vertex.circuit) for v, vertex in enumerate(vertices)]

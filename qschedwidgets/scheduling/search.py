@@ -26,7 +26,7 @@ SEARCH_CODE = (
     "bound ← what the crowded zones allow",
     "place the hardest circuits first",
     "while batches > bound:",
-    "  close the lightest batch",
+    "  remove the lightest batch",
     "  move circuits that overlap",
     "  if overlaps remain: undo; stop",
     "try cheaper layouts, keeping it valid",
@@ -142,7 +142,7 @@ class Search:
             for circuit in evicted:
                 table.put(circuit, *table.cheapest(circuit))
             if narrate:
-                text = f"Close batch {lightest + 1}. Its circuits ({listed(evicted)}) squeeze in"
+                text = f"Remove batch {lightest + 1}. Its circuits ({listed(evicted)}) squeeze in"
                 yield self._snapshot(table, 4, f"{text} where they overlap least.", None)
             start = table.moves
             while narrate and table.crowded and table.moves < start + _NARRATED_MOVES:
@@ -153,20 +153,20 @@ class Search:
                     f"again and picks batch {batch + 1}"
                 )
                 if batch in table.crowded:
-                    text += "; zones that it still shares get dearer, to push someone out"
+                    text += "; the penalty for the zones that it still shares goes up"
                 if table.crowded and table.moves == start + _NARRATED_MOVES:
                     text += ". It goes on like this, and we skip to the outcome"
                 yield self._snapshot(table, 5, f"{text}.", table.mover)
             patience = min(200 * self.count, 4000 + 5 * self.count) * (3 if self.enough else 1)
             while not table.negotiate(_ROUND, _RISE):
-                self.progress("Closing batches", first - len(self.best), first - self.bound)
+                self.progress("Removing batches", first - len(self.best), first - self.bound)
                 # A larger table takes longer to learn its weights, so it forgets more slowly.
                 table.forget(1 - 0.2 * min(1, 40 / len(self.best)) ** 2, _WEIGHT)
                 if table.moves > start + patience or self._late():
                     text = f"After {table.moves - start:,} moves some circuits still overlap."
                     yield self._step(6, f"{text} Go back to {plural(len(self.best), 'batch')}.")
                     return
-            self.progress("Closing batches", first - len(self.best), first - self.bound)
+            self.progress("Removing batches", first - len(self.best), first - self.bound)
             self.best = table.packing()
             text = f"After {plural(table.moves - start, 'move')} nothing overlaps"
             yield self._step(3, f"{text}: a valid plan of {plural(len(self.best), 'batch')}.")

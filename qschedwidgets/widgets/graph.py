@@ -164,7 +164,7 @@ class GraphExplorer(GraphView):
         numbers = facts(
             (len(graph.vertices), "vertices"),
             (f"{len(edges)} of {len(graph.edges)}", "edges"),
-            (len(graph.components), "components, in the end"),
+            (plural(len(graph.components), "component"), "in the finished graph"),
         )
         return column(
             self._controls("device buffer trade_off", *self._subset_controls()),

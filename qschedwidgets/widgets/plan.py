@@ -175,11 +175,14 @@ class PlanExplorer(Stepper):
             ]
             homes = (n for n, batch in enumerate(step.packing) if step.mover in dict(batch))
             spec = batches_figure(self.device, batches, next(homes, None), step.clashes)
-            picture, key = figure("search", spec), "Red squares mark zones that two circuits claim."
+            picture, key = (
+                figure("search", spec),
+                "Red squares mark the qubits of zones that two circuits claim.",
+            )
         else:
             rings = [Ring("scarce", step.scarce, BAD, "square-open")]
             picture = figure("zones", chip_figure(self.device, rings=rings))
-            key = "Red squares mark the crowded zones: the good layouts of many circuits meet here."
+            key = "Red squares mark the qubits of the crowded zones, where many good layouts meet."
         zone = "A zone is a small patch of the chip that only one circuit in a batch may touch."
         return [
             self._stepper(),
@@ -197,7 +200,7 @@ def _stranding(greedy: Plan, auto: Plan) -> str:
     )
     return (
         f"Greedy needs {len(greedy.batches)} batches and auto {len(auto.batches)}. Greedy takes "
-        f"the cheapest circuits first, on the best qubits: the widths in its first batch are "
-        f"{first}, and in its last {final}. "
+        f"the cheapest circuits first, on the best qubits: its first batch has circuits of "
+        f"{first} qubits, and its last of {final} qubits. "
         "What is left at the end has no small partners to fill the gaps."
     )

@@ -139,7 +139,7 @@ def test_plan(lab):
     assert widget.rings("zones", "scarce") > 0
     widget.step("next_decision")
     widget.step("next_decision")
-    widget.shows("Close batch")
+    widget.shows("Remove batch")
     widget.until(lambda: widget.rings("search", "clash") > 0)
     widget.step("last")
     widget.shows("no plan has fewer")

@@ -155,3 +155,24 @@ def test_voila(browser, tmp_path):
         widget.press("Simulate")
         expect(widget.plot("fidelity").locator(".point")).to_have_count(14)
         page.close()
+
+
+def test_answers_survive_run_all_and_a_new_name_retires_old_questions(lab):
+    start = "import qschedwidgets as qs\nexercises = qs.Exercises(6, student={!r})"
+    lab.notebook(start.format("one"), "exercises.show('bound')", "exercises.hand_in()")
+    question, hand_in = lab.widget(0), lab.widget(1)
+    hand_in.shows("0 of 3 solved")
+    right = lab.python("exercises.show('bound').question.solution")
+    for typed, verdict in [("", "just a number"), ("99", "not it"), (str(right), "✓ Right")]:
+        question.root.locator("input").fill(typed)
+        question.press("Check")
+        question.shows(verdict)
+    hand_in.shows("1 of 3 solved")
+    lab.command("notebook:run-all-cells")
+    question.shows("✓ Right")
+    assert lab.python("exercises.solved['bound']")
+    lab.run_cell(0, start.format("two"))
+    question.shows("Run its cell again")
+    hand_in.shows("Run its cell again")
+    lab.run_cell(2)
+    hand_in.shows("0 of 3 solved")

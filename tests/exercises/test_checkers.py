@@ -3,6 +3,7 @@ import math
 import re
 from itertools import combinations
 
+import numpy as np
 import pytest
 
 import qschedwidgets as qs
@@ -133,3 +134,27 @@ def test_the_smallest_failing_case_is_drawn_on_the_chip():
 def test_a_blank_function_is_not_an_attempt():
     view = qs.Exercises(3).check("boundary", lambda layout, neighbours: None)
     assert "Not answered yet" in text_of(view)
+
+
+def test_a_function_that_stops_returning_loses_its_verdict():
+    exercises = qs.Exercises(2)
+    assert exercises.check("score", right.score).solved
+    view = exercises.check("score", lambda errors: None)
+    assert "not print" in text_of(view)
+    assert not exercises.solved["score"]
+
+
+@pytest.mark.parametrize(
+    ("key", "answer"),
+    [
+        ("score", lambda e: round(right.score(e), 4)),
+        ("fidelity", lambda c, i: round(right.fidelity(c, i), 4)),
+        ("weights", lambda c, e: np.float32(right.weights(c, e))),
+        ("overlap", lambda *case: int(right.overlap(*case))),
+        ("allowed", lambda *case: int(right.allowed(*case))),
+        ("marginalise", lambda c, bits: {"0" * len(bits): 0} | right.marginalise(c, bits)),
+        ("boundary", lambda *case: iter(right.boundary(*case))),
+    ],
+)
+def test_right_answers_in_other_forms_pass(key, answer):
+    assert qs.Exercises(EXERCISES[key].lesson).check(key, answer).solved

@@ -32,10 +32,24 @@ def test_a_folder_becomes_a_table(tmp_path, capsys):
         rows = list(csv.DictReader(stream))
     marks = [(row["student"], row["solved"], row["of"]) for row in rows[:3]]
     assert marks == [("'=s1", "6", "8"), ("s2", "0", "8"), ("s3", "1", "8")]
-    assert (rows[0]["boundary"], rows[0]["score"], rows[2]["boundary"]) == ("1", "", "0")
+    assert (rows[0]["3_boundary"], rows[0]["2_score"], rows[2]["3_boundary"]) == ("1", "", "0")
+    assert [row["lesson_2_of_3"] for row in rows[:3]] == ["1", "", ""]
+    assert ["edited" in row["note"] for row in rows[:3]] == [False, True, True]
     assert "cut short" in rows[3]["note"]
     assert "Upgrade" in rows[4]["note"]
     assert "cut.json" in capsys.readouterr().out
+
+
+def test_no_file_that_was_handed_in_goes_unmentioned(tmp_path):
+    hand_in(tmp_path, "Élève Un", 2, 1).rename(tmp_path / "saved.json.txt")
+    hand_in(tmp_path, "un, eleve", 2, 2)
+    for name in ("x.ipynb", "y.zip", "z.png", ".DS_Store"):
+        (tmp_path / name).write_bytes(b"\0\1")
+    rows = mark_folder(tmp_path)
+    assert [row["solved"] for row in rows] == [2, 1, None, None, None]
+    notes = ["same student as Élève Un", "as un, eleve", "notebook", "archive", "not an answer"]
+    for row, note in zip(rows, notes, strict=True):
+        assert note in row["note"]
 
 
 def test_version_1_answers_keep_their_marks():
