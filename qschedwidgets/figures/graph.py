@@ -107,7 +107,7 @@ def graph_figure(
     ]
     if show == "components":
         notes = [
-            {"x": 1.26 * px, "y": 1.19 * py, "text": f"comp. {home[v] + 1}", "showarrow": False}
+            {"x": 1.31 * px, "y": 1.19 * py, "text": f"comp. {home[v] + 1}", "showarrow": False}
             for v, (px, py) in enumerate(at)
         ]
     fills = [FAINT if v in dimmed else colour(vertex.circuit) for v, vertex in enumerate(vertices)]
@@ -137,5 +137,5 @@ def graph_figure(
             customdata=[[v] for v in range(len(vertices))],
         )
     )
-    reach = _RADIUS + (1.7 if show == "components" else 0.7)
+    reach = _RADIUS + (2.0 if show == "components" else 0.7)
     return drawing(data, (-reach, reach, -reach, reach), _UNIT, annotations=notes)
