@@ -69,11 +69,11 @@ class Row:
         text = (self.cells.get(column, "") if text is None else text).strip().replace("−", "-")
         if text.lower() in _UNKNOWN:
             return None
-        if not re.fullmatch(_NUMBER, text):
-            raise self.fail(column, "which is not a number")
         nanoseconds = "(ns)" in self.headers[column].lower()
         if nanoseconds and re.fullmatch(r"[1-9][,. ]\d{3}", text):
             text = text[0] + text[2:]  # thousands: nothing on a chip takes under 10 ns
+        if not re.fullmatch(_NUMBER, text):
+            raise self.fail(column, "which is not a number")
         value = float(text.rstrip("% ").replace(",", ".")) / (100 if "%" in text else 1)
         if value < 0 or not math.isfinite(value):
             raise self.fail(column, "which is negative or too large")

@@ -78,3 +78,11 @@ def test_real_files_and_their_variants_give_one_plan(shared, tmp_path, name):
 def test_a_bad_sheet_names_the_cause(tmp_path, content, message):
     with pytest.raises(qs.QSchedError, match=message):
         read(tmp_path, content)
+
+
+@pytest.mark.parametrize("length", ["1560", "1,560", "1.560", "1 560", "1\u00a0560", "1\u202f560"])
+def test_a_length_may_have_a_thousands_separator(tmp_path, length):
+    head = "Qubit;Readout assignment error;√x (sx) error;Readout length (ns)"
+    (tmp_path / "chip.csv").write_text(f"{head}\n0;0,01;0,001;{length}\n", encoding="utf-8")
+    target = qs.load_device(tmp_path / "chip.csv").target
+    assert target["measure"][0,].duration == pytest.approx(1560e-9)
