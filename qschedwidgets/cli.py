@@ -8,7 +8,7 @@ import os
 import shutil
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
 from typing import NoReturn
 
@@ -112,7 +112,7 @@ def _schedule(options: argparse.Namespace) -> None:
         raise QSchedError("--format is for exported batches. Add --export DIR.")
     if options.simulate is not None:
         whole_number("--simulate", options.simulate, 1, limits.SHOTS)
-    settings = Settings(**{field.name: getattr(options, field.name) for field in fields(Settings)})
+    settings = Settings.of(options)
     device = load_device(options.device)
     plan = schedule(load_circuits(options.files), device, **asdict(settings))
     if options.save:

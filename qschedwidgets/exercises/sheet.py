@@ -30,10 +30,11 @@ class Sheet:
         self.superseded = False
         self.views: WeakSet[Panel] = WeakSet()
 
-    def refresh(self) -> None:
-        """Redraw the widgets that show this sheet."""
+    def refresh(self, kind: type[Panel] = Panel) -> None:
+        """Redraw the widgets that show this sheet, or those of one kind."""
         for view in list(self.views):
-            view.update()
+            if isinstance(view, kind):
+                view.update()
 
 
 _kept: dict[tuple[int, str, int], Sheet] = {}

@@ -66,7 +66,7 @@ class ExerciseView(Panel):
             raise QSchedError(f"Pass the function itself, without calling it; got {brief(answer)}.")
         self._record.attempts += answer is not None
         self._judge(answer)
-        self._sheet.refresh()
+        self._sheet.refresh(HandIn)
         return self.solved
 
     def _judge(self, answer: Any) -> None:

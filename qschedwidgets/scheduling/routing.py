@@ -181,8 +181,12 @@ class Router:
             raise no_room
         level = 2 if self.optimize else 0
         try:
-            given = self._start(plain, level, qubits) if plain.has_control_flow_op() else ()
-            wide = self._manager(level, qubits, given).run(plain)
+            if plain.has_control_flow_op():
+                given = self._start(plain, level, qubits)
+                manager = transpiler(self._target(qubits), level, self.seed, True, given)
+            else:
+                manager = self._manager(level, qubits)
+            wide = manager.run(plain)
         except QiskitError as error:
             raise error if fits else no_room from None
         start = {q: i for i, q in enumerate(wide.layout.initial_index_layout())}
@@ -217,27 +221,27 @@ class Router:
             self._witnesses[width, edges] = tuple(sorted(found, key=found.__getitem__))
         return self._witnesses[width, edges]
 
-    def _manager(
-        self, level: int, qubits: tuple[int, ...] = (), start: tuple[int, ...] = ()
-    ) -> PassManager:
-        """A transpiler for the device's gates: on these qubits, or else with all pairs coupled."""
-        if start or (level, qubits) not in self._managers:
-            real, local = self.device.target, {q: i for i, q in enumerate(qubits)}
-            target = Target(num_qubits=len(qubits) or real.num_qubits, dt=real.dt)
-            for name in sorted(real.operation_names):
-                operation = real.operation_from_name(name)
-                if name in CONTROL_FLOW or name in self.device.errors:
-                    target.add_instruction(operation, name=name)
-            inside = (pair for pair in self.device.live_couplers if local.keys() >= set(pair))
-            live = [(local[a], local[b]) for a, b in inside]
-            for name in self.device.coupler_gates[:1]:
-                both_ways = dict.fromkeys([*live, *((b, a) for a, b in live)])
-                target.add_instruction(real.operation_from_name(name), both_ways or None, name=name)
-            manager = transpiler(target, level, self.seed, bool(qubits), start)
-            if start:  # it suits one circuit only
-                return manager
+    def _manager(self, level: int, qubits: tuple[int, ...] = ()) -> PassManager:
+        """A transpiler for `_target(qubits)`, which all circuits share."""
+        if (level, qubits) not in self._managers:
+            manager = transpiler(self._target(qubits), level, self.seed, bool(qubits))
             self._managers[level, qubits] = manager
         return self._managers[level, qubits]
+
+    def _target(self, qubits: tuple[int, ...]) -> Target:
+        """The device's gates: on these qubits, or else with all pairs coupled."""
+        real, local = self.device.target, {q: i for i, q in enumerate(qubits)}
+        target = Target(num_qubits=len(qubits) or real.num_qubits, dt=real.dt)
+        for name in sorted(real.operation_names):
+            operation = real.operation_from_name(name)
+            if name in CONTROL_FLOW or name in self.device.errors:
+                target.add_instruction(operation, name=name)
+        inside = (pair for pair in self.device.live_couplers if local.keys() >= set(pair))
+        live = [(local[a], local[b]) for a, b in inside]
+        for name in self.device.coupler_gates[:1]:
+            both_ways = dict.fromkeys([*live, *((b, a) for a, b in live)])
+            target.add_instruction(real.operation_from_name(name), both_ways or None, name=name)
+        return target
 
 
 def _gate_counts(routed: Routed) -> tuple[int, int]:

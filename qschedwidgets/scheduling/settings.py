@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from ..base.errors import QSchedError, flag, one_of, real_number, whole_number
 from .workload import MOST_SEED
@@ -49,6 +49,11 @@ class Settings:
             checked["epsilon"] = real_number("epsilon", epsilon, 0, 10**9)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+    @classmethod
+    def of(cls, holder: object) -> Settings:
+        """The options that something holds as attributes of the same names."""
+        return cls(**{field.name: getattr(holder, field.name) for field in fields(cls)})
 
     @property
     def trade_off(self) -> str:

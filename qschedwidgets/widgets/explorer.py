@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from functools import cache, lru_cache
 from typing import Any, ClassVar, Self
 from weakref import WeakSet
@@ -151,7 +151,7 @@ class Explorer(Panel):
 
     @property
     def _options(self) -> Settings:
-        return Settings(**{field.name: getattr(self, field.name) for field in fields(Settings)})
+        return Settings.of(self)
 
     @property
     def _chip_key(self) -> Hashable:
