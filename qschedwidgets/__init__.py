@@ -19,17 +19,17 @@ from .device.load import load_device
 from .device.model import Device
 from .device.snapshots import device_names
 from .execution.crosstalk import Crosstalk
-from .execution.job import PackedJobError
 from .execution.results import CircuitResult, Results
-from .execution.sampler import PackingSampler
 from .execution.simulate import simulate
 from .execution.storage import load_plan
+from .primitives.job import PackedJobError
+from .primitives.sampler import PackingSampler
 from .scheduling.frontier import frontier
-from .scheduling.layouts import Layout
+from .scheduling.layouts.finding import Layout
+from .scheduling.layouts.workload import ranked_layouts
 from .scheduling.plan import Batch, Placement, Plan
 from .scheduling.queue import CircuitQueue, simulate_queue
 from .scheduling.schedule import schedule
-from .scheduling.workload import ranked_layouts
 
 if TYPE_CHECKING:
     from .exercises.notebook import Exercises

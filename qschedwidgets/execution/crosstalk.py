@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.errors import real_number
-from ..scheduling.emit import timeline
+from ..scheduling.layouts.emit import timeline
 from ..scheduling.plan import Batch
 
 _NEGLIGIBLE = 1e-5

@@ -14,7 +14,7 @@ from qiskit_aer.noise.device import basic_device_gate_errors
 
 from ..circuits.wires import walk
 from ..device.model import COUPLER, Device
-from ..scheduling.emit import timeline
+from ..scheduling.layouts.emit import timeline
 
 
 class DeviceNoise:

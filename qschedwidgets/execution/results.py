@@ -14,14 +14,14 @@ from typing import Any, TypeVar, overload
 import numpy as np
 from qiskit import QuantumCircuit
 
-from ..base import hooks, limits
+from ..base import limits
 from ..base.arrays import Bools
 from ..base.errors import QSchedError, brief, one_of, plural, whole_number
 from ..base.files import PathLike, csv_text, write_atomically
 from ..base.tables import Row, text_table
 from ..circuits.wires import clbit_groups
+from ..scheduling.layouts.workload import describe
 from ..scheduling.plan import Placement, Plan
-from ..scheduling.workload import describe
 from .aer import distinct, ideal_outcomes
 from .crosstalk import Crosstalk
 from .fidelity import fidelity, interval
@@ -245,10 +245,14 @@ class Results(Sequence[CircuitResult]):
 
     def report(self, path: PathLike) -> Path:
         """Write an HTML report of the plan and its results, which needs no network."""
-        return Path(hooks.call("save_report", self.plan, path, self))
+        from ..figures.report import save_report
+
+        return save_report(self.plan, path, self)
 
     def __repr__(self) -> str:
         return f"{self.summary}\n{text_table(self.rows(), most=40)}"
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
-        return hooks.call("mimebundle", self.plan, self)
+        from ..widgets.display import mimebundle
+
+        return mimebundle(self.plan, self)

@@ -16,8 +16,8 @@ from ..base import limits
 from ..base.arrays import Bools
 from ..base.errors import QSchedError, brief, flag, whole_number
 from ..base.progress import Progress, reporting
+from ..scheduling.layouts.workload import MOST_SEED, describe
 from ..scheduling.plan import Placement, Plan
-from ..scheduling.workload import MOST_SEED, describe
 from .aer import check_width, distinct, sample
 from .crosstalk import Crosstalk
 from .results import Results, in_source_order, keyed

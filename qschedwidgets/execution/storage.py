@@ -20,8 +20,8 @@ from ..circuits.files import read_qpy
 from ..circuits.wires import clbit_groups
 from ..device.model import Device
 from ..device.record import device_from_record, device_record
+from ..scheduling.layouts.routing import Routed, survey
 from ..scheduling.plan import Batch, Placement, Plan
-from ..scheduling.routing import Routed, survey
 from ..scheduling.settings import Settings
 from .export import qpy_bytes
 

@@ -7,11 +7,11 @@ from functools import partial
 from itertools import combinations, product
 from typing import Any
 
+from ..base.words import listed
 from ..figures.graph import graph_figure
 from ..figures.style import Spec
-from ..scheduling.clique import clique_steps, greedy_clique, sorted_edges
-from ..scheduling.graph import CompatibilityGraph
-from ..scheduling.steps import listed
+from ..scheduling.stages.clique import clique_steps, greedy_clique, sorted_edges
+from ..scheduling.stages.graph import CompatibilityGraph
 from . import solutions
 from .practice import chip, distance, draw, draw_vertices, gap, graph, layout
 from .question import (

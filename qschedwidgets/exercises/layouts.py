@@ -5,10 +5,10 @@ from __future__ import annotations
 from itertools import product
 from typing import Any
 
+from ..base.words import named_qubits
 from ..figures.chip import Patch, chip_figure
 from ..figures.style import Spec, colour
-from ..scheduling.overlap import halo
-from ..scheduling.steps import named_qubits
+from ..scheduling.stages.overlap import halo
 from . import solutions
 from .practice import chip, clicking, distance, draw, gap, layout, neighbours, on_chip
 from .question import (

@@ -11,7 +11,7 @@ from pathlib import Path
 from ..base.errors import QSchedError, whole_number
 from ..base.files import PathLike, as_path, read_bytes, read_record
 from ..base.tables import Row
-from ..scheduling.steps import listed
+from ..base.words import listed
 from .catalogue import FORMAT, LESSONS, VERSION, identity, of_lesson, question_for
 
 _FILE_BYTES = 4 * 2**20

@@ -11,8 +11,8 @@ from ..device.load import load_device
 from ..device.model import Device
 from ..figures.chip import Patch, Ring, chip_figure
 from ..figures.style import BAD, Spec, colour
-from ..scheduling.graph import CompatibilityGraph, Vertex, build_graph
-from ..scheduling.layouts import Layout
+from ..scheduling.layouts.finding import Layout
+from ..scheduling.stages.graph import CompatibilityGraph, Vertex, build_graph
 from .question import Dice, Fault, Question, is_list_of_ints
 
 

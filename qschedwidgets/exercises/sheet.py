@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 from weakref import WeakSet
 
-from ..widgets.panel import Panel
-from ..widgets.view import kernel
+from ..ui.panel import Panel
+from ..ui.view import kernel
 from .catalogue import identity, of_lesson
 
 

@@ -10,10 +10,10 @@ from typing import Any
 from markupsafe import Markup
 
 from ..base.errors import QSchedError, brief, flag
+from ..base.words import listed
 from ..figures.markup import joined
-from ..scheduling.steps import listed
-from ..widgets.nodes import Node, button, column, controls, figure, hint, html, row, say, text_box
-from ..widgets.panel import Panel, Setting, count, numbers, toggled
+from ..ui.nodes import Node, button, column, controls, figure, hint, html, row, say, text_box
+from ..ui.panel import Panel, Setting, count, numbers, toggled
 from .catalogue import EXERCISES
 from .question import Exercise, Fault, Question, is_list_of_ints, outputs, plain_data
 from .sheet import Sheet

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..base.arrays import Floats
+from ..base.words import listed
 from ..device.model import COUPLER
 from ..execution.results import CircuitResult, Results
 from ..scheduling.frontier import FrontierPoint
 from ..scheduling.plan import Plan
 from ..scheduling.queue import QueueRun
-from ..scheduling.steps import listed
 from .style import (
     BAD,
     FAINT,

@@ -11,8 +11,8 @@ import numpy as np
 from plotly.colors import sample_colorscale, unlabel_rgb
 
 from ..device.model import COUPLER, Device
-from ..scheduling.overlap import halo
 from ..scheduling.plan import Batch
+from ..scheduling.stages.overlap import halo
 from .style import (
     BAD,
     FAINT,

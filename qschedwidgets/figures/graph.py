@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..scheduling.graph import CompatibilityGraph, Edge
+from ..scheduling.stages.graph import CompatibilityGraph, Edge
 from .style import (
     BAD,
     FAINT,

@@ -9,10 +9,10 @@ from typing import Any
 
 from ..base.errors import QSchedError, brief
 from ..base.progress import Progress, reporting, silent
+from .layouts.workload import Workload, prepare
 from .plan import Plan
 from .schedule import solve
 from .settings import Settings
-from .workload import Workload, prepare
 
 EPSILONS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2)
 

@@ -7,22 +7,25 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from qiskit import QuantumCircuit, QuantumRegister
 
-from ..base import hooks, limits
+from ..base import limits
 from ..base.errors import plural, whole_number
 from ..base.files import PathLike
 from ..base.tables import Row, text_table
+from ..base.words import listed
 from ..circuits.delays import waits_in_dt
 from ..circuits.wires import add_registers, graft
 from ..device.model import Device
-from .emit import duration, fit
-from .routing import Routed
+from .layouts.emit import duration, fit
+from .layouts.routing import Routed
+from .layouts.workload import describe
 from .settings import Settings
-from .steps import listed
-from .workload import describe
+
+if TYPE_CHECKING:
+    from ..execution.results import Results
 
 
 @dataclass(frozen=True)
@@ -220,24 +223,36 @@ class Plan:
             for p in self.placements
         ]
 
-    def split(self, result: Any) -> Any:
+    # These conveniences do their work in higher layers, which they load on first use.
+
+    def split(self, result: Any) -> Results:
         """Each circuit's own `Results`, from a sampler's result for the batches in order."""
-        return hooks.call("split", self, result)
+        from ..execution.split import split
+
+        return split(self, result)
 
     def save(self, path: PathLike) -> Path:
         """Write one JSON file that `load_plan` opens, with all that `split` needs."""
-        return Path(hooks.call("save_plan", self, path))
+        from ..execution.storage import save_plan
+
+        return save_plan(self, path)
 
     def export(self, folder: PathLike, format: str = "qpy") -> list[Path]:
         """Write each batch's circuit to a file, as "qpy" or "qasm3"."""
-        return list(hooks.call("export_batches", self, folder, format))
+        from ..execution.export import export_batches
+
+        return export_batches(self, folder, format)
 
     def report(self, path: PathLike) -> Path:
         """Write an HTML report that needs no network."""
-        return Path(hooks.call("save_report", self, path))
+        from ..figures.report import save_report
+
+        return save_report(self, path)
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, text_table(self.rows(), most=40), *self.notes])
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
-        return hooks.call("mimebundle", self)
+        from ..widgets.display import mimebundle
+
+        return mimebundle(self)

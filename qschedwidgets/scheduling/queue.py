@@ -15,16 +15,17 @@ from qiskit import QuantumCircuit
 
 from ..base.errors import QSchedError, brief, real_number
 from ..base.progress import Progress, reporting, silent
+from ..base.words import listed
 from ..device.load import load_device
-from .bound import lower_bound
-from .candidates import Candidates, Choice
+from .layouts.candidates import Candidates, Choice
+from .layouts.routing import Router
+from .layouts.workload import Workload, as_circuits, describe, prepare, rank
+from .packing.bound import lower_bound
+from .packing.table import Table, menus
 from .plan import Plan
-from .routing import Router
 from .schedule import make_batch
 from .settings import Settings
-from .steps import Step, listed
-from .table import Table, menus
-from .workload import Workload, as_circuits, describe, prepare, rank
+from .stages.steps import Step
 
 QUEUE_CODE = (
     "when a circuit arrives: it waits",

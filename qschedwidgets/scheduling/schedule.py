@@ -9,16 +9,16 @@ from typing import Any
 
 from ..base.errors import QSchedError, plural
 from ..base.progress import Progress, reporting, silent
-from .bound import lower_bound
-from .candidates import Candidates, Choice, Packing
-from .greedy import greedy_batches
-from .ilp import ilp_batches
+from .layouts.candidates import Candidates, Choice, Packing
+from .layouts.scoring import CostFunction
+from .layouts.workload import Workload, prepare
+from .packing.bound import lower_bound
+from .packing.greedy import greedy_batches
+from .packing.ilp import ilp_batches
+from .packing.search import Search
 from .plan import Batch, Placement, Plan
-from .scoring import CostFunction
-from .search import Search
 from .settings import Settings
-from .steps import last
-from .workload import Workload, prepare
+from .stages.steps import last
 
 _LADDER = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4, None)
 

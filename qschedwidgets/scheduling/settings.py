@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 
 from ..base.errors import QSchedError, flag, one_of, real_number, whole_number
-from .workload import MOST_SEED
+from .layouts.workload import MOST_SEED
 
 METHODS = ("auto", "greedy", "ilp")
 DEFAULT_EPSILON = 0.05

@@ -12,10 +12,10 @@ from ..circuits.files import parse_circuits
 from ..device.load import device_from_csv
 from ..execution.storage import parse_plan
 from ..figures.markup import table
-from ..scheduling.workload import describe, prepare
+from ..scheduling.layouts.workload import describe, prepare
+from ..ui.nodes import Node, button, column, controls, hint, html, row, text_box, upload
+from ..ui.panel import Setting, among, count
 from .explorer import Explorer, picked_circuit
-from .nodes import Node, button, column, controls, hint, html, row, text_box, upload
-from .panel import Setting, among, count
 
 Files = Sequence[tuple[str, bytes]]
 

@@ -6,16 +6,16 @@ from collections.abc import Hashable, Sequence
 
 from ..base.errors import QSchedError, flag, plural
 from ..base.progress import Progress
+from ..base.words import listed
 from ..figures.chip import Ring, batches_figure, buffer_ring, chip_figure
 from ..figures.graph import graph_figure
 from ..figures.markup import badge, grid, joined
 from ..figures.style import BAD
-from ..scheduling.clique import CLIQUE_CODE, CliqueStep, clique_steps, obstacle
-from ..scheduling.ilp import ilp_batch
-from ..scheduling.steps import listed
+from ..scheduling.packing.ilp import ilp_batch
+from ..scheduling.stages.clique import CLIQUE_CODE, CliqueStep, clique_steps, obstacle
+from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say
+from ..ui.panel import Setting, among, count, numbers, toggled
 from .graph import SUBSET, GraphView
-from .nodes import Node, button, code, column, controls, figure, hint, html, row, say
-from .panel import Setting, among, count, numbers, toggled
 
 _MODES = {"watch": "Watch greedy", "play": "Build your own"}
 _LISTED = 7  # edges round the current one

@@ -7,12 +7,12 @@ from typing import Any
 
 from markupsafe import Markup
 
+from ..base.words import named_qubits
 from ..figures.chip import describe_qubit, error_figure, error_values
 from ..figures.markup import facts, grid
-from ..scheduling.steps import named_qubits
+from ..ui.nodes import Node, column, figure, hint, html, row
+from ..ui.panel import Setting, among, count
 from .explorer import Explorer
-from .nodes import Node, column, figure, hint, html, row
-from .panel import Setting, among, count
 
 _VIEWS = {"readout": "Readout error", "coupler": "Two-qubit error", "gate": "One-qubit error"}
 

@@ -7,9 +7,9 @@ from typing import Any
 from ..execution.results import Results
 from ..figures.markup import paragraphs, table
 from ..scheduling.plan import Plan
+from ..ui.view import kernel
 from .plan import PlanExplorer
 from .results import ResultsExplorer
-from .view import kernel
 
 
 def mimebundle(plan: Plan, results: Results | None = None) -> dict[str, Any]:

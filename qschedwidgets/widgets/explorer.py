@@ -17,12 +17,12 @@ from ..device.load import load_device
 from ..device.model import Device
 from ..device.snapshots import device_names, device_size
 from ..figures.style import shortened
+from ..scheduling.layouts.workload import Workload, as_circuits, prepare, rank
 from ..scheduling.plan import Plan
 from ..scheduling.schedule import solve
 from ..scheduling.settings import DEFAULT_EPSILON, METHODS, Settings
-from ..scheduling.workload import Workload, as_circuits, prepare, rank
-from .nodes import Node, controls, menu
-from .panel import Panel, Setting, count
+from ..ui.nodes import Node, controls, menu
+from ..ui.panel import Panel, Setting, count
 
 Example = tuple[tuple[str, int], ...]
 

@@ -9,9 +9,9 @@ from ..base.errors import QSchedError, brief, plural, real_number
 from ..figures.charts import frontier_figure
 from ..scheduling.frontier import EPSILONS, FrontierPoint, settings_grid, sweep
 from ..scheduling.plan import Plan
+from ..ui.nodes import Node, column, figure, hint, row, say
+from ..ui.panel import Setting, numbers
 from .explorer import Explorer
-from .nodes import Node, column, figure, hint, row, say
-from .panel import Setting, numbers
 from .plan import all_batches
 
 

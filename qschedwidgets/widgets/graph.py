@@ -10,11 +10,17 @@ from ..figures.chip import Patch, Ring, buffer_ring, chip_figure
 from ..figures.graph import graph_figure
 from ..figures.markup import facts
 from ..figures.style import BAD, colour
-from ..scheduling.candidates import Candidates
-from ..scheduling.graph import GRAPH_CODE, CompatibilityGraph, GraphStep, graph_steps, vertices_of
+from ..scheduling.layouts.candidates import Candidates
+from ..scheduling.stages.graph import (
+    GRAPH_CODE,
+    CompatibilityGraph,
+    GraphStep,
+    graph_steps,
+    vertices_of,
+)
+from ..ui.nodes import Node, code, column, figure, hint, html, row
+from ..ui.panel import Setting, among, count, numbers
 from .explorer import INPUTS
-from .nodes import Node, code, column, figure, hint, html, row
-from .panel import Setting, among, count, numbers
 from .stepper import Stepper
 
 SUBSET = (*INPUTS, "per_circuit", "most_circuits")

@@ -8,11 +8,11 @@ from ..figures.charts import parts_figure, ranking_figure
 from ..figures.chip import Patch, chip_figure
 from ..figures.markup import facts
 from ..figures.style import colour
-from ..scheduling.layouts import Layout
-from ..scheduling.scoring import score_parts
+from ..scheduling.layouts.finding import Layout
+from ..scheduling.layouts.scoring import score_parts
+from ..ui.nodes import Node, column, figure, hint, html, row, say
+from ..ui.panel import Setting, count
 from .explorer import CHIP, Explorer, picked_circuit
-from .nodes import Node, column, figure, hint, html, row, say
-from .panel import Setting, count
 
 
 class LayoutPicker(Explorer):

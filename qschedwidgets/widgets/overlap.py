@@ -7,15 +7,15 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from ..base.errors import whole_number
+from ..base.words import listed
 from ..figures.chip import Patch, Ring, buffer_ring, chip_figure
 from ..figures.markup import facts
 from ..figures.style import BAD, FOCUS, GOOD, colour
-from ..scheduling import overlap as core
-from ..scheduling.steps import listed
+from ..scheduling.stages import overlap as core
+from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row
+from ..ui.panel import Setting, among, count, numbers, toggled
 from .explorer import CHIP
 from .layouts import LayoutPicker
-from .nodes import Node, button, code, column, controls, figure, hint, html, row
-from .panel import Setting, among, count, numbers, toggled
 from .stepper import Stepper
 
 

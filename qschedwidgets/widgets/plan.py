@@ -9,21 +9,21 @@ from markupsafe import Markup
 
 from ..base.errors import QSchedError
 from ..base.progress import Progress
+from ..base.words import listed
 from ..execution.storage import plan_text
 from ..figures.charts import scores_figure, stacks_figure
 from ..figures.chip import Patch, Ring, batch_patches, batches_figure, buffer_ring, chip_figure
 from ..figures.markup import grid, table
 from ..figures.report import plan_facts
 from ..figures.style import BAD, colour
-from ..scheduling.candidates import Candidates
+from ..scheduling.layouts.candidates import Candidates
+from ..scheduling.packing.search import SEARCH_CODE, Search, SearchStep
 from ..scheduling.plan import Batch, Plan
 from ..scheduling.schedule import solve
-from ..scheduling.search import SEARCH_CODE, Search, SearchStep
 from ..scheduling.settings import METHODS
-from ..scheduling.steps import listed
+from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say
+from ..ui.panel import Setting, among, count
 from .explorer import INPUTS
-from .nodes import Node, button, code, column, controls, figure, hint, html, row, say
-from .panel import Setting, among, count
 from .stepper import Stepper
 
 _VIEWS = {"batches": "Batches", "methods": "Methods side by side", "search": "Watch the search"}

@@ -12,8 +12,8 @@ from ..figures.charts import queue_figure
 from ..figures.chip import chip_figure
 from ..figures.markup import badge, facts, joined
 from ..scheduling.queue import QUEUE_CODE, QueueRun, QueueStep, play_queue, queue_steps
-from .nodes import Node, code, column, figure, hint, html, row
-from .panel import Setting
+from ..ui.nodes import Node, code, column, figure, hint, html, row
+from ..ui.panel import Setting
 from .plan import batch_chip
 from .stepper import Stepper
 

@@ -18,9 +18,9 @@ from ..figures.charts import fidelity_figure, histogram_figure
 from ..figures.markup import badge, grid, joined, table
 from ..figures.style import shortened
 from ..scheduling.plan import Plan
+from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say
+from ..ui.panel import Setting, among, count
 from .explorer import INPUTS, picked_circuit
-from .nodes import Node, button, code, column, controls, figure, hint, html, row, say
-from .panel import Setting, among, count
 from .plan import all_batches
 from .stepper import Stepper
 

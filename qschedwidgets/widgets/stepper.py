@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+from ..ui.nodes import Node
+from ..ui.panel import Setting, count
 from .explorer import Explorer
-from .nodes import Node
-from .panel import Setting, count
 
 
 class Stepper(Explorer):

@@ -7,6 +7,8 @@ from typing import Any
 from ..execution.results import Results
 from ..scheduling.plan import Plan
 from ..scheduling.settings import DEFAULT_EPSILON
+from ..ui.nodes import Node, column, controls, menu
+from ..ui.panel import Panel, Setting, among
 from .circuits import CircuitsStage
 from .clique import CliqueExplorer
 from .device import DeviceExplorer
@@ -14,9 +16,7 @@ from .explorer import Explorer
 from .frontier import FrontierExplorer
 from .graph import GraphExplorer
 from .layouts import LayoutExplorer
-from .nodes import Node, column, controls, menu
 from .overlap import BoundaryExplorer, OverlapExplorer
-from .panel import Panel, Setting, among
 from .plan import PlanExplorer
 from .queue import QueueExplorer
 from .results import ResultsExplorer

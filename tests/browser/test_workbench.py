@@ -136,7 +136,7 @@ def test_errors_show_and_slow_work_can_be_cancelled(lab):
 
 
 def test_a_front_end_without_the_carrier_gets_plotly_from_the_widget(lab):
-    code = "import qschedwidgets.widgets.view as view\nview._carrier_id = lambda: 'none'"
+    code = "import qschedwidgets.ui.view as view\nview._carrier_id = lambda: 'none'"
     lab.notebook(code, START)
     expect(lab.widget().plot("chip").locator(".qs-overlay text")).to_have_count(27)
 

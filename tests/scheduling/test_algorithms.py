@@ -7,16 +7,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qschedwidgets.scheduling.bound import lower_bound
-from qschedwidgets.scheduling.clique import greedy_clique
-from qschedwidgets.scheduling.graph import build_graph, vertices_of
-from qschedwidgets.scheduling.greedy import greedy_batches
-from qschedwidgets.scheduling.ilp import ilp_batch
-from qschedwidgets.scheduling.overlap import overlaps
+from qschedwidgets.scheduling.layouts.workload import prepare
+from qschedwidgets.scheduling.layouts.zones import Zones
+from qschedwidgets.scheduling.packing.bound import lower_bound
+from qschedwidgets.scheduling.packing.greedy import greedy_batches
+from qschedwidgets.scheduling.packing.ilp import ilp_batch
 from qschedwidgets.scheduling.schedule import solve
 from qschedwidgets.scheduling.settings import Settings
-from qschedwidgets.scheduling.workload import prepare
-from qschedwidgets.scheduling.zones import Zones
+from qschedwidgets.scheduling.stages.clique import greedy_clique
+from qschedwidgets.scheduling.stages.graph import build_graph, vertices_of
+from qschedwidgets.scheduling.stages.overlap import overlaps
 from tests.workloads import check_plan, chips, device, line, mixed
 
 buffers = st.integers(0, 2)

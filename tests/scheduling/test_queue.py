@@ -44,7 +44,7 @@ def test_bad_input_leaves_the_queue_whole():
 
 
 def test_a_batch_is_valid_when_each_circuit_was_offered_only_a_share(monkeypatch):
-    monkeypatch.setattr("qschedwidgets.scheduling.workload.MOST_CANDIDATES", 3000)
+    monkeypatch.setattr("qschedwidgets.scheduling.layouts.workload.MOST_CANDIDATES", 3000)
     queue = qs.CircuitQueue(device("brisbane"), epsilon=1)
     for _ in range(30):
         queue.submit(line(6))

@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qschedwidgets as qs
+from qschedwidgets.ui.nodes import descendants
 from qschedwidgets.widgets import explorer
-from qschedwidgets.widgets.nodes import descendants
 from tests.oddities import oddities
 from tests.workloads import line, mixed
 

@@ -1,0 +1,19 @@
+"""Lists of things, as a sentence has them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+
+def listed(items: Iterable[object]) -> str:
+    """Items for a sentence: "1, 2 and 3"."""
+    words = [str(item) for item in items]
+    if len(words) > 14:
+        words[12:] = [f"{len(words) - 12} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]])) or "none"
+
+
+def named_qubits(qubits: Iterable[int]) -> str:
+    """Qubits for a sentence: "qubit 4" or "qubits 4 and 7"."""
+    numbers = list(qubits)
+    return f"qubit{'s' * (len(numbers) != 1)} {listed(numbers)}" if numbers else "no qubits"

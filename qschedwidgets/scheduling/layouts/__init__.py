@@ -1,0 +1,1 @@
+"""From a circuit to its candidates: routing, finding, scoring and ranking its layouts."""

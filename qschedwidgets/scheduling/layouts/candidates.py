@@ -1,0 +1,137 @@
+"""The candidates of all circuits: what every method chooses from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...base.arrays import Floats, Ints
+from .finding import Layout
+from .ranking import Ranking
+from .zones import Zones
+
+Choice = tuple[int, int]
+"""A circuit's index, and the position of one of its kind's candidates."""
+
+Packing = list[list[Choice]]
+"""A plan in the making: the choices of each batch."""
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """Circuits that have the same candidates at the same costs. Candidates are best first."""
+
+    circuits: tuple[int, ...]
+    ranking: Ranking
+    area: float
+    rows: Ints
+    scores: Floats
+    masks: Ints
+    complete: bool
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def costs(self) -> Floats:
+        """Each candidate's score times the circuits' area."""
+        return self.scores * self.area
+
+    @property
+    def layouts(self) -> Ints:
+        """Each candidate's qubits."""
+        return self.ranking.pool.layouts[self.rows]
+
+    def layout(self, option: int) -> Layout:
+        """One candidate."""
+        return self.ranking.layout(self.rows[option], self.scores[option])
+
+    def only(self, options: Ints | Sequence[int]) -> Kind:
+        """The same circuits with fewer candidates."""
+        kept = np.unique(options)
+        if len(kept) == len(self):
+            return self
+        rows, scores, masks = self.rows[kept], self.scores[kept], self.masks[kept]
+        return replace(self, rows=rows, scores=scores, masks=masks, complete=False)
+
+    def spread(self, count: int, by: Floats | None = None) -> Ints:
+        """The positions of `count` candidates: the best in each part of the chip, in turns.
+
+        The best have the least `by`, or else the least score.
+        """
+        if count >= len(self):
+            return np.arange(len(self))
+        order = np.argsort(self.scores if by is None else np.round(by, 10), kind="stable")
+        place = np.sort(self.layouts[order], axis=1)[:, self.ranking.pool.layouts.shape[1] // 2]
+        by_place = np.argsort(place, kind="stable")
+        turn = np.empty(len(self), dtype=int)
+        turn[by_place] = np.arange(len(self)) - np.searchsorted(place[by_place], place[by_place])
+        turn[: count // 4] = 0  # the very best, wherever they lie
+        return np.sort(order[np.argsort(turn, kind="stable")[:count]])
+
+
+@dataclass(frozen=True, eq=False)
+class Candidates:
+    """Every circuit's candidates, and the zones that say which of them overlap."""
+
+    zones: Zones
+    kinds: tuple[Kind, ...]
+
+    @cached_property
+    def kind_of(self) -> dict[int, int]:
+        """The position in `kinds` of each circuit, by the circuit's index."""
+        return dict(sorted((c, k) for k, kind in enumerate(self.kinds) for c in kind.circuits))
+
+    def kind(self, circuit: int) -> Kind:
+        """A circuit's kind."""
+        return self.kinds[self.kind_of[circuit]]
+
+    @property
+    def size(self) -> int:
+        """The number of vertices in the compatibility graph."""
+        return sum(len(kind) * len(kind.circuits) for kind in self.kinds)
+
+    @property
+    def truncated(self) -> tuple[int, ...]:
+        """The circuits whose candidates are only a sample."""
+        return tuple(circuit for circuit in self.kind_of if not self.kind(circuit).complete)
+
+    def cost(self, choices: Iterable[Choice]) -> float:
+        """The summed cost of some choices."""
+        return float(sum(self.kind(circuit).costs[option] for circuit, option in choices))
+
+    def quality(self, packing: Packing) -> tuple[int, float]:
+        """What plans are compared by: batches first, then cost."""
+        return len(packing), round(sum(map(self.cost, packing)), 10)
+
+    def of_circuits(self, circuits: Iterable[int]) -> Candidates:
+        """The candidates of these circuits alone."""
+        wanted: dict[int, list[int]] = {}
+        for circuit in circuits:
+            wanted.setdefault(self.kind_of[circuit], []).append(circuit)
+        kinds = (replace(self.kinds[k], circuits=tuple(wanted[k])) for k in sorted(wanted))
+        return Candidates(self.zones, tuple(kinds))
+
+    def narrowed(self, choose: Callable[[Kind], Ints | Sequence[int]]) -> Candidates:
+        """The same circuits, with the candidates that `choose` keeps of each kind."""
+        return Candidates(self.zones, tuple(kind.only(choose(kind)) for kind in self.kinds))
+
+    def legible(self, count: int) -> Candidates:
+        """Few enough to draw: each circuit's best, then the best that lie furthest from those."""
+
+        zones = Zones(self.zones.device, 1)  # so that the choice stays put as the buffer changes
+
+        def choose(kind: Kind) -> list[int]:
+            touched = zones.unpack(zones.masks(kind.layouts))
+            chosen, taken = [0], touched[0].copy()
+            while len(chosen) < min(count, len(kind)):
+                shared = (touched & taken).sum(axis=1)
+                shared[chosen] = len(zones) + 1
+                chosen.append(int(shared.argmin()))
+                taken |= touched[chosen[-1]]
+            return chosen
+
+        return self.narrowed(choose)

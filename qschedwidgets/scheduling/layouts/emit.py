@@ -1,0 +1,104 @@
+"""From a routed circuit and a layout to operations that the device runs as they stand."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+
+from qiskit import QuantumCircuit
+from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.exceptions import QiskitError
+from qiskit.transpiler import Target
+from qiskit.transpiler.passes import GateDirection, Optimize1qGatesDecomposition
+
+from ...base.errors import QSchedError, reason
+from ...circuits.delays import SECONDS
+from ...circuits.guards import repeats
+from ...circuits.wires import walk
+from ...device.model import Device
+from .passes import translator
+from .routing import Routed
+
+_ALWAYS = ("barrier", "store")
+
+
+def _runs(circuit: QuantumCircuit, target: Target, qubits: Sequence[int] | None = None) -> bool:
+    used = {(name, where) for name, where, _ in walk(circuit, qubits) if name not in _ALWAYS}
+    return all(target.instruction_supported(name, where) for name, where in used)
+
+
+def fit(routed: Routed, device: Device, qubits: Sequence[int], who: str) -> QuantumCircuit:
+    """The circuit with each two-qubit gate as its coupler runs it. Qubit i stays `qubits[i]`."""
+    circuit = routed.circuit
+    if _runs(circuit, device.target, qubits):
+        return circuit.copy()
+    target = device.subtarget(qubits)
+    try:
+        if len(device.coupler_gates) == 1:
+            turned = GateDirection(None, target).run(circuit_to_dag(circuit))
+        else:
+            turned = circuit_to_dag(_pair_by_pair(circuit, device, qubits))
+        if routed.optimize:
+            turned = Optimize1qGatesDecomposition(target=target).run(turned)
+        fitted = dag_to_circuit(turned)
+        if not _runs(fitted, target):
+            fitted = translator(target, routed.optimize).run(fitted)
+        if not _runs(fitted, target):
+            raise QiskitError("some gate is not offered there")
+    except QiskitError as error:
+        raise QSchedError(
+            f"{who} cannot run on qubits {list(qubits)} of {device.name}: {reason(error)}."
+        ) from error
+    return fitted
+
+
+def _pair_by_pair(circuit: QuantumCircuit, device: Device, qubits: Sequence[int]) -> QuantumCircuit:
+    """For chips whose couplers run different gates, which Qiskit cannot repair all at once."""
+    wire, fitted = dict(zip(circuit.qubits, qubits, strict=True)), circuit.copy_empty_like()
+    translators = cache(lambda pair: translator(device.subtarget(pair), True))
+    for item in circuit.data:
+        where = tuple(wire[qubit] for qubit in item.qubits)
+        if item.is_control_flow():
+            blocks = [_pair_by_pair(block, device, where) for block in item.operation.blocks]
+            fitted.append(item.replace(operation=item.operation.replace_blocks(blocks)))
+        elif item.name in device.coupler_gates and where not in device.target[item.name]:
+            gate = QuantumCircuit(2)
+            gate.append(item.operation, [0, 1])
+            fitted.compose(translators(where).run(gate), item.qubits, inplace=True)
+        else:
+            fitted.append(item, copy=False)
+    return fitted
+
+
+def timeline(
+    circuit: QuantumCircuit, target: Target, qubits: Sequence[int]
+) -> list[tuple[float, float]]:
+    """For each operation, the seconds from its start and from its end to the circuit's end.
+
+    Operations run as late as they can, as IBM's devices run them. A branch counts as its longest
+    block, and an unknown length as 0.
+    """
+    wire = dict(zip(circuit.qubits, qubits, strict=True))
+    free: dict[object, float] = {}
+    spans = []
+    for item in reversed(circuit.data):
+        where = tuple(wire[qubit] for qubit in item.qubits)
+        if item.is_control_flow():
+            blocks = item.operation.blocks
+            length = repeats(item.operation) * max(duration(b, target, where) for b in blocks)
+        elif item.name == "delay":
+            unit = SECONDS.get(item.operation.unit, target.dt or 0.0)
+            length = unit * item.params[0] if isinstance(item.params[0], int | float) else 0.0
+        else:
+            entry = target[item.name].get(where) if item.name in target else None
+            length = getattr(entry, "duration", None) or 0.0
+        bits = (*item.qubits, *item.clbits)
+        end = max((free.get(bit, 0.0) for bit in bits), default=0.0)
+        free.update(dict.fromkeys(bits, end + length))
+        spans.append((end + length, end))
+    return spans[::-1]
+
+
+def duration(circuit: QuantumCircuit, target: Target, qubits: Sequence[int]) -> float:
+    """The seconds that one shot takes."""
+    return max((start for start, _ in timeline(circuit, target, qubits)), default=0.0)

@@ -1,0 +1,116 @@
+"""Finding a routed circuit's layouts: all of them through mapomatic, or else a spread sample."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import rustworkx as rx
+from mapomatic import matching_layouts
+from qiskit import QuantumCircuit
+from qiskit.transpiler import CouplingMap
+
+from ...base.arrays import Ints
+from ...device.model import Device
+from .growth import grow_all, grow_sample, growth_order
+from .routing import Edges, Routed, graph_of
+
+MOST_LAYOUTS = 60_000
+"""Up to this many layouts, a circuit has them all listed."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Physical qubits for a routed circuit's qubits, in order, and the score that they give."""
+
+    qubits: tuple[int, ...]
+    score: float
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Layouts, one to a row. `complete` is false if they are a sample."""
+
+    layouts: Ints
+    complete: bool
+
+    @cached_property
+    def footprints(self) -> Ints:
+        """A number for each row, equal where two rows use the same qubits."""
+        rows = np.ascontiguousarray(np.sort(self.layouts, axis=1).astype(">u2"))
+        keys = rows.view(f"V{2 * rows.shape[1]}").ravel()
+        return np.unique(keys, return_inverse=True)[1].astype(np.int32)
+
+
+class LayoutFinder:
+    """Finds layouts on one device, once for each interaction graph."""
+
+    def __init__(self, device: Device, sample_size: int) -> None:
+        self.device, self.sample_size = device, sample_size
+        self._coupling = CouplingMap()
+        for qubit in range(device.num_qubits):
+            self._coupling.add_physical_qubit(qubit)
+        for a, b in device.live_couplers:
+            self._coupling.add_edge(a, b)
+        self._pools: dict[tuple[int, Edges], Pool | None] = {}
+        self._by_degrees: dict[tuple[int, ...], list[tuple[Edges, Pool | None]]] = {}
+
+    def find(self, routed: Routed) -> Pool:
+        """The circuit's layouts on live couplers."""
+        key = (routed.width, routed.edges)
+        if key not in self._pools:
+            self._pools[key] = self._shared(*key)
+        if pool := self._pools[key]:
+            return pool
+        rows = grow_sample(self.device, routed, self.sample_size)
+        if len(rows) < 50:  # growth runs into dead ends when a circuit fills much of the chip
+            matched = self._match(*key, call_limit=30_000)
+            rows = np.vstack([rows, matched[:: 1 + len(matched) // self.sample_size]])
+        rows = np.unique(np.vstack([rows, [routed.witness]]).astype(np.int16), axis=0)
+        return Pool(rows, complete=False)
+
+    def _shared(self, width: int, edges: Edges) -> Pool | None:
+        """All layouts, borrowed from an isomorphic graph if one was met; None if too many."""
+        graph = graph_of(width, edges)
+        alike = self._by_degrees.setdefault(tuple(sorted(map(graph.degree, range(width)))), [])
+        for other, pool in alike:
+            search = rx.vf2_mapping(graph, graph_of(width, other), id_order=False, call_limit=5000)
+            if mapping := dict(next(search, {})):
+                return pool and Pool(pool.layouts[:, [mapping[q] for q in range(width)]], True)
+        rows: Ints | None
+        if self._at_most(width, edges) <= MOST_LAYOUTS:
+            rows = self._match(width, edges, call_limit=None)
+        else:
+            rows = grow_all(self.device, width, edges, MOST_LAYOUTS)
+        pool = None if rows is None else Pool(rows[np.lexsort(rows.T[::-1])], complete=True)
+        alike.append((edges, pool))
+        return pool
+
+    def _match(self, width: int, edges: Edges, call_limit: int | None) -> Ints:
+        skeleton = QuantumCircuit(width)
+        for a, b in edges:
+            skeleton.cz(a, b)
+        found = matching_layouts(skeleton, self._coupling, False, call_limit)
+        return np.array(found, dtype=np.int16).reshape(-1, width)
+
+    def _at_most(self, width: int, edges: Edges) -> float:
+        """An upper bound on the layouts, since mapomatic's own limit cuts without saying so.
+
+        It counts the ways to lay a spanning forest on the chip without stepping straight back.
+        """
+        live = self.device.live.astype(float)
+        # ways[q][u, v]: ways to lay q's subtree, if q is on v and its parent on u
+        ways: dict[int, list[np.ndarray]] = {q: [] for q in range(width)}
+        total = 1.0
+        for qubit, earlier in reversed(growth_order(width, edges)):
+            below, as_root = live.copy(), np.ones(len(live))
+            for child in ways.pop(qubit):
+                onward = child.sum(axis=1)
+                below = np.minimum(below * (onward[None, :] - child.T), MOST_LAYOUTS + 1)
+                as_root = np.minimum(as_root * onward, MOST_LAYOUTS + 1)
+            if earlier:
+                ways[earlier[0]].append(below)
+            else:
+                total = min(total * float(as_root.sum()), MOST_LAYOUTS + 1)
+        return total

@@ -1,0 +1,56 @@
+"""Zones: two layouts overlap exactly when they touch the same one.
+
+If two qubits are within b couplers, the middle of the path between them is a qubit (even b) or a
+coupler (odd b) that is within b // 2 of both. So the zones are the balls of that radius, and about
+150 of them stand in for millions of pairs of layouts.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...base.arrays import Bools, Ints
+from ...device.model import Device
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """The zones of one device at one buffer."""
+
+    device: Device
+    buffer: int
+
+    @cached_property
+    def qubits(self) -> Bools:
+        """Row z marks the qubits of zone z. A zone that lies inside another is left out."""
+        balls = self.device.distances <= min(self.buffer // 2, self.device.num_qubits)
+        if self.buffer % 2 and self.device.couplers:
+            a, b = np.array(self.device.couplers).T
+            balls = np.vstack([balls[a] | balls[b], balls])
+        balls = np.unique(balls, axis=0)[::-1]
+        counts = balls.astype(np.float32)
+        inside = counts @ counts.T == counts.sum(axis=1)[:, None]
+        return np.asarray(balls[inside.sum(axis=1) == 1])
+
+    def __len__(self) -> int:
+        return len(self.qubits)
+
+    @cached_property
+    def _words(self) -> Ints:
+        padded = np.pad(self.qubits.T, ((0, 0), (0, -len(self) % 64)))
+        return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<u8")
+
+    def masks(self, layouts: Ints) -> Ints:
+        """The zones that each layout touches, 64 to a word."""
+        masks = self._words[layouts[:, 0]]
+        for column in layouts.T[1:]:
+            masks |= self._words[column]
+        return masks
+
+    def unpack(self, masks: Ints) -> Bools:
+        """Masks as rows of flags, one flag for each zone."""
+        flat = np.ascontiguousarray(masks).view(np.uint8)
+        return np.unpackbits(flat, axis=-1, count=len(self), bitorder="little").view(bool)

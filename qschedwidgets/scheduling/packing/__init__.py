@@ -1,0 +1,1 @@
+"""The fast solvers, which choose batches from candidates."""

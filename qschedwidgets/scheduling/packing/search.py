@@ -1,0 +1,254 @@
+"""The whole-plan search behind `method="auto"`: fewest batches first, then least cost.
+
+Its effort is counted in moves, so one seed gives one plan. The deadline is only a safety net.
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...base.errors import plural
+from ...base.progress import Progress, silent
+from ...base.words import listed, named_qubits
+from ..layouts.candidates import Candidates, Packing
+from ..stages.steps import Step
+from .bound import Bound, lower_bound, pay
+from .exact import exact_packing
+from .greedy import greedy_batches
+from .prices import scarcity
+from .table import SOLID, Table, menus
+
+SEARCH_CODE = (
+    "bound ← what the crowded zones allow",
+    "place the hardest circuits first",
+    "while batches > bound:",
+    "  remove the lightest batch",
+    "  move circuits that overlap",
+    "  if overlaps remain: undo; stop",
+    "try cheaper layouts, keeping it valid",
+    "return the plan",
+)
+
+_WEIGHT, _RISE, _ROUND = 100, 30, 500
+_NARRATED_MOVES, _NARRATED_CIRCUITS = 8, 60
+
+
+@dataclass(frozen=True)
+class SearchStep(Step):
+    """The plan so far. It has overlaps while `clashes` (batch, qubits) is not empty."""
+
+    packing: Packing
+    bound: int
+    scarce: tuple[int, ...] = ()
+    mover: int | None = None
+    clashes: tuple[tuple[int, tuple[int, ...]], ...] = ()
+    timed_out: bool = False
+
+
+def first_fit(candidates: Candidates, bound: Bound, seed: int) -> Table:
+    """A valid plan, quickly: the circuits that need most scarce room choose first."""
+    prices = 0.8 * bound.prices * len(candidates.zones) + 0.2
+    paid = [pay(kind.masks, prices) for kind in candidates.kinds]
+    table = Table(candidates, menus(candidates, paid, 50), [[]], SOLID, seed)
+    need = [round(float(each.min()), 9) for each in paid]
+    for _ in range(bound.batches - 1):
+        table.add_batch()
+    for circuit in sorted(candidates.kind_of, key=lambda c: -need[candidates.kind_of[c]]):
+        table.put(circuit, *table.cheapest(circuit, len(table.members) - 1))
+        if table.crowded:
+            table.lift(circuit)
+            table.put(circuit, table.add_batch(), int(table.menu[circuit].base.argmin()))
+    return table
+
+
+class Search:
+    """One run. With `enough`, it stops closing batches there, and uses them all to cut the cost."""
+
+    def __init__(
+        self,
+        candidates: Candidates,
+        seed: int = 0,
+        enough: int | None = None,
+        deadline: float = math.inf,
+        progress: Progress = silent,
+    ) -> None:
+        self.candidates, self.seed, self.enough = candidates, seed, enough
+        self.deadline, self.progress = deadline, progress
+        self.count = len(candidates.kind_of)
+        self.best: Packing = []
+        self.bound, self.timed_out = 1, False
+
+    def steps(self) -> Iterator[SearchStep]:
+        """Run the search. The last step holds the plan."""
+        bound = lower_bound(self.candidates, self.progress, self.deadline)
+        self.bound = bound.batches
+        yield self._explain(bound)
+        table = first_fit(self.candidates, bound, self.seed)
+        self.best = table.packing()
+        text = "The circuits that need the most scarce room choose first, and the rest fill in"
+        yield self._step(2, f"{text}: {plural(len(self.best), 'batch')}.")
+        yield from self._close_batches(table, bound)
+        yield from self._prove(bound)
+        yield from self._try_greedy(bound)
+        if self.enough is None or len(self.best) <= self.enough:
+            yield from self._cheapen(bound)
+        verdict = "meets the bound, so no plan has fewer"
+        if len(self.best) > self.bound:
+            verdict = f"is above the bound of {self.bound}, so fewer may be possible"
+        yield self._step(8, f"The plan has {plural(len(self.best), 'batch')}. That {verdict}.")
+
+    def _step(self, line: int, text: str) -> SearchStep:
+        return SearchStep(line, text, True, self.best, self.bound, timed_out=self.timed_out)
+
+    def _late(self) -> bool:
+        self.timed_out = self.timed_out or time.monotonic() > self.deadline
+        return self.timed_out
+
+    def _too_many(self) -> bool:
+        return len(self.best) > max(self.bound, self.enough or 0)
+
+    def _explain(self, bound: Bound) -> SearchStep:
+        zones = self.candidates.zones.qubits[bound.prices >= 0.6 * bound.prices.max()]
+        scarce = tuple(np.flatnonzero(zones.any(axis=0)).tolist())
+        text = "No zone is in enough demand to force a second batch, so the bound is 1."
+        if self.bound > 1:
+            text = (
+                f"Room is scarcest round {named_qubits(scarce)}. However the circuits spread out, "
+                f"some zone is wanted {bound.load:.2f} times or more, and a batch can give it "
+                f"out only once. So no plan has fewer than {self.bound} batches."
+            )
+        return SearchStep(1, text, True, [], self.bound, scarce if self.bound > 1 else ())
+
+    def _snapshot(self, table: Table, line: int, text: str, mover: int | None) -> SearchStep:
+        zones = self.candidates.zones.qubits
+        numbers = [b for b, members in enumerate(table.members) if members]
+        clashes = tuple(
+            (numbers.index(b), tuple(np.flatnonzero(zones[table.load[b] > 1].any(axis=0)).tolist()))
+            for b in sorted(table.crowded)
+        )
+        return SearchStep(line, text, line == 4, table.packing(), self.bound, (), mover, clashes)
+
+    def _close_batches(self, table: Table, bound: Bound) -> Iterator[SearchStep]:
+        table.weight[:] = _WEIGHT
+        worth = np.round(1000 * (0.8 * bound.prices * len(bound.prices) + 0.2)).astype(int)
+        narrate, first = self.count <= _NARRATED_CIRCUITS, len(self.best)
+        while self._too_many() and not self._late():
+            lightest = int((table.load @ worth).argmin())
+            evicted = table.close_batch(lightest)
+            for circuit in evicted:
+                table.put(circuit, *table.cheapest(circuit))
+            if narrate:
+                text = f"Remove batch {lightest + 1}. Its circuits ({listed(evicted)}) squeeze in"
+                yield self._snapshot(table, 4, f"{text} where they overlap least.", None)
+            start = table.moves
+            while narrate and table.crowded and table.moves < start + _NARRATED_MOVES:
+                table.negotiate(1, _RISE)
+                batch = table.where[table.mover][0]
+                text = (
+                    f"Move {table.moves - start}: circuit {table.mover} overlaps, so it looks "
+                    f"again and picks batch {batch + 1}"
+                )
+                if batch in table.crowded:
+                    text += "; the penalty for the zones that it still shares goes up"
+                if table.crowded and table.moves == start + _NARRATED_MOVES:
+                    text += ". It goes on like this, and we skip to the outcome"
+                yield self._snapshot(table, 5, f"{text}.", table.mover)
+            patience = min(200 * self.count, 4000 + 5 * self.count) * (3 if self.enough else 1)
+            while not table.negotiate(_ROUND, _RISE):
+                self.progress("Removing batches", first - len(self.best), first - self.bound)
+                # A larger table takes longer to learn its weights, so it forgets more slowly.
+                table.forget(1 - 0.2 * min(1, 40 / len(self.best)) ** 2, _WEIGHT)
+                if table.moves > start + patience or self._late():
+                    text = f"After {table.moves - start:,} moves some circuits still overlap."
+                    yield self._step(6, f"{text} Go back to {plural(len(self.best), 'batch')}.")
+                    return
+            self.progress("Removing batches", first - len(self.best), first - self.bound)
+            self.best = table.packing()
+            text = f"After {plural(table.moves - start, 'move')} nothing overlaps"
+            yield self._step(3, f"{text}: a valid plan of {plural(len(self.best), 'batch')}.")
+
+    def _prove(self, bound: Bound) -> Iterator[SearchStep]:
+        while self._too_many() and not self._late():
+            fewer = len(self.best) - 1
+            found, covered = exact_packing(self.candidates, fewer, bound.prices)
+            if found:
+                self.best = found
+                yield self._step(3, f"A systematic search finds {plural(len(found), 'batch')}.")
+            elif covered:
+                self.bound = fewer + 1
+                text = f"This workload is small enough to try everything, and {fewer} will not do."
+                yield self._step(6, f"{text} The bound rises to {self.bound}.")
+            else:
+                return
+
+    def _try_greedy(self, bound: Bound) -> Iterator[SearchStep]:
+        """Follow greedy for as long as it could still do as well."""
+        candidates, load = self.candidates, bound.load
+        packing: Packing = []
+        need = [pay(kind.masks, bound.prices).min() for kind in candidates.kinds]
+        for batch in greedy_batches(candidates):
+            self.progress("Comparing with greedy", len(packing), len(self.best))
+            packing.append(batch)
+            load -= sum(need[candidates.kind_of[circuit]] for circuit, _ in batch)
+            if len(packing) + max(load, 0) > len(self.best) + 1e-6 or self._late():
+                return
+        if candidates.quality(packing) < candidates.quality(self.best):
+            self.best = packing
+            yield self._step(7, "Here greedy's plan is a better start, so go on from that.")
+
+    def _cheapen(self, bound: Bound) -> Iterator[SearchStep]:
+        candidates = self.candidates
+        cost = candidates.quality(self.best)[1]
+        gap = cost - sum(kind.costs[0] * len(kind.circuits) for kind in candidates.kinds)
+        if gap < 1e-9:
+            return
+        batches = min(self.enough or len(self.best), self.count)
+        scale = 1000 * self.count / gap  # so that a typical circuit has 1000 to gain
+        for found in self._proposals(bound, batches, cost, scale):
+            fewer = self.enough is None and len(found) < len(self.best)
+            if self.enough is None and len(found) > len(self.best):
+                continue
+            if (lower := candidates.quality(found)[1]) < cost or fewer:
+                text = f"Circuits trade places for quieter qubits: the cost goes from {cost:.4f}"
+                self.best, cost = found, lower
+                yield self._step(7, f"{text} to {cost:.4f}.")
+
+    def _proposals(
+        self, bound: Bound, batches: int, cost: float, scale: float
+    ) -> Iterator[Packing]:
+        """Valid plans. Circuits rush for good qubits, and then negotiate their overlaps away."""
+        candidates = self.candidates
+
+        def table_of(charges: list[np.ndarray], factor: float) -> Table:
+            start = self.best + [[]] * (batches - len(self.best)) if self.enough else self.best
+            lists = menus(candidates, charges, factor, start)
+            return Table(candidates, lists, start, _WEIGHT, self.seed)
+
+        if not self._late():
+            prices = scarcity(candidates, batches, cost)
+            table = table_of([k.costs + pay(k.masks, prices) for k in candidates.kinds], scale)
+            budget = min(100 * self.count, 2500 + 18 * self.count)
+            while table.moves < budget and not self._late():
+                for circuit in sorted(table.where, key=lambda _: table.random()):
+                    table.move(circuit)
+                start, rise = table.moves, _RISE
+                while not table.negotiate(100, rise) and table.moves < budget and not self._late():
+                    self.progress("Lowering the cost", table.moves, budget)
+                    rise = _RISE << min(10, (table.moves - start) // (200 + 6 * self.count))
+                if not table.crowded:
+                    yield table.packing()
+                self.progress("Lowering the cost", min(table.moves, budget), budget)
+                table.forget(0.5, 1)
+        if not self._late():
+            table = table_of([kind.costs for kind in candidates.kinds], 1000 * scale)
+            table.settle()
+            yield table.packing()
+            limit = batches if self.enough else len(self.best)
+            cost = candidates.quality(self.best)[1]
+            if found := exact_packing(candidates, limit, bound.prices, cost)[0]:
+                yield found

@@ -1,0 +1,190 @@
+"""A table of zones against batches, on which circuits negotiate for room.
+
+Circuits may overlap while they negotiate. Each cell has a weight, which a circuit pays for every
+other circuit that is there. A cell that stays crowded gets heavier, until someone finds a dearer
+layout or another batch worth moving to. All sums are integers, so one seed gives one answer.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+from scipy import sparse
+
+from ...base.arrays import Floats, Ints
+from ..layouts.candidates import Candidates, Choice, Kind, Packing
+from ..layouts.zones import Zones
+
+_WINDOW = 48  # batches that one move looks at, so that a move's time does not grow with the plan
+_HEAVIEST = 2**30
+
+SOLID = 2**40
+"""A weight at which no circuit overlaps another if it can help it."""
+
+
+class Menu:
+    """The candidates that one kind of circuit chooses from, and what each costs it."""
+
+    def __init__(self, zones: Zones, kind: Kind, options: Ints, base: Floats) -> None:
+        self.options: list[int] = options.tolist()
+        self.masks = kind.masks[options]
+        self.base = np.round(np.minimum(base, _HEAVIEST)).astype(np.int64)[:, None]
+        self.touch = sparse.csr_array(zones.unpack(self.masks), dtype=np.int64)
+        self._starts: Ints = self.touch.indptr
+        self._zones: Ints = self.touch.indices.astype(np.intp)
+
+    def zones(self, item: int) -> Ints:
+        """The zones that an item touches."""
+        return self._zones[self._starts[item] : self._starts[item + 1]]
+
+    def bits(self, item: int) -> int:
+        """The same, as a set of bits."""
+        return int.from_bytes(self.masks[item].tobytes(), "little")
+
+
+def menus(
+    candidates: Candidates,
+    charges: Sequence[Floats],
+    scale: float,
+    packing: Sequence[Sequence[Choice]] = (),
+) -> list[Menu]:
+    """For each kind, a short list of its least charged candidates, and those in use.
+
+    A candidate's base price is what it is charged above the least, times `scale`.
+    """
+    used: list[list[int]] = [[] for _ in candidates.kinds]
+    for circuit, option in chain.from_iterable(packing):
+        used[candidates.kind_of[circuit]].append(option)
+    length = int(np.clip(150_000 // len(used), 50, 500))
+    found = []
+    for kind, charge, own in zip(candidates.kinds, charges, used, strict=True):
+        options = np.union1d(kind.spread(length, charge), np.array(own, dtype=int))
+        found.append(
+            Menu(candidates.zones, kind, options, (charge - charge.min())[options] * scale)
+        )
+    return found
+
+
+class Table:
+    """Where every circuit is, and how crowded and how heavy each cell is."""
+
+    def __init__(
+        self,
+        candidates: Candidates,
+        menus: Sequence[Menu],
+        packing: Packing,
+        weight: int,
+        seed: int,
+    ) -> None:
+        self.menu = {circuit: menus[k] for circuit, k in candidates.kind_of.items()}
+        self.random = random.Random(seed).random  # the one method that Python keeps stable
+        self.load = np.zeros((len(packing), len(candidates.zones)), dtype=np.int64)
+        self.weight = np.full_like(self.load, weight)
+        self.members: list[dict[int, int]] = [{} for _ in packing]  # circuit -> its zones' bits
+        self.where: dict[int, tuple[int, int]] = {}  # circuit -> batch, item
+        self.crowded: dict[int, int] = {}  # batch -> the bits of its crowded zones
+        self.moves = 0
+        self.mover = -1  # the circuit that moved last
+        for batch, choices in enumerate(packing):
+            for circuit, option in choices:
+                self.put(circuit, batch, self.menu[circuit].options.index(option))
+
+    def packing(self) -> Packing:
+        """The batches that hold something."""
+        return [
+            [(c, self.menu[c].options[self.where[c][1]]) for c in sorted(members)]
+            for members in self.members
+            if members
+        ]
+
+    def put(self, circuit: int, batch: int, item: int) -> None:
+        """Place a circuit."""
+        menu = self.menu[circuit]
+        self.where[circuit] = batch, item
+        self.members[batch][circuit] = menu.bits(item)
+        self.load[batch][menu.zones(item)] += 1
+        self._survey(batch)
+
+    def lift(self, circuit: int) -> tuple[int, int]:
+        """Take a circuit off the table. Returns where it was."""
+        batch, item = self.where.pop(circuit)
+        del self.members[batch][circuit]
+        self.load[batch][self.menu[circuit].zones(item)] -= 1
+        if batch in self.crowded:
+            self._survey(batch)
+        return batch, item
+
+    def _survey(self, batch: int) -> None:
+        once = twice = 0
+        for bits in self.members[batch].values():
+            twice |= once & bits
+            once |= bits
+        if twice:
+            self.crowded[batch] = twice
+        else:
+            self.crowded.pop(batch, None)
+
+    def cheapest(self, circuit: int, home: int | None = None) -> tuple[int, int]:
+        """The batch and item where a lifted circuit pays least. `home` is always looked at."""
+        self.moves += 1
+        count, menu = len(self.load), self.menu[circuit]
+        first = int(self.random() * count)  # so that ties do not all go to one batch
+        batches = np.arange(first, first + min(count, _WINDOW)) % count
+        if count > _WINDOW and home is not None:
+            batches[-1] = home
+        paid = menu.touch @ np.ascontiguousarray((self.load[batches] * self.weight[batches]).T)
+        paid += menu.base
+        item, column = divmod(int(paid.argmin()), len(batches))
+        return int(batches[column]), item
+
+    def move(self, circuit: int) -> bool:
+        """Move a circuit to where it pays least. Returns whether that is somewhere new."""
+        self.mover, before = circuit, self.lift(circuit)
+        self.put(circuit, *self.cheapest(circuit, before[0]))
+        return self.where[circuit] != before
+
+    def settle(self) -> None:
+        """Let every circuit take the cheapest room that is free, a few times over."""
+        self.weight[:] = SOLID
+        for _ in range(3):
+            if not sum(self.move(circuit) for circuit in sorted(self.where)):
+                break
+
+    def negotiate(self, moves: int, rise: int) -> bool:
+        """Move overlapping circuits until none is left, or the moves run out."""
+        for _ in range(moves):
+            if not self.crowded:
+                break
+            batch = list(self.crowded)[int(self.random() * len(self.crowded))]
+            clash = self.crowded[batch]
+            rivals = [circuit for circuit, bits in self.members[batch].items() if bits & clash]
+            circuit = rivals[int(self.random() * len(rivals))]
+            self.move(circuit)
+            batch, item = self.where[circuit]
+            if batch in self.crowded:
+                zones = self.menu[circuit].zones(item)
+                zones = zones[self.load[batch][zones] > 1]
+                weights = self.weight[batch]
+                weights[zones] = np.minimum(weights[zones] + rise, _HEAVIEST)
+        return not self.crowded
+
+    def forget(self, keep: float, least: int) -> None:
+        """Lighten all cells, so that old quarrels fade."""
+        self.weight[:] = least + (self.weight - least) * keep
+
+    def add_batch(self) -> int:
+        """Open an empty batch, and return its number."""
+        self.load = np.pad(self.load, ((0, 1), (0, 0)))
+        self.weight = np.pad(self.weight, ((0, 1), (0, 0)), constant_values=SOLID)
+        self.members.append({})
+        return len(self.members) - 1
+
+    def close_batch(self, batch: int) -> list[int]:
+        """Remove a batch from a table with no overlaps. Returns its circuits, now lifted."""
+        circuits = list(self.members.pop(batch))
+        self.load, self.weight = np.delete(self.load, batch, 0), np.delete(self.weight, batch, 0)
+        self.where = {c: (b - (b > batch), i) for c, (b, i) in self.where.items() if b != batch}
+        return circuits

@@ -1,0 +1,1 @@
+"""The paper's algorithms, as a learner reads and watches them."""

@@ -1,0 +1,1 @@
+"""The small toolkit that widgets are made with, and its front end."""
