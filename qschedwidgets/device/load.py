@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable, Sequence
+from datetime import date
 from itertools import combinations
 from typing import Any
 
@@ -39,7 +40,9 @@ def load_device(source: Any) -> Device:
         setup = source.configuration() if hasattr(source, "configuration") else None
         pairs = getattr(setup, "coupling_map", None) or ()
         delay = getattr(setup, "default_rep_delay", None)
-        return _device(str(source.name), source.target, pairs, delay, backend=source)
+        measured = source.properties() if hasattr(source, "properties") else None
+        when = getattr(measured, "last_update_date", None)
+        return _device(str(source.name), source.target, pairs, delay, when, backend=source)
     if not isinstance(source, str | os.PathLike):
         raise QSchedError(
             f"Cannot use {brief(source)} as a device. Give a name such as 'brisbane', "
@@ -59,7 +62,16 @@ def device_from_csv(data: bytes, file_name: str) -> Device:
     """The device that the bytes of a calibration file describe."""
     target, pairs, notes = read_calibration(data, file_name)
     name = re.sub(r"(?i)_calibrations.*|\.\w+$", "", file_name) or file_name
-    return _device(name, target, pairs, notes=notes)
+    return _device(name, target, pairs, when=file_name, notes=notes)
+
+
+def _day(when: object) -> date | None:
+    """The first date in a time stamp or a file's name, in the time zone it was written in."""
+    found = re.search(r"(?<!\d)(20\d\d)([-_]?)(\d\d)\2(\d\d)(?!\d)", str(when))
+    try:
+        return date(int(found[1]), int(found[3]), int(found[4])) if found else None
+    except ValueError:
+        return None
 
 
 def _device(
@@ -67,6 +79,7 @@ def _device(
     target: Target,
     pairs: Iterable[Sequence[int]] = (),
     rep_delay: float | None = None,
+    when: object = None,
     notes: Sequence[str] = (),
     backend: Any = None,
 ) -> Device:
@@ -86,7 +99,7 @@ def _device(
         notes.append(f"Couplers of this chip that have no calibration count as dead: {listed}.")
         couplers |= absent
     delay = rep_delay or DEFAULT_REP_DELAY
-    return Device(name, target, tuple(sorted(couplers)), delay, tuple(notes), backend)
+    return Device(name, target, tuple(sorted(couplers)), delay, tuple(notes), backend, _day(when))
 
 
 def _unknown_errors(target: Target) -> list[str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -43,6 +44,7 @@ class Device:
         rep_delay: Seconds between two shots.
         notes: What was missing from the calibration, and what was done about it.
         backend: The backend that it was made from, if there was one.
+        calibrated: The day of the calibration, if it is known.
     """
 
     name: str
@@ -51,6 +53,7 @@ class Device:
     rep_delay: float = DEFAULT_REP_DELAY
     notes: tuple[str, ...] = ()
     backend: Any = field(default=None)
+    calibrated: date | None = None
 
     def __repr__(self) -> str:
         return (
@@ -60,7 +63,19 @@ class Device:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A live backend holds connections and locks, and no worker needs it.
-        return Device, (self.name, self.target, self.couplers, self.rep_delay, self.notes)
+        first = (self.name, self.target, self.couplers, self.rep_delay, self.notes)
+        return Device, (*first, None, self.calibrated)
+
+    @property
+    def label(self) -> str:
+        """The name, with the calibration's date if it is known: "fez (calibrated 2025-02-26)"."""
+        return f"{self.name} (calibrated {self.calibrated})" if self.calibrated else self.name
+
+    @cached_property
+    def has_error_rates(self) -> bool:
+        """Whether any error rate is known. If none is, success is unknown rather than certain."""
+        tables = (self.target[name].values() for name in self.target.operation_names)
+        return any((getattr(entry, "error", None) or 0) > 0 for table in tables for entry in table)
 
     @property
     def num_qubits(self) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import date
 from typing import Any
 
 from qiskit.circuit import Gate, Instruction
@@ -39,6 +40,7 @@ def device_record(device: Device) -> dict[str, Any]:
         operations.append({"name": name, **size, "entries": entries})
     return {
         "name": device.name,
+        "calibrated": device.calibrated and device.calibrated.isoformat(),
         "num_qubits": device.num_qubits,
         "couplers": [list(map(int, pair)) for pair in device.couplers],
         "rep_delay": device.rep_delay,
@@ -81,4 +83,6 @@ def device_from_record(record: dict[str, Any]) -> Device:
         target.add_instruction(standard.get(name, other), table, name=name)
     couplers = tuple((a, b) for a, b in map(qubits, record["couplers"]))
     delay = real_number("rep_delay", record["rep_delay"], 0)
-    return Device(str(record["name"]), target, couplers, delay, tuple(map(str, record["notes"])))
+    notes = tuple(map(str, record["notes"]))
+    day = date.fromisoformat(record["calibrated"]) if record.get("calibrated") else None
+    return Device(str(record["name"]), target, couplers, delay, notes, calibrated=day)

@@ -53,8 +53,8 @@ def _values(entries: list[dict[str, Any]]) -> dict[str, float]:
     return {e["name"]: e["value"] * _UNITS.get(e["unit"], 1) for e in entries}
 
 
-def read_snapshot(name: str) -> tuple[Target, list[list[int]], float | None]:
-    """A fake backend's target, physical couplers and delay between shots."""
+def read_snapshot(name: str) -> tuple[Target, list[list[int]], float | None, str]:
+    """A fake backend's target, physical couplers, delay between shots and calibration time."""
     folder = _folders()[name]
     setup, measured = (
         json.loads(min(folder.glob(f"{kind}_*.json")).read_bytes()) for kind in ("conf", "props")
@@ -104,4 +104,9 @@ def read_snapshot(name: str) -> tuple[Target, list[list[int]], float | None]:
                 angle_bounds=[(0, math.pi / 2)] if operation == "rzz" else None,
             )
     delay = setup.get("default_rep_delay")
-    return target, setup.get("coupling_map") or [], delay and delay * 1e-6
+    return (
+        target,
+        setup.get("coupling_map") or [],
+        delay and delay * 1e-6,
+        measured["last_update_date"],
+    )

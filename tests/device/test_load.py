@@ -1,9 +1,14 @@
+import json
+import pickle
+from datetime import date
+
 import numpy as np
 import pytest
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import CouplingMap
 
 import qschedwidgets as qs
+from qschedwidgets.device.record import device_from_record, device_record
 from qschedwidgets.device.snapshots import fake_backend
 from tests.workloads import check_plan, chip, device, line
 
@@ -62,3 +67,25 @@ def test_names_are_forgiving_and_a_misspelling_gets_the_nearest():
         qs.load_device("brisbain")
     with pytest.raises(qs.QSchedError, match="Cannot use 5"):
         qs.load_device(5)
+
+
+def test_the_calibration_date_is_known_and_kept(tmp_path):
+    fez = device("fez")
+    assert fez.label == "fez (calibrated 2025-02-26)"
+    assert qs.load_device(fake_backend("manila")).calibrated == device("manila").calibrated
+    assert pickle.loads(pickle.dumps(fez)).calibrated == fez.calibrated == date(2025, 2, 26)
+    record = json.loads(json.dumps(device_record(fez)))
+    assert device_from_record(record).calibrated == fez.calibrated
+    del record["calibrated"]
+    assert device_from_record(record).label == "fez"
+    for stamp, day in [("_2025-01-27T00_05_47Z", date(2025, 1, 27)), ("_2025-13-40", None)]:
+        file = tmp_path / f"ibm_one_calibrations{stamp}.csv"
+        file.write_text("Qubit,T1 (us),Readout error,sx error\n0,100,0.01,0.001\n")
+        assert qs.load_device(file).calibrated == day
+
+
+def test_a_device_says_whether_it_has_error_rates():
+    bare = qs.load_device(GenericBackendV2(3, noise_info=False))
+    assert not bare.has_error_rates
+    assert not device_from_record(device_record(bare)).has_error_rates
+    assert device("fez").has_error_rates
