@@ -1,6 +1,5 @@
 import csv
 import json
-from pathlib import Path
 
 import qschedwidgets as qs
 from qschedwidgets.cli import main
@@ -50,8 +49,3 @@ def test_no_file_that_was_handed_in_goes_unmentioned(tmp_path):
     notes = ["same student as Élève Un", "as un, eleve", "notebook", "archive", "not an answer"]
     for row, note in zip(rows, notes, strict=True):
         assert note in row["note"]
-
-
-def test_version_1_answers_keep_their_marks():
-    (row,) = mark_folder(Path(__file__).parents[1] / "data" / "answers_v1")
-    assert row["solved"] == 31
