@@ -12,7 +12,8 @@ from ..figures.graph import graph_figure
 from ..figures.markup import badge, grid, joined
 from ..figures.style import BAD
 from ..scheduling.packing.ilp import ilp_batch
-from ..scheduling.stages.clique import CLIQUE_CODE, CliqueStep, clique_steps, obstacle
+from ..scheduling.stages.clique import CLIQUE_CODE, clique_steps, obstacle
+from ..scheduling.stages.narration import CliqueStep
 from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say
 from ..ui.panel import Setting, among, count, numbers, toggled
 from .graph import SUBSET, GraphView

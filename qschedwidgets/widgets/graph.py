@@ -14,10 +14,10 @@ from ..scheduling.layouts.candidates import Candidates
 from ..scheduling.stages.graph import (
     GRAPH_CODE,
     CompatibilityGraph,
-    GraphStep,
     graph_steps,
     vertices_of,
 )
+from ..scheduling.stages.narration import GraphStep
 from ..ui.nodes import Node, code, column, figure, hint, html, row
 from ..ui.panel import Setting, among, count, numbers
 from .explorer import INPUTS

@@ -12,6 +12,7 @@ from ..figures.chip import Patch, Ring, buffer_ring, chip_figure
 from ..figures.markup import facts
 from ..figures.style import BAD, FOCUS, GOOD, colour
 from ..scheduling.stages import overlap as core
+from ..scheduling.stages.narration import BoundaryStep, OverlapStep
 from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row
 from ..ui.panel import Setting, among, count, numbers, toggled
 from .explorer import CHIP
@@ -49,7 +50,7 @@ class BoundaryExplorer(_Painter):
         """The painted layout's boundary."""
         return tuple(self.steps[-1].boundary)
 
-    def _run(self) -> tuple[Hashable, Sequence[core.BoundaryStep]]:
+    def _run(self) -> tuple[Hashable, Sequence[BoundaryStep]]:
         key = self.device, self._painted()
         return key, self._model.quick("boundary", key, lambda: tuple(core.boundary_steps(*key)))
 
@@ -116,7 +117,7 @@ class OverlapExplorer(_Painter):
             self.other = painted
         return self._painted("other", "other_circuit", "other_rank")
 
-    def _run(self) -> tuple[Hashable, Sequence[core.OverlapStep]]:
+    def _run(self) -> tuple[Hashable, Sequence[OverlapStep]]:
         key = self.device, self._painted(), self._other(), self.buffer
         return key, self._model.quick("overlap", key, lambda: tuple(core.overlap_steps(*key)))
 

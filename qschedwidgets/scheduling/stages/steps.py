@@ -23,7 +23,15 @@ class Step:
     decisive: bool
 
 
-S = TypeVar("S", bound=Step)
+@dataclass(frozen=True)
+class Moment:
+    """A step that holds facts alone. Its `text` is put into words only when someone reads it."""
+
+    line: int
+    decisive: bool
+
+
+S = TypeVar("S")
 
 
 def last(steps: Iterable[S]) -> S:
