@@ -21,7 +21,7 @@ def map_delays(circuit: QuantumCircuit, change: Callable[[Delay], Delay]) -> Qua
         operation = item.operation
         if item.is_control_flow():
             operation = operation.replace_blocks([map_delays(b, change) for b in operation.blocks])
-        elif item.name == "delay":
+        elif isinstance(operation, Delay):
             operation = change(operation)
         new.append(item.replace(operation=operation), copy=False)
     return new
