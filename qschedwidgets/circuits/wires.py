@@ -69,7 +69,8 @@ def graft(
 ) -> None:
     """Append a circuit on the given wires. `prefix` keeps its variables apart from others'."""
     start = len(into.data)
-    names = {var.name: prefix + var.name for var in circuit.iter_declared_vars() if prefix}
+    own = (*circuit.iter_declared_vars(), *circuit.iter_declared_stretches())
+    names = {var.name: prefix + var.name for var in own if prefix}
     into.compose(circuit, qubits, clbits, inplace=True, inline_captures=True, var_remap=names)
     if not circuit.has_control_flow_op():
         return
