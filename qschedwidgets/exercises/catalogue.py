@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import unicodedata
+from functools import lru_cache
 
-from . import graphs, layouts, running
+from . import costs, graphs, layouts, running
 from .question import Dice, Exercise, Question
 
 EXERCISES: dict[str, Exercise] = {
     found.key: found
-    for module in (layouts, graphs, running)
+    for module in (layouts, graphs, running, costs)
     for found in vars(module).values()
     if isinstance(found, Exercise)
 }
 LESSONS = max(each.lesson for each in EXERCISES.values())
-
-FORMAT, VERSION = "qschedwidgets-answers", 1
+EDITION = max(each.edition for each in EXERCISES.values())
 
 
 def identity(student: str) -> str:
@@ -23,11 +23,12 @@ def identity(student: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", student).casefold().split())
 
 
-def of_lesson(lesson: int) -> list[str]:
-    """The keys of a lesson's exercises, easiest first."""
-    return [key for key, each in EXERCISES.items() if each.lesson == lesson]
+def of_lesson(lesson: int, edition: int = EDITION) -> list[str]:
+    """The keys of the exercises that one edition of a lesson sets."""
+    return [key for key, e in EXERCISES.items() if e.lesson == lesson and e.edition <= edition]
 
 
+@lru_cache(maxsize=200)
 def question_for(key: str, student: str, seed: int) -> Question:
     """One student's instance of an exercise."""
     return EXERCISES[key].make(Dice(ascii((key, identity(student), seed))))

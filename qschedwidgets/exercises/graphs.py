@@ -205,6 +205,10 @@ def next_edge(dice: Dice) -> Question:
         f"Greedy has taken the heaviest edge, {names[0]}. Which edge does it accept next?",
         names[accepted[1]],
         replies,
+        {
+            name: f"Chose an edge that greedy {'refuses' if i < accepted[1] else 'meets later'}."
+            for i, name in enumerate(names)
+        },
         listing="Heaviest first:\n"
         + "\n".join(f"{n}  {own.weight(e):.3f}" for n, (_, e) in zip(names, judged, strict=True)),
         pictures=lambda _: [graph_figure(own, own.edges, "plain", marked=start)],
@@ -296,8 +300,11 @@ def greedy(dice: Dice) -> Question:
         chosen = [v for v in got if 0 <= v < len(own)][:8] if is_list_of_ints(got) else []
         return draw(*(own[v].layout.qubits for v in chosen), tags=[str(v) for v in chosen])
 
+    def layouts(case: tuple[Any, ...]) -> list[tuple[int, ...]]:
+        return [vertex.layout.qubits for vertex in graphs[repr(case[0])].vertices]
+
     prompt = "Write `greedy(edges)`. The edges `[u, v]` come heaviest first. Return the clique."
-    return coding(prompt, solutions.greedy, cases, rule, picture)
+    return coding(prompt, solutions.greedy, cases, rule, picture, layouts=layouts)
 
 
 @exercise(

@@ -27,22 +27,22 @@ from .question import (
 @exercise(
     1,
     "Time saved",
-    "A job takes the same time whether it holds one circuit or several.",
-    "Count the jobs before and after packing. The last batch may be only partly full.",
-    why="Packed, the jobs number circuits ÷ circuits per batch, rounded up. Each job that is no "
-    "longer needed saves one job's time.",
+    "A batch takes the same time whether it holds one circuit or several.",
+    "Count the batches, packed and unpacked. The last batch may be only partly full.",
+    why="Packed, the batches number circuits ÷ circuits per batch, rounded up. Each batch that is "
+    "no longer needed saves one batch's time.",
 )
 def time_saved(dice: Dice) -> Question:
     each, seconds = dice.whole(3, 6), dice.whole(4, 15)
     circuits = each * dice.whole(3, 9) + dice.whole(1, each - 1)
-    jobs = circuits // each + 1
+    batches = circuits // each + 1
     return number(
-        f"You have {circuits} circuits, and {each} fit in a batch. Any job takes {seconds} "
-        "seconds. How many seconds does packing save?",
-        (circuits - jobs) * seconds,
+        f"You have {circuits} circuits, and {each} fit in a batch. Any batch takes {seconds} "
+        "seconds, even if it holds a single circuit. How many seconds does packing save?",
+        (circuits - batches) * seconds,
         {
-            (circuits - jobs + 1) * seconds: "The circuits left over need a job too.",
-            jobs * seconds: "That is the time that remains. How much is saved?",
+            (circuits - batches + 1) * seconds: "The circuits left over need a batch too.",
+            batches * seconds: "That is the time that remains. How much is saved?",
         },
     )
 
@@ -105,6 +105,12 @@ def best_layout(dice: Dice) -> Question:
             f"Layout {'ABC'[i]}": f"It scores {scores[i]:.3f}; another does better."
             for i in range(3)
             if i != best
+        },
+        {
+            f"Layout {name}": "Chose the best readout, though the gates matter more."
+            if readout == min(r for _, r in rates)
+            else "Chose neither the best score nor the best readout."
+            for name, (_, readout) in zip("ABC", rates, strict=True)
         },
         listing="\n".join(lines),
     )

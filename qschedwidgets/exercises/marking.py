@@ -1,112 +1,155 @@
-"""Marking a folder of answer files. The files hold data only, and nothing in them is run."""
+"""Marking a folder of answer files. Answers are judged as data, and nothing in a file is run."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
-from ..base.errors import QSchedError, whole_number
-from ..base.files import PathLike, as_path, read_bytes, read_record
+from ..base.errors import QSchedError
+from ..base.files import PathLike, as_path, read_bytes
 from ..base.tables import Row
 from ..base.words import listed
-from .catalogue import FORMAT, LESSONS, VERSION, identity, of_lesson, question_for
+from .catalogue import identity, of_lesson, question_for
+from .record import FILE_BYTES, WAYS, Answers, Record
 
-_FILE_BYTES = 4 * 2**20
-_EFFORT = ("attempts", "hints", "solutions_seen")
+_EFFORT = {"attempts": "attempts", "hints": "hints", "solutions_seen": "solution_seen"}
 _NOT_ANSWERS = {
     ".ipynb": "This is a notebook. Ask for the file from its 'Download my answers' button.",
     ".zip": "This is an archive. Unpack it here, and mark again.",
 }
 
 
+def _solved(answers: Answers) -> int:
+    return sum(record.solved for record in answers.records.values())
+
+
 @dataclass(frozen=True)
-class _Sheet:
-    file: str
-    student: str
-    seed: int
-    lesson: int
-    marks: dict[str, bool]
-    attempts: int
-    hints: int
-    solutions_seen: int
-    unearned: int
+class Student:
+    """All that one student handed in, by the names of the files."""
+
+    files: dict[str, Answers]
+
+    @property
+    def name(self) -> str:
+        """As their first file has it."""
+        return next((each.student for each in self.files.values()), "")
+
+    @cached_property
+    def best(self) -> dict[int, Answers]:
+        """For each lesson, the file that counts."""
+        return {each.lesson: each for each in sorted(self.files.values(), key=_solved)}
+
+    @cached_property
+    def records(self) -> dict[str, Record]:
+        """The records that count."""
+        return {key: r for each in self.best.values() for key, r in each.records.items()}
+
+    @cached_property
+    def ways(self) -> dict[str, str | None]:
+        """How each exercise was solved, if it was."""
+        return {
+            key: record.way(question_for(key, each.student, each.seed))
+            for each in self.best.values()
+            for key, record in each.records.items()
+        }
+
+    def set_in(self, lesson: int) -> list[str]:
+        """The exercises in their own edition of a lesson, whether or not they handed it in."""
+        own = [self.best[lesson]] if lesson in self.best else self.best.values()
+        return of_lesson(lesson, max((each.edition for each in own), default=1))
 
 
-def _marked(file: Path, name: str) -> _Sheet:
-    """Every answer is judged afresh. What a file says about being solved earns nothing."""
-    if remedy := _NOT_ANSWERS.get(file.suffix.lower()):
-        raise QSchedError(remedy)
-    record = read_record(read_bytes(file, _FILE_BYTES), name, FORMAT, VERSION, "an answer file")
-    student, answers = record.get("student"), record.get("answers")
-    if not isinstance(student, str) or not isinstance(answers, dict):
-        raise QSchedError(f"{name} lacks its student or its answers. Ask for it again.")
-    seed = whole_number("seed", record.get("seed"), 0)
-    lesson = whole_number("lesson", record.get("lesson"), 1, LESSONS)
-    entries = {key: answers[key] for key in of_lesson(lesson) if isinstance(answers.get(key), dict)}
-    marks = {
-        key: question_for(key, student, seed).judge(entry["answer"]) is None
-        for key, entry in entries.items()
-        if entry.get("answer") is not None
-    }
-    attempts, hints = (
-        sum(whole_number(what, entry.get(what, 0), 0) for entry in entries.values())
-        for what in ("attempts", "hints")
-    )
-    seen = sum(bool(entry.get("solution_seen")) for entry in entries.values())
-    unearned = sum(bool(entry.get("solved")) and not marks.get(k) for k, entry in entries.items())
-    return _Sheet(name, student, seed, lesson, marks, attempts, hints, seen, unearned)
+@dataclass(frozen=True)
+class Class:
+    """The students in a folder, and what is wrong with each file that is not an answer file."""
 
+    students: list[Student]
+    unread: dict[str, str]
 
-def _notes(sheets: Sequence[_Sheet], namesakes: Sequence[str]) -> str:
-    """What a teacher should know before trusting a student's row."""
-    notes = {
-        "No name was given.": not sheets[0].student.strip(),
-        "Several files for one lesson: the best counts.": (
-            len({sheet.lesson for sheet in sheets}) < len(sheets)
-        ),
-        "The files have different seeds.": len({sheet.seed for sheet in sheets}) > 1,
-        "A file calls wrong answers solved: was its name or seed edited?": (
-            any(sheet.unearned for sheet in sheets)
-        ),
-        f"Perhaps the same student as {listed(namesakes)}.": namesakes,
-    }
-    return " ".join(text for text, applies in notes.items() if applies)
+    @cached_property
+    def lessons(self) -> list[int]:
+        """Those that anyone handed in."""
+        return sorted({lesson for student in self.students for lesson in student.best})
 
+    @cached_property
+    def keys(self) -> dict[str, int]:
+        """The exercises that were set, each with its lesson."""
+        return {key: n for n in self.lessons for s in self.students for key in s.set_in(n)}
 
-def _row(sheets: Sequence[_Sheet], lessons: Sequence[int], file: str, note: str) -> Row:
-    best = {s.lesson: s for s in sorted(sheets, key=lambda s: sum(s.marks.values()))}
-    marks = {key: int(mark) for sheet in best.values() for key, mark in sheet.marks.items()}
-    keys = {key: lesson for lesson in lessons for key in of_lesson(lesson)}
-    totals = {
-        "solved": sum(marks.values()),
-        "of": len(keys),
-        **{w: sum(getattr(s, w) for s in best.values()) for w in _EFFORT},
-    }
-    return {
-        "student": sheets[0].student if sheets else "",
-        **{
-            f"lesson_{n}_of_{len(of_lesson(n))}": sum(best[n].marks.values()) if n in best else None
-            for n in lessons
-        },
-        **(totals if sheets else dict.fromkeys(totals)),
-        "seed": " ".join(map(str, sorted({sheet.seed for sheet in sheets}))),
-        "file": file,
-        "note": note,
-        **{f"{lesson}_{key}": marks.get(key) for key, lesson in keys.items()},
-    }
+    @cached_property
+    def _sizes(self) -> list[tuple[int, int]]:
+        """A lesson has a column for each size that it has in the editions handed in."""
+        return sorted({(n, len(s.set_in(n))) for s in self.students for n in s.best})
+
+    def rows(self) -> list[Row]:
+        """A row for each student, and for each other file."""
+        rows = [self._row(s, "; ".join(s.files), self._notes(s)) for s in self.students]
+        return rows + [self._row(Student({}), name, note) for name, note in self.unread.items()]
+
+    def _row(self, student: Student, file: str, note: str) -> Row:
+        records, ways = student.records, Counter(student.ways.values())
+        marks = {key: int(r.solved) for key, r in records.items() if r.answer is not None}
+        lessons = {(n, len(student.set_in(n))): _solved(a) for n, a in student.best.items()}
+        totals = {
+            "solved": sum(marks.values()),
+            "of": sum(len(student.set_in(lesson)) for lesson in self.lessons),
+            **{w: sum(getattr(r, name) for r in records.values()) for w, name in _EFFORT.items()},
+        }
+        return {
+            "student": student.name,
+            **{f"lesson_{n}_of_{size}": lessons.get((n, size)) for n, size in self._sizes},
+            **(totals if student.files else dict.fromkeys(totals)),
+            "seed": " ".join(map(str, sorted({each.seed for each in student.files.values()}))),
+            "file": file,
+            "note": note,
+            **{f"{lesson}_{key}": marks.get(key) for key, lesson in self.keys.items()},
+            **{way: ways[way] if student.files else None for way in WAYS},
+            **{f"{lesson}_{key}_how": student.ways.get(key) for key, lesson in self.keys.items()},
+        }
+
+    @cached_property
+    def _spellings(self) -> dict[tuple[str, ...], list[str]]:
+        found: dict[tuple[str, ...], list[str]] = {}
+        for student in self.students:
+            found.setdefault(_loosely(student.name), []).append(student.name)
+        return found
+
+    def _notes(self, student: Student) -> str:
+        """What a teacher should know before trusting a student's row."""
+        files, who = student.files.values(), identity(student.name)
+        namesakes = [name for name in self._spellings[_loosely(who)] if identity(name) != who]
+        notes = {
+            "No name was given.": not who,
+            "Several files for one lesson: the best counts.": len(student.best) < len(files),
+            "The files have different seeds.": len({each.seed for each in files}) > 1,
+            "A file calls wrong answers solved: was its name or seed edited?": (
+                any(each.unearned for each in files)
+            ),
+            f"Perhaps the same student as {listed(namesakes)}.": namesakes,
+        }
+        return " ".join(text for text, applies in notes.items() if applies)
 
 
 def _loosely(student: str) -> tuple[str, ...]:
     """A name without its accents, its punctuation and the order of its words."""
-    letters = (c for c in unicodedata.normalize("NFKD", student) if not unicodedata.combining(c))
+    spelt = unicodedata.normalize("NFKD", identity(student))
+    letters = (c for c in spelt if not unicodedata.combining(c))
     return tuple(sorted(re.findall(r"[^\W_]+", "".join(letters))))
 
 
-def mark_folder(folder: PathLike) -> list[Row]:
-    """A row for each student, over the lessons that anyone handed in, and for each other file."""
+def _read(file: Path, name: str) -> Answers:
+    if remedy := _NOT_ANSWERS.get(file.suffix.lower()):
+        raise QSchedError(remedy)
+    return Answers.read(read_bytes(file, FILE_BYTES), name)
+
+
+def read_class(folder: PathLike) -> Class:
+    """Judge every file in a folder and its subfolders, apart from hidden ones."""
     home = as_path(folder)
     files = [
         file
@@ -115,21 +158,26 @@ def mark_folder(folder: PathLike) -> list[Row]:
     ]
     if not files:
         raise QSchedError(f"{home} holds no answer files. Check the folder.")
-    students: dict[tuple[str, str], list[_Sheet]] = {}
-    bad = {}
+    students: dict[tuple[str, str], dict[str, Answers]] = {}
+    unread = {}
     for file in files:
         name = str(file.relative_to(home))
         try:
-            sheet = _marked(file, name)
+            answers = _read(file, name)
         except QSchedError as error:
-            bad[name] = str(error)
+            unread[name] = str(error)
             continue
-        who = identity(sheet.student)
-        students.setdefault((who, "" if who else name), []).append(sheet)
-    lessons = sorted({sheet.lesson for sheets in students.values() for sheet in sheets})
-    loose = {key: _loosely(key[0]) for key in students}
-    rows = []
-    for key, sheets in sorted(students.items()):
-        alike = [students[k][0].student for k in loose if k[0] != key[0] and loose[k] == loose[key]]
-        rows.append(_row(sheets, lessons, "; ".join(s.file for s in sheets), _notes(sheets, alike)))
-    return rows + [_row([], lessons, name, note) for name, note in bad.items()]
+        who = identity(answers.student)
+        students.setdefault((who, "" if who else name), {})[name] = answers
+    return Class([Student(students[key]) for key in sorted(students)], unread)
+
+
+def mark_folder(folder: PathLike) -> list[Row]:
+    """A row for each student, over the lessons that anyone handed in, and for each other file."""
+    return read_class(folder).rows()
+
+
+def overview(rows: Sequence[Row]) -> list[Row]:
+    """Rows for a terminal: without single exercises, and with the long texts last."""
+    keys = sorted((k for k in rows[0] if not k[0].isdigit()), key=lambda k: k in ("file", "note"))
+    return [{key: row[key] for key in keys} for row in rows]

@@ -2,21 +2,34 @@
 
 from __future__ import annotations
 
-import json
 import re
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from IPython import get_ipython
+
 from ..base.errors import QSchedError, brief, one_of, whole_number
-from ..base.files import PathLike, write_atomically
-from .catalogue import EXERCISES, FORMAT, LESSONS, VERSION, question_for
-from .sheet import sheet_for
-from .view import ExerciseView, HandIn
+from ..base.files import PathLike, as_path, read_bytes, write_atomically
+from ..scheduling.settings import Settings
+from ..ui.view import kernel
+from .assembly import PARTS, Function
+from .catalogue import EDITION, EXERCISES, LESSONS, of_lesson, question_for
+from .hand_in import HandIn
+from .record import FILE_BYTES, Answers
+from .scheduler import OwnScheduler
+from .sheet import Sheet, sheet_for, stars_for, supersede_all_but
+from .view import ExerciseView
+
+
+def _home(folder: PathLike | None) -> Path | None:
+    """A kernel starts in its notebook's folder, and a later `%cd` must not lose the work."""
+    if folder is not None:
+        return as_path(folder).absolute()
+    return Path(get_ipython().starting_dir) / "my_work" if kernel() else None
 
 
 class Exercises:
-    """One student's exercises for one lesson. In a notebook, answers last as long as the kernel.
+    """One student's exercises for one lesson. In a notebook, work is saved as it is done.
 
     Example:
         >>> exercises = Exercises(2, student="your name")
@@ -28,28 +41,53 @@ class Exercises:
         student: A name or number. It goes in the answer file, and gives that student their own
             instances.
         seed: Gives everyone new instances, such as for another class.
+        edition: Which exercises are set. Each edition adds to the one before, so a copy of a
+            lesson is always marked out of the exercises that it shows.
+        folder: Where work is saved. In a notebook the default is `my_work`, beside it. A script
+            saves nothing unless it is given one.
     """
 
-    def __init__(self, lesson: int, student: str = "", seed: int = 0) -> None:
+    def __init__(
+        self,
+        lesson: int,
+        student: str = "",
+        seed: int = 0,
+        *,
+        edition: int = 1,
+        folder: PathLike | None = None,
+    ) -> None:
         if not isinstance(student, str):
             raise QSchedError(f"student must be text, in quotes; got {brief(student)}.")
         self.lesson = whole_number("lesson", lesson, 1, LESSONS)
         self.student, self.seed = student, whole_number("seed", seed, 0, 2**63)
-        self._sheet = sheet_for(self.lesson, student, self.seed)
-        self._records = self._sheet.records
+        self.edition = whole_number("edition", edition, 1, EDITION)
+        self._folder, self._keys = _home(folder), of_lesson(self.lesson, self.edition)
+        self._sheets: dict[int, Sheet] = {}
+        self._sheet, self._stars = self._sheet_of(self.lesson), stars_for(student, self._folder)
+        self._sheet.edition = max(self._sheet.edition, self.edition)
+        supersede_all_but(self._sheet)
+
+    def _sheet_of(self, lesson: int) -> Sheet:
+        if lesson not in self._sheets:
+            self._sheets[lesson] = sheet_for(lesson, self.student, self.seed, self._folder)
+        self._sheets[lesson].sync(write=False)
+        return self._sheets[lesson]
 
     def __repr__(self) -> str:
-        return f"<Exercises of lesson {self.lesson}: {', '.join(self._records)}>"
+        return f"<Exercises of lesson {self.lesson}: {', '.join(self._keys)}>"
 
     @property
     def solved(self) -> dict[str, bool]:
-        """For each exercise, whether the last answer given was right."""
-        return {key: record.solved for key, record in self._records.items()}
+        """For each exercise, whether a right answer has been given."""
+        return {key: self._sheet.records[key].solved for key in self._keys}
 
     def show(self, key: str) -> ExerciseView:
         """An exercise, with its hints and its solution out of sight."""
-        exercise = EXERCISES[one_of("exercise", key, self._records)]
-        return ExerciseView(exercise, question_for(key, self.student, self.seed), self._sheet)
+        exercise = EXERCISES[one_of("exercise", key, of_lesson(self.lesson))]
+        if exercise.edition > self.edition:
+            raise QSchedError(f"{key} is a newer exercise. Give Exercises edition={EDITION}.")
+        question = question_for(key, self.student, self.seed)
+        return ExerciseView(exercise, question, self._sheet_of(self.lesson))
 
     def check(self, key: str, answer: Any) -> ExerciseView:
         """Show an exercise with an answer given, such as a function. A wrong one never raises."""
@@ -57,16 +95,46 @@ class Exercises:
         view.submit(answer)
         return view
 
+    def scheduler(
+        self,
+        circuits: Any = None,
+        device: Any = "kolkata",
+        buffer: int = 1,
+        epsilon: float | None = None,
+        *,
+        boundary: Function | None = None,
+        overlap: Function | None = None,
+        weights: Function | None = None,
+        greedy: Function | None = None,
+    ) -> OwnScheduler:
+        """Pack circuits with your own functions, and check them. Ours stand in for any left out."""
+        parts = dict(zip(PARTS, (boundary, overlap, weights, greedy), strict=True))
+        sheets = {name: self._sheet_of(EXERCISES[name].lesson) for name in PARTS}
+        return OwnScheduler(parts, circuits, device, Settings(buffer, epsilon), sheets)
+
     def hand_in(self) -> HandIn:
-        """A button that downloads the answers."""
+        """Buttons that download the answers, and load them again."""
         name = re.sub(r"\W+", "_", self.student).strip("_")[:60] or "answers"
-        return HandIn(f"{name}_lesson_{self.lesson}.json", self.student, self._sheet, self._text)
+        kept = self._sheet_of(self.lesson), self._stars
+        return HandIn(f"{name}_lesson_{self.lesson}.json", self._keys, kept, self._text, self._load)
 
     def save(self, path: PathLike) -> Path:
-        """Write the answers to a file, for `qschedwidgets mark`."""
+        """Write the answers to a file, for `qschedwidgets mark` or for `load`."""
+        self._sheet.sync(write=False)
         return write_atomically(path, self._text())
 
+    def load(self, path: PathLike) -> None:
+        """Add the work in a file of this student's, from any lesson. Nothing solved is undone."""
+        self._load(read_bytes(path, FILE_BYTES), as_path(path).name)
+
+    def _load(self, data: bytes, name: str) -> None:
+        answers = Answers.read(data, name)
+        sheet = self._sheet_of(answers.lesson)
+        sheet.merge(data, name)
+        sheet.sync()
+        sheet.refresh()
+        self._stars.add(answers.game)
+
     def _text(self) -> str:
-        answers = {key: asdict(record) for key, record in self._records.items()}
-        who = {"student": self.student, "seed": self.seed, "lesson": self.lesson}
-        return json.dumps({"format": FORMAT, "version": VERSION, **who, "answers": answers}) + "\n"
+        who = self.student, self.seed, self.lesson, self.edition
+        return Answers(*who, self._sheet.records, self._stars.progress).text()

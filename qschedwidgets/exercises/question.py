@@ -2,6 +2,7 @@
 
 Students' saved answers are marked by making their questions again. So a question may depend only
 on its `Dice` and on the practice chip's wiring, and must not change once it is released.
+A new exercise belongs to a new edition, so that earlier files are marked out of what they were.
 """
 
 from __future__ import annotations
@@ -9,8 +10,10 @@ from __future__ import annotations
 import copy
 import math
 import random
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,6 +25,9 @@ T = TypeVar("T")
 
 DECIMALS = 1e-4
 """How near a function's number must be: one that is rounded to four decimals passes."""
+
+_LONGEST_OUTPUT = 2000  # characters; several times the longest right one
+_NUMBERS = re.compile(r"(?<![\w.\[])\d+(\.\d+|[a-z]\b)?")
 
 
 class Dice:
@@ -49,10 +55,26 @@ class Dice:
 
 @dataclass(frozen=True)
 class Fault:
-    """Why an answer is wrong, and a picture of it."""
+    """Why an answer is wrong, and a picture of it.
+
+    Attributes:
+        slip: What the mistake is called in a class report, where the text will not do.
+        case: The arguments that a function failed on.
+    """
 
     text: str
     picture: Spec | None = None
+    slip: str = ""
+    case: tuple[Any, ...] | None = None
+
+    @property
+    def kind(self) -> str:
+        """The same for every student who makes this mistake, whatever their own numbers."""
+        return self.slip or _without_numbers(self.text)
+
+
+def _without_numbers(text: str) -> str:
+    return re.sub(r"qubits …((,| and) …)+", "qubit …", _NUMBERS.sub("…", text))
 
 
 @dataclass(frozen=True)
@@ -68,6 +90,7 @@ class Question:
         listing: Fixed-width text that goes with the prompt.
         options: What a "choice" is among.
         cases: The arguments that "code" is tried on, smallest first.
+        layouts: For a case that numbers the vertices of a graph, each one's qubits.
     """
 
     kind: str
@@ -78,6 +101,7 @@ class Question:
     listing: str = ""
     options: Sequence[str] = ()
     cases: Sequence[tuple[Any, ...]] = field(default=(), repr=False)
+    layouts: Callable[[tuple[Any, ...]], Sequence[Sequence[int]]] = lambda case: ()
 
 
 @dataclass(frozen=True)
@@ -90,24 +114,28 @@ class Exercise:
     hints: tuple[str, ...]
     explanation: str
     make: Callable[[Dice], Question]
+    edition: int
 
 
 def exercise(
-    lesson: int, title: str, *hints: str, why: str
+    lesson: int, title: str, *hints: str, why: str, edition: int = 1
 ) -> Callable[[Callable[[Dice], Question]], Exercise]:
     """Turn a function that makes questions into an exercise that is named after it."""
-    return lambda make: Exercise(make.__name__, lesson, title, hints, why, make)
+    return lambda make: Exercise(make.__name__, lesson, title, hints, why, make, edition)
 
 
-def plain_data(value: Any, depth: int = 0) -> Any:
-    """What a function returned, as JSON will keep it. Sets are sorted, and tuples become lists."""
+def plain_data(value: Any, depth: int = 0, most: int | None = 5000) -> Any:
+    """What a function returned, as JSON will keep it. Sets are sorted, and tuples become lists.
+
+    Only the first `most` items of anything are taken, as a generator may never end.
+    """
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
     if value is None or isinstance(value, bool | str) or is_number(value):
         return value
     if depth < 4 and isinstance(value, Mapping):
         return {str(key): plain_data(each, depth + 1) for key, each in value.items()}
     if depth < 4 and isinstance(value, Iterable):
-        items = [plain_data(each, depth + 1) for each, _ in zip(value, range(5000), strict=False)]
+        items = [plain_data(each, depth + 1) for each in islice(value, most)]
         return sorted(items, key=repr) if isinstance(value, set | frozenset) else items
     return brief(value)
 
@@ -127,10 +155,10 @@ def is_list_of_ints(value: object) -> bool:
     return isinstance(value, list) and all(type(each) is int for each in value)
 
 
-def _rounded(value: Any) -> Any:
+def rounded(value: Any) -> Any:
     """A result for reading, without the noise in a float's last digits."""
     if isinstance(value, list):
-        return [_rounded(each) for each in value]
+        return [rounded(each) for each in value]
     return round(value, 6) if isinstance(value, float) else value
 
 
@@ -139,10 +167,16 @@ def outputs(function: Callable[..., Any], cases: Sequence[tuple[Any, ...]]) -> l
     found = []
     for case in cases:
         try:
-            found.append({"returned": plain_data(function(*copy.deepcopy(case)))})
+            got = plain_data(function(*copy.deepcopy(case)))
+            found.append({"returned": got if len(repr(got)) <= _LONGEST_OUTPUT else brief(got)})
         except Exception as error:
             found.append({"raised": f"{type(error).__name__}: {error}"[:200]})
     return found
+
+
+def is_blank(found: Sequence[Any]) -> bool:
+    """Whether these are the outputs of a function that returns nothing, as the notebook's does."""
+    return all(each == {"returned": None} for each in found)
 
 
 def number(
@@ -153,19 +187,31 @@ def number(
     def judge(answer: object) -> Fault | None:
         if close(answer, value, within):
             return None
-        likely = (text for wrong, text in slips.items() if close(answer, wrong, within))
-        return Fault(next(likely, f"{brief(answer)} is not it. Try a hint."))
+        for wrong, text in slips.items():
+            if close(answer, wrong, within):
+                return Fault(text, slip=text)
+        return Fault(f"{brief(answer)} is not it. Try a hint.", slip="(No slip that we know.)")
 
     return Question("number", prompt, value, judge, **more)
 
 
-def choice(dice: Dice, prompt: str, right: str, wrong: Mapping[str, str], **more: Any) -> Question:
-    """A question with one right option. Each wrong one comes with its own reply."""
+def choice(
+    dice: Dice,
+    prompt: str,
+    right: str,
+    wrong: Mapping[str, str],
+    slips: Mapping[str, str] | None = None,
+    **more: Any,
+) -> Question:
+    """A question with one right option. Each wrong one comes with its own reply.
+
+    `slips` names the wrong options, if they mean something else to each student.
+    """
 
     def judge(answer: object) -> Fault | None:
-        return (
-            None if answer == right else Fault(wrong.get(str(answer), "Pick one of the options."))
-        )
+        if isinstance(answer, str) and answer in wrong:
+            return Fault(wrong[answer], slip=slips[answer] if slips else f"Chose “{answer}”.")
+        return None if answer == right else Fault("Pick one of the options.")
 
     return Question("choice", prompt, right, judge, options=dice.shuffled([right, *wrong]), **more)
 
@@ -177,6 +223,7 @@ def coding(
     rule: Callable[..., str | None],
     picture: Callable[..., Spec] | None = None,
     given: Mapping[str, Any] | None = None,
+    **more: Any,
 ) -> Question:
     """A function to write.
 
@@ -198,16 +245,20 @@ def coding(
             call = f"`{called(case)}`"
             if "raised" in output:
                 text = f"{call} raised `{output['raised']}`."
+                error = re.match(r"\w{1,30}Error", str(output["raised"]))
+                slip = f"It raised `{error[0] if error else 'Exception'}`."
             elif broken := rule(got, expected, *case):
-                theirs, ours = (brief(_rounded(each)) for each in (got, expected))
+                theirs, ours = (brief(rounded(each)) for each in (got, expected))
                 text = f"{call} gave `{theirs}`, and should give `{ours}`. {broken}"
+                slip = _without_numbers(broken)
             else:
                 continue
-            return Fault(f"The smallest case that fails: {text}", picture and picture(got, *case))
+            drawn = picture and picture(got, *case)
+            return Fault(f"The smallest case that fails: {text}", drawn, slip, full)
         return None
 
     shown = len(own) // 3
     example = [f"{name} = {brief(value)}" for name, value in fixed.items()]
-    example.append(f"{called(own[shown])}\n# gives {_rounded(solution(*whole[shown]))!r}")
+    example.append(f"{called(own[shown])}\n# gives {rounded(solution(*whole[shown]))!r}")
     listing = "\n".join(["# For example:", *example])
-    return Question("code", prompt, solution, judge, listing=listing, cases=whole)
+    return Question("code", prompt, solution, judge, listing=listing, cases=whole, **more)

@@ -4,37 +4,32 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Callable
 from typing import Any
 
 from markupsafe import Markup
 
 from ..base.errors import QSchedError, brief, flag
-from ..base.words import listed
 from ..figures.markup import joined
 from ..ui.nodes import Node, button, column, controls, figure, hint, html, row, say, text_box
 from ..ui.panel import Panel, Setting, count, numbers, toggled
-from .catalogue import EXERCISES
-from .question import Exercise, Fault, Question, is_list_of_ints, outputs, plain_data
+from .prose import listing, prose
+from .question import Exercise, Fault, Question, is_blank, is_list_of_ints, outputs, plain_data
+from .record import Record
 from .sheet import Sheet
+from .source import source_of
 
-_SUPERSEDED = (
+SUPERSEDED = (
     "This belongs to an earlier name or seed, and will not be handed in. Run its cell again."
 )
 
-
-def _prose(text: str) -> Markup:
-    """Text, in which backquotes mark code."""
-    parts = enumerate(text.split("`"))
-    return joined((Markup("<code>{}</code>").format(p) if i % 2 else p for i, p in parts), "")
-
-
-def _listing(name: str, text: str) -> Node | None:
-    return html(name, Markup("<pre>{}</pre>").format(text)) if text else None
+_Verdict = tuple[Any, Fault | None]
 
 
 class ExerciseView(Panel):
-    """Settings: what is `picked`, how many `hints` show, and whether the `solution` does."""
+    """Settings: what is `picked`, how many `hints` show, and whether the `solution` does.
+
+    Until something is tried here, it shows the answer that was kept, which may arrive late.
+    """
 
     picked: Setting[tuple[int, ...]] = Setting((), numbers)
     hints = Setting(0, count())
@@ -42,46 +37,65 @@ class ExerciseView(Panel):
 
     def __init__(self, exercise: Exercise, question: Question, sheet: Sheet) -> None:
         self.exercise, self.question, self._sheet = exercise, question, sheet
-        self._record = record = sheet.records[exercise.key]
-        self._verdict: tuple[Any, Fault | None] | None = None
-        super().__init__(hints=record.hints)
-        if record.answer is not None:
-            self._judge(record.answer)
+        self._verdict: _Verdict | None = None
+        self._tried = False
+        super().__init__()
         sheet.views.add(self)
 
     @property
+    def _record(self) -> Record:
+        return self._sheet.records[self.exercise.key]
+
+    @property
     def solved(self) -> bool:
-        """Whether the last answer was right."""
-        return self._record.solved
+        """Whether the answer on screen is right."""
+        return self._verdict is not None and self._verdict[1] is None
+
+    def update(self, **state: Any) -> None:
+        """Change several settings, and catch up with the sheet."""
+        record = self._record
+        with self._model.changing():
+            if not self._tried and record.answer is not None:
+                self._judge(record.answer)
+            if not record.solved:
+                self.hints = max(self.hints, min(record.hints, len(self.exercise.hints)))
+            super().update(**state)
+
+    def notify_change(self, change: Any) -> None:
+        """Help that comes on screen goes on the record."""
+        if change["name"] in ("hints", "solution") and not self._model.undoing:
+            shown = min(self.hints, len(self.exercise.hints)), self.solution
+            self._sheet.change(self.exercise.key, lambda record: record.helped(*shown))
+        super().notify_change(change)
 
     def submit(self, answer: Any) -> bool:
         """Give an answer: a function, a number, an option, or a list of qubits or vertices."""
+        code = ""
         if self.question.kind != "code":
             answer = plain_data(answer)
         elif callable(answer):
-            answer = outputs(answer, self.question.cases)
-            if all(each == {"returned": None} for each in answer):
-                answer = None  # the notebook's blank function is not an attempt
+            code, answer = source_of(answer), outputs(answer, self.question.cases)
+            answer = None if is_blank(answer) else answer
         else:
             raise QSchedError(f"Pass the function itself, without calling it; got {brief(answer)}.")
-        self._record.attempts += answer is not None
-        self._judge(answer)
-        self._sheet.refresh(HandIn)
+        with self._model.changing():
+            self._tried = True
+            self._judge(answer)
+            if answer is not None:
+                self._sheet.change(
+                    self.exercise.key, lambda r: r.answered(answer, self.solved, code)
+                )
         return self.solved
 
     def _judge(self, answer: Any) -> None:
-        given = answer is not None
-        fault = self.question.judge(answer) if given else None
-        self._record.answer, self._record.solved = answer, given and fault is None
-        with self._model.changing():
-            self._verdict = (answer, fault) if given else None
-            if fault is None and is_list_of_ints(answer):
-                self.picked = answer
+        self._verdict = None if answer is None else (answer, self.question.judge(answer))
+        if self.solved and self.question.kind != "code" and is_list_of_ints(answer):
+            self.picked = answer
 
     def _do_click_question(self, clicked: int | list[int]) -> None:
         one = [clicked] if isinstance(clicked, int) else clicked
         if self.question.kind in ("qubits", "vertices") and len(one) == 1:
-            self.picked, self._verdict = toggled(self.picked, one[0]), None
+            self.picked, self._verdict, self._tried = toggled(self.picked, one[0]), None, True
 
     def _do_answer(self, value: object) -> None:
         self.submit(self.picked if value is None else value)
@@ -92,6 +106,7 @@ class ExerciseView(Panel):
             value = float(text.replace(",", "" if grouped else "."))
         except ValueError:
             self._verdict = None, Fault("Type just a number, like 12 or 0.034.")
+            self._tried = True
             return
         self.submit(int(value) if value.is_integer() else value)
 
@@ -109,7 +124,7 @@ class ExerciseView(Panel):
             return text_box("number", "Check", "Your answer")
         if question.kind == "code":
             waiting = hint("Not answered yet. Make the function return its result, not print it.")
-            return None if self._verdict else waiting
+            return None if self._verdict or self._record.solved else waiting
         return controls(
             button("answer", "Check", primary=True), hint("Click again to take one back.")
         )
@@ -121,71 +136,56 @@ class ExerciseView(Panel):
             picture = (
                 row(figure("fault", fault.picture), hint(""), wide=True) if fault.picture else None
             )
-            return [say(joined(["✗", _prose(fault.text)]), "bad"), picture]
+            return [say(joined(["✗", prose(fault.text)]), "bad"), picture]
+        given = f" It is {self._verdict[0]}." * (self.question.kind == "number")
         passed = f" All {len(self.question.cases)} cases pass." * bool(self.question.cases)
-        return [say(joined([f"✓ Right.{passed}", _prose(self.exercise.explanation)]), "good")]
+        return [say(joined([f"✓ Right.{given}{passed}", prose(self.exercise.explanation)]), "good")]
+
+    def _earlier(self) -> list[Node | None]:
+        """What was kept, where it is not what is on screen."""
+        record, code = self._record, listing("earlier", self._record.code)
+        if self.solved or (self._verdict and not record.solved):
+            return []
+        if record.solved:
+            text = "✓ You solved this earlier, and that still counts."
+            return [say(text + " This was your code." * bool(record.code), "good"), code]
+        return [hint("This was your last try."), code] if code else []
 
     def _solution(self) -> list[Node | None]:
         right, kind = self.question.solution, self.question.kind
-        why = say(_prose(self.exercise.explanation))
+        why = say(prose(self.exercise.explanation))
         if kind == "code":
             bare = inspect.signature(right).parameters
             body = inspect.getsource(right).split(":\n", 1)[1]
-            return [_listing("solution", f"def {right.__name__}({', '.join(bare)}):\n{body}"), why]
+            return [listing("solution", f"def {right.__name__}({', '.join(bare)}):\n{body}"), why]
         if kind in ("qubits", "vertices"):
             shown = figure("solution", self.question.pictures(right)[0])
             return [row(shown, why, wide=True)]
-        return [_listing("solution", f"Answer: {right}"), why]
+        return [listing("solution", f"Answer: {right}"), why]
 
     def _layout(self) -> Node:
-        exercise, question, record = self.exercise, self.question, self._record
+        exercise, question, sheet = self.exercise, self.question, self._sheet
         hints = exercise.hints[: self.hints]
-        record.hints = max(record.hints, len(hints))
-        record.solution_seen |= self.solution and not record.solved
         pictures = [
             figure("beside" if position else "question", spec)
             for position, spec in enumerate(question.pictures(self.picked))
         ]
         more = f"Hint ({len(hints)} of {len(exercise.hints)} shown)"
         return column(
-            say(_SUPERSEDED, "bad") if self._sheet.superseded else None,
+            say(SUPERSEDED, "bad") if sheet.superseded else None,
             html(
                 "title",
-                Markup("<h3>{}</h3><p>{}</p>").format(exercise.title, _prose(question.prompt)),
+                Markup("<h3>{}</h3><p>{}</p>").format(exercise.title, prose(question.prompt)),
             ),
-            row(*pictures, _listing("listing", question.listing)),
+            row(*pictures, listing("listing", question.listing)),
             self._answering(),
             *self._feedback(),
-            *(say(joined([f"Hint {n}:", _prose(text)])) for n, text in enumerate(hints, start=1)),
+            *self._earlier(),
+            *(say(joined([f"Hint {n}:", prose(text)])) for n, text in enumerate(hints, start=1)),
             controls(
                 button("hint", more, disabled=len(hints) == len(exercise.hints)),
                 button("solution", "Hide the solution" if self.solution else "Show the solution"),
             ),
             *(self._solution() if self.solution else ()),
-        )
-
-
-class HandIn(Panel):
-    """Says what has been answered, and downloads the answers as they stand."""
-
-    def __init__(self, file_name: str, student: str, sheet: Sheet, text: Callable[[], str]) -> None:
-        self._file_name, self._student, self._sheet, self._text = file_name, student, sheet, text
-        super().__init__()
-        sheet.views.add(self)
-
-    def _do_download(self, _: object) -> tuple[str, str]:
-        return self._file_name, self._text()
-
-    def _layout(self) -> Node:
-        if self._sheet.superseded:
-            return say(_SUPERSEDED, "bad")
-        records = self._sheet.records
-        left = [f"“{EXERCISES[key].title}”" for key, each in records.items() if not each.solved]
-        tally = f"{len(records) - len(left)} of {len(records)} solved."
-        note = f"They are marked as {self._student}'s. Binder keeps nothing, so do this last."
-        if not self._student.strip():
-            note = "They carry no name. To hand in, set student= and run every exercise cell again."
-        return column(
-            say(f"{tally} Still to do: {listed(left)}.") if left else say(tally, "good"),
-            controls(button("download", "Download my answers", primary=True), hint(note)),
+            hint(sheet.notice) if sheet.notice else None,
         )

@@ -5,10 +5,12 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import qschedwidgets as qs
 from qschedwidgets.exercises import solutions as right
-from qschedwidgets.exercises.catalogue import EXERCISES, question_for
+from qschedwidgets.exercises.catalogue import EDITION, EXERCISES, question_for
 
 
 def pairs(vertices):
@@ -88,13 +90,13 @@ def wrong_answers(key, question):
 
 
 def text_of(view):
-    return view._page
+    return json.dumps(view._layout(), separators=(",", ":"), ensure_ascii=False)
 
 
 @pytest.mark.parametrize("key", EXERCISES)
 @pytest.mark.parametrize("seed", range(3))
 def test_the_solution_passes_and_plausible_slips_fail(key, seed):
-    view = qs.Exercises(EXERCISES[key].lesson, seed=seed).show(key)
+    view = qs.Exercises(EXERCISES[key].lesson, seed=seed, edition=EDITION).show(key)
     for answer, rule in wrong_answers(key, view.question):
         assert not view.submit(answer), answer
         assert re.search(f"qs-bad.*{rule}", text_of(view)), answer
@@ -105,14 +107,13 @@ def test_the_solution_passes_and_plausible_slips_fail(key, seed):
 @pytest.mark.parametrize("key", EXERCISES)
 def test_help_is_out_of_sight_until_asked_for(key):
     exercise = EXERCISES[key]
-    view = qs.Exercises(exercise.lesson).show(key)
+    view = qs.Exercises(exercise.lesson, edition=EDITION).show(key)
     assert "qs-say" not in text_of(view)
     view.hints = 1
     assert "Hint 1:" in text_of(view)
     assert "Hint 2:" not in text_of(view)
     view.solution = True
     assert '"name":"solution"' in text_of(view)
-    assert json.loads(text_of(view))["widget"] == "ExerciseView"
 
 
 def test_each_student_has_their_own_instance():
@@ -137,11 +138,26 @@ def test_a_blank_function_is_not_an_attempt():
 
 
 def test_a_function_that_stops_returning_loses_its_verdict():
-    exercises = qs.Exercises(2)
-    assert exercises.check("score", right.score).solved
-    view = exercises.check("score", lambda errors: None)
+    view = qs.Exercises(2).check("score", sum)
+    assert not view.submit(lambda errors: None)
     assert "not print" in text_of(view)
-    assert not exercises.solved["score"]
+    assert "do not add" not in text_of(view)
+
+
+JSON = st.recursive(
+    st.none() | st.booleans() | st.integers(-2, 30) | st.floats() | st.text(max_size=3),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text("01", max_size=2), inner),
+    max_leaves=6,
+)
+
+
+@given(JSON)
+def test_whatever_a_file_holds_gets_a_verdict(value):
+    for key in EXERCISES:
+        question = question_for(key, "", 0)
+        for answer in (value, [{"returned": value}] * len(question.cases)):
+            fault = question.judge(answer)
+            assert fault.kind if fault else answer == pytest.approx(question.solution, abs=0.5)
 
 
 @pytest.mark.parametrize(

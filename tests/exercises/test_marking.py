@@ -1,13 +1,16 @@
 import csv
 import json
 
+import pytest
+
 import qschedwidgets as qs
 from qschedwidgets.cli import main
-from qschedwidgets.exercises.marking import mark_folder
+from qschedwidgets.exercises.marking import mark_folder, read_class
+from qschedwidgets.exercises.report import save_class_report, tallies
 
 
-def hand_in(folder, student, lesson, solve):
-    exercises = qs.Exercises(lesson, student)
+def hand_in(folder, student, lesson, solve, edition=1):
+    exercises = qs.Exercises(lesson, student, edition=edition)
     for key in list(exercises.solved)[:solve]:
         view = exercises.show(key)
         view.submit(view.question.solution)
@@ -25,7 +28,7 @@ def test_a_folder_becomes_a_table(tmp_path, capsys):
         json.dumps(json.loads(honest.read_text()) | {"student": "s3"})
     )
     (folder / "cut.json").write_text(honest.read_text()[:50])
-    (folder / "new.JSON").write_text(honest.read_text().replace('"version": 1', '"version": 2'))
+    (folder / "new.JSON").write_text(honest.read_text().replace('"version": 2', '"version": 3'))
     assert main(["mark", str(folder), "--csv", str(tmp_path / "marks.csv")]) == 0
     with (tmp_path / "marks.csv").open() as stream:
         rows = list(csv.DictReader(stream))
@@ -49,3 +52,87 @@ def test_no_file_that_was_handed_in_goes_unmentioned(tmp_path):
     notes = ["same student as Élève Un", "as un, eleve", "notebook", "archive", "not an answer"]
     for row, note in zip(rows, notes, strict=True):
         assert note in row["note"]
+
+
+def test_each_student_is_marked_out_of_their_own_edition(tmp_path):
+    hand_in(tmp_path, "a", 7, 9)
+    hand_in(tmp_path, "b", 7, 9, edition=2)
+    hand_in(tmp_path, "b", 6, 1, edition=2)
+    old, new = mark_folder(tmp_path)
+    assert [(row["solved"], row["of"]) for row in (old, new)] == [(3, 6), (5, 8)]
+    assert (old["lesson_7_of_3"], old["lesson_7_of_4"], old["7_idle_wait"]) == (3, None, None)
+    assert (new["lesson_7_of_3"], new["lesson_7_of_4"], new["7_idle_wait"]) == (None, 4, 1)
+
+
+def act(view, script):
+    wrong = [each for each in view.question.options if each != view.question.solution]
+    for action in script.split():
+        if action == "hint":
+            view.hints += 1
+        elif action == "peek":
+            view.solution = True
+            view.solution = False
+        else:
+            view.submit(view.question.solution if action == "right" else wrong[int(action)])
+
+
+@pytest.mark.parametrize(
+    ("script", "way"),
+    [
+        ("right", "unaided"),
+        ("0 1 0 1 right", "unaided"),
+        ("right hint peek 0 1 2", "unaided"),
+        ("0 hint right", "with_hints"),
+        ("hint peek right", "given_away"),
+        ("0 1 2 right", "given_away"),
+        ("hint peek 0", None),
+    ],
+)
+def test_a_mark_says_how_it_was_earned(script, way, tmp_path):
+    act(qs.Exercises(3, "a", folder=tmp_path).show("flaw_boundary"), script)
+    (row,) = mark_folder(tmp_path)
+    assert row["3_flaw_boundary_how"] == way
+    counts = {name: row[name] for name in ("unaided", "with_hints", "given_away")}
+    assert counts == {name: int(name == way) for name in counts}
+
+
+def outside_neighbours(layout, neighbours):
+    return [n for q in layout for n in neighbours[q] if n not in layout]
+
+
+def test_the_report_groups_one_mistake_over_different_instances(tmp_path):
+    work = tmp_path / "work"
+    for n in range(5):
+        exercises = qs.Exercises(3, f"<b>pupil {n}", folder=work)
+        act(exercises.show("flaw_boundary"), "right")
+        view = exercises.check("boundary", outside_neighbours if n else lambda *case: 1 / 0)
+        view.submit(outside_neighbours)
+        if n > 2:
+            view.submit(view.question.solution)
+    group = read_class(work)
+    by_key = {tally.key: tally for tally in tallies(group)}
+    assert by_key["boundary"].outcomes == {"unaided": 2, "unsolved": 3}
+    assert by_key["boundary"].slips == {
+        "The boundary belongs to the layout, and qubit … does not.": 5,
+        "It raised `ZeroDivisionError`.": 1,
+    }
+    assert by_key["overlap"].outcomes == {"untried": 5}
+    page = save_class_report(group, tmp_path / "class.html").read_text()
+    hardest = page[page.index("The hardest") : page.index("Every exercise")]
+    assert "Write the boundary<td>2 of 5<td>0" in hardest
+    assert "Find the flaw" not in hardest
+    assert "cannot prove" in page
+    assert "pupil" not in page
+
+
+def test_marking_runs_none_of_the_code_in_a_file(tmp_path):
+    file = hand_in(tmp_path, "a", 2, 3)
+    content = json.loads(file.read_text())
+    content["answers"]["score"] |= {
+        "code": f"open({str(tmp_path / 'ran')!r}, 'w')",
+        "wrong": ["<script>", [{"raised": "<script>"}] * 21, None],
+    }
+    file.write_text(json.dumps(content))
+    page = save_class_report(read_class(tmp_path), tmp_path / ".class.html").read_text()
+    assert "<script>" not in page
+    assert not (tmp_path / "ran").exists()

@@ -1,0 +1,98 @@
+"""Work that outlives its kernel: in a file, and in the browser.
+
+Copies are merged, never replaced, so it does not matter which is newest or who writes last.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from pathlib import Path
+from weakref import WeakSet
+
+from filelock import FileLock
+
+from ..base.errors import QSchedError, reason
+from ..base.files import read_bytes, write_atomically
+from ..ui.panel import Panel
+from .catalogue import identity
+from .record import FILE_BYTES
+
+_PATIENCE = 3  # seconds; another kernel holds the lock for a few milliseconds
+
+
+def file_stem(student: str, seed: int = 0) -> str:
+    """Readable, and different for two names that are alike but for accents or punctuation."""
+    who = identity(student)
+    readable = re.sub(r"\W+", "_", who).strip("_")[:40] or "no_name"
+    return f"{readable}_{hashlib.sha256(ascii((who, seed)).encode()).hexdigest()[:8]}"
+
+
+class Kept:
+    """Subclasses say what their `text` is, and how to `merge` another copy of it.
+
+    Attributes:
+        file: Where it is saved, if anywhere.
+        key: Its name in the browser's storage.
+        notice: Why the last save failed, if it did.
+        views: The widgets that show it.
+        summaries: Those of them that must be redrawn whenever any part of it changes.
+    """
+
+    def __init__(self, folder: Path | None, name: str) -> None:
+        self.file, self.key = folder / name if folder else None, f"qschedwidgets/{name}"
+        self.notice = ""
+        self.views: WeakSet[Panel] = WeakSet()
+        self.summaries: WeakSet[Panel] = WeakSet()
+
+    def text(self) -> str:
+        """All of it."""
+        raise NotImplementedError
+
+    def merge(self, data: bytes, name: str) -> None:
+        """Add what another copy knows."""
+        raise NotImplementedError
+
+    def sync(self, *, write: bool = True) -> None:
+        """Merge the file's copy, and write the result back. A failure only leaves a `notice`."""
+        if self.file is None:
+            return
+        try:
+            if write:
+                self.file.parent.mkdir(parents=True, exist_ok=True)
+                with FileLock(self.file.with_name(f".{self.file.name}.lock"), _PATIENCE):
+                    self._read(self.file)
+                    write_atomically(self.file, self.text())
+                self.notice = ""
+            else:
+                self._read(self.file)
+        except (QSchedError, OSError, NotImplementedError) as error:
+            cause = getattr(error, "strerror", None) or reason(error)
+            self.notice = (
+                f"Your work is not being saved in {self.file.parent}: {cause}. "
+                "You can go on, but download your answers before you leave."
+            )
+
+    def _read(self, file: Path) -> None:
+        if file.exists():
+            try:
+                self.merge(read_bytes(file, FILE_BYTES), file.name)
+            except QSchedError as error:
+                remedy = "That file is left as it is; rename it, and saving starts again"
+                raise QSchedError(f"{error} {remedy}") from error
+
+    def restore(self, text: object) -> None:
+        """Merge the browser's copy. One that is damaged has nothing to give."""
+        before = self.text()
+        try:
+            self.merge(str(text).encode(errors="replace"), "The browser's copy")
+        except QSchedError:
+            return
+        if self.text() != before:
+            self.sync()
+            self.refresh()
+
+    def refresh(self, *, only_summaries: bool = False) -> None:
+        """Redraw the widgets that show it."""
+        for view in list(self.summaries if only_summaries else self.views):
+            view.update()
