@@ -67,6 +67,7 @@ def _parser() -> _Parser:
     mark = commands.add_parser("mark", help="mark a folder of students' answer files")
     mark.add_argument("folder")
     mark.add_argument("--csv", metavar="MARKS.csv", help="write every exercise's mark")
+    mark.add_argument("--report", metavar="CLASS.html", help="write one page on what was hard")
     return parser
 
 
@@ -142,13 +143,22 @@ def _schedule(options: argparse.Namespace) -> None:
 
 
 def _mark(options: argparse.Namespace) -> None:
-    from .exercises.marking import mark_folder
+    from .exercises.marking import overview, read_class
+    from .exercises.report import save_class_report
 
-    rows = mark_folder(options.folder)
+    group = read_class(options.folder)
+    home = as_path(options.folder)
+    in_use = {(home / name).resolve() for each in group.students for name in each.files}
+    for path in filter(None, (options.csv, options.report)):
+        if as_path(path).resolve() in in_use:
+            raise QSchedError(f"{path} would be overwritten, and is in use. Choose another name.")
+        in_use.add(as_path(path).resolve())
+    rows = group.rows()
     if options.csv:
         write_atomically(options.csv, csv_text([list(rows[0]), *(list(r.values()) for r in rows)]))
-    shown = [key for key in rows[0] if not key[0].isdigit()]  # single exercises are for the CSV
-    print(text_table([{key: row[key] for key in shown} for row in rows]))
+    if options.report:
+        save_class_report(group, options.report)
+    print(text_table(overview(rows)))
 
 
 def main(argv: Sequence[str] | None = None) -> int:

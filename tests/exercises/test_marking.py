@@ -117,7 +117,8 @@ def test_the_report_groups_one_mistake_over_different_instances(tmp_path):
         "It raised `ZeroDivisionError`.": 1,
     }
     assert by_key["overlap"].outcomes == {"untried": 5}
-    page = save_class_report(group, tmp_path / "class.html").read_text()
+    assert main(["mark", str(work), "--report", str(tmp_path / "class.html")]) == 0
+    page = (tmp_path / "class.html").read_text()
     hardest = page[page.index("The hardest") : page.index("Every exercise")]
     assert "Write the boundary<td>2 of 5<td>0" in hardest
     assert "Find the flaw" not in hardest
@@ -136,3 +137,11 @@ def test_marking_runs_none_of_the_code_in_a_file(tmp_path):
     page = save_class_report(read_class(tmp_path), tmp_path / ".class.html").read_text()
     assert "<script>" not in page
     assert not (tmp_path / "ran").exists()
+
+
+def test_marks_are_not_written_over_a_students_file(tmp_path, capsys):
+    file = hand_in(tmp_path, "a", 2, 3)
+    before = file.read_text()
+    assert main(["mark", str(tmp_path), "--report", str(file)]) == 2
+    assert "overwritten" in capsys.readouterr().err
+    assert file.read_text() == before
