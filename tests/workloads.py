@@ -68,9 +68,15 @@ def plan_successes(plan):
 
 
 def check_plan(plan, count):
-    """Every circuit is placed once, and every batch is valid, live and keeps the buffer."""
-    target = plan.device.target
-    assert sorted(p.index for b in plan.batches for p in b.placements) == list(range(count))
+    """Every circuit gets its due, and every batch is valid, live and keeps the buffer."""
+    target, placed = plan.device.target, [p for b in plan.batches for p in b.placements]
+    if (asked := plan.settings.shots) is None:
+        assert sorted(p.index for p in placed) == list(range(count))
+    else:
+        given = np.bincount([p.index for p in placed], [p.shots for p in placed], count)
+        assert given.tolist() == np.broadcast_to(asked, count).tolist()
+        assert all(1 <= p.shots <= plan.shots for p in placed)
+        assert 1 <= plan.executions_bound <= plan.executions == plan.shots * len(plan.batches)
     assert 1 <= plan.lower_bound <= len(plan.batches)
     graph = CouplingMap(plan.device.couplers)
     graph.make_symmetric()
@@ -80,7 +86,7 @@ def check_plan(plan, count):
     for batch in plan.batches:
         for a, b in itertools.combinations(batch.placements, 2):
             assert apart[np.ix_(a.qubits, b.qubits)].min() > plan.settings.buffer
-        owner = {q: p.index for p in batch.placements for q in p.qubits}
+        owner = {q: n for n, p in enumerate(batch.placements) for q in p.qubits}
         assert batch.circuit.num_qubits == target.num_qubits
         for name, qubits in operations(batch.circuit):
             assert len({owner[q] for q in qubits}) <= 1, f"{name} spans two circuits"
@@ -89,7 +95,10 @@ def check_plan(plan, count):
                 assert (getattr(target[name].get(qubits), "error", 0) or 0) < 1
         for p in batch.placements:
             slack = math.inf if plan.settings.epsilon is None else plan.settings.epsilon
-            assert p.best_score <= p.score <= p.best_score + slack + 1e-12
+            assert p.best_score <= p.score
+            if p.score > p.best_score + slack + 1e-12:
+                assert any(p.index in group for group in plan.settings.together)
+                assert any("beyond epsilon" in note for note in plan.notes)
 
 
 @cache

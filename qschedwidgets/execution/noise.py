@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qiskit import QuantumCircuit
-from qiskit.circuit import Gate
+from qiskit.circuit import Gate, Qubit
 from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error, thermal_relaxation_error
 from qiskit_aer.noise.device import basic_device_gate_errors
@@ -15,6 +14,9 @@ from qiskit_aer.noise.device import basic_device_gate_errors
 from ..circuits.wires import walk
 from ..device.model import COUPLER, Device
 from ..scheduling.layouts.emit import timeline
+from ..scheduling.layouts.idling import coherence
+
+_NO_TIME = 1e-13  # seconds; less is what rounding leaves between two equal times
 
 
 class DeviceNoise:
@@ -39,12 +41,6 @@ class DeviceNoise:
                 model.add_quantum_error(self._errors[key], name, own, warnings=False)
         return model
 
-    def _coherence(self, qubit: int) -> tuple[float, float]:
-        known = self.device.target.qubit_properties
-        own = known[qubit] if known else None
-        t1 = getattr(own, "t1", None) or math.inf
-        return t1, min(getattr(own, "t2", None) or math.inf, 2 * t1)
-
     def _gate_error(self, name: str, qubits: tuple[int, ...]) -> Any:
         target, tables = self.device.target, self.device.errors
         if name == "delay" or not (name in tables or name in self.device.coupler_gates):
@@ -53,24 +49,61 @@ class DeviceNoise:
         error = getattr(entry, "error", None)
         if error is None and isinstance(operation, Gate):
             error = float(tables[name if len(qubits) == 1 else COUPLER][qubits])
-        alone = Target(qubit_properties=[QubitProperties(*self._coherence(q)) for q in qubits])
+        alone = Target(
+            qubit_properties=[QubitProperties(*coherence(self.device, q)) for q in qubits]
+        )
         properties = InstructionProperties(getattr(entry, "duration", None), error)
         alone.add_instruction(operation, {tuple(range(len(qubits))): properties}, name=name)
         return next((found for _, _, found in basic_device_gate_errors(target=alone)), None)
 
     def dressed(
-        self, circuit: QuantumCircuit, qubits: Sequence[int], extra: Mapping[int, float]
+        self,
+        circuit: QuantumCircuit,
+        qubits: Sequence[int],
+        extra: Mapping[int, float],
+        idle: bool = False,
     ) -> QuantumCircuit:
-        """The circuit with relaxation during its delays, and `extra` error after some gates."""
-        if not extra and "delay" not in circuit.count_ops():
-            return circuit
-        noisy = circuit.copy_empty_like()
+        """The circuit with relaxation during its delays, and `extra` error after some gates.
+
+        With `idle`, a qubit also relaxes whenever it waits between two operations.
+        """
+        if extra or idle or circuit.has_control_flow_op() or "delay" in circuit.count_ops():
+            return self._dressed(circuit, qubits, extra, idle, block=False)
+        return circuit
+
+    def _dressed(
+        self,
+        circuit: QuantumCircuit,
+        qubits: Sequence[int],
+        extra: Mapping[int, float],
+        idle: bool,
+        block: bool,
+    ) -> QuantumCircuit:
+        noisy, wire = circuit.copy_empty_like(), dict(zip(circuit.qubits, qubits, strict=True))
         spans = timeline(circuit, self.device.target, qubits)
+
+        def relax(qubit: Qubit, seconds: float) -> None:
+            if seconds > _NO_TIME:
+                error = thermal_relaxation_error(*coherence(self.device, wire[qubit]), seconds)
+                noisy.append(error, [qubit])
+
+        # When each qubit was last busy. Those of a block were busy until it began.
+        length = max((start for start, _ in spans), default=0.0)
+        since = dict.fromkeys(circuit.qubits if block else (), length)
         for position, (item, (start, end)) in enumerate(zip(circuit.data, spans, strict=True)):
+            if idle and item.name != "barrier":
+                for qubit in item.qubits:
+                    relax(qubit, since.get(qubit, start) - start)
+                    since[qubit] = end
+            if item.is_control_flow():
+                where = [wire[qubit] for qubit in item.qubits]
+                blocks = [self._dressed(b, where, {}, idle, True) for b in item.operation.blocks]
+                item = item.replace(operation=item.operation.replace_blocks(blocks))
             noisy.append(item, copy=False)
             if position in extra:  # 4/3 turns a two-qubit error rate into Aer's parameter
                 noisy.append(depolarizing_error(min(1, extra[position] * 4 / 3), 2), item.qubits)
-            elif item.name == "delay" and start > end:
-                t1, t2 = self._coherence(qubits[circuit.find_bit(item.qubits[0]).index])
-                noisy.append(thermal_relaxation_error(t1, t2, start - end), item.qubits)
+            elif item.name == "delay":
+                relax(item.qubits[0], start - end)
+        for qubit in circuit.qubits if idle and block else ():
+            relax(qubit, since[qubit])
         return noisy

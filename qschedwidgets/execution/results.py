@@ -63,14 +63,16 @@ class CircuitResult:
     """What one circuit measured.
 
     Attributes:
-        placement: Where it ran.
+        placement: Where it ran; the first place, if there were several.
         bits: One row for each shot, one column for each of the circuit's clbits.
         alone_counts: Its counts when simulated alone on its best layout; None for a real run.
+        placements: Every place. `bits` has the `shots` of each in turn.
     """
 
     placement: Placement
     bits: Bools
     alone_counts: dict[str, int] | None = None
+    placements: tuple[Placement, ...] = ()
 
     @property
     def index(self) -> int:
@@ -136,6 +138,8 @@ class Results(Sequence[CircuitResult]):
         joint: The sampler's result: the joint shots of each batch.
         noise: Whether a simulation had the device's noise; None for a sampler's result.
         crosstalk: The model that a simulation assumed, if any.
+        idle: Whether a simulation relaxed qubits while they waited.
+        parts: For each batch, every shot of each of its placements, used or not.
     """
 
     plan: Plan
@@ -143,6 +147,8 @@ class Results(Sequence[CircuitResult]):
     joint: Any = field(default=None)
     noise: bool | None = None
     crosstalk: Crosstalk | None = None
+    idle: bool = False
+    parts: tuple[tuple[Bools, ...], ...] = ()
 
     def __len__(self) -> int:
         return len(self.circuits)
@@ -162,13 +168,13 @@ class Results(Sequence[CircuitResult]):
     def joint_counts(self, batch: int) -> dict[tuple[str, ...], int]:
         """How often each joint outcome of `plan.batches[batch]` occurred: one key a placement."""
         number = whole_number("batch", batch, 0, len(self.plan.batches) - 1)
-        parts = [self[p.index] for p in self.plan.batches[number].placements]
-        rows, counts = distinct(np.hstack([part.bits for part in parts]))
-        cuts = np.cumsum([part.bits.shape[1] for part in parts])[:-1]
+        placements, parts = self.plan.batches[number].placements, self.parts[number]
+        rows, counts = distinct(np.hstack(parts))
+        cuts = np.cumsum([part.shape[1] for part in parts])[:-1]
         found: Counter[tuple[str, ...]] = Counter()
         columns = [
-            outcome_keys(part.placement.routed.source, own)
-            for part, own in zip(parts, np.hsplit(rows, cuts), strict=True)
+            outcome_keys(p.routed.source, own)
+            for p, own in zip(placements, np.hsplit(rows, cuts), strict=True)
         ]
         for *key, count in zip(*columns, counts, strict=True):
             found[tuple(key)] += count
@@ -179,9 +185,9 @@ class Results(Sequence[CircuitResult]):
         """Where the shots came from, in words."""
         if self.noise is None:
             return "a sampler's result"
-        return (
-            "a simulation with the device's noise" if self.noise else "a simulation without noise"
-        )
+        if not self.noise:
+            return "a simulation without noise"
+        return "a simulation with the device's noise" + " and idle time" * self.idle
 
     @property
     def mean_fidelity(self) -> float | None:
@@ -193,9 +199,9 @@ class Results(Sequence[CircuitResult]):
     def summary(self) -> str:
         """The results in a sentence or two."""
         mean = self.mean_fidelity
-        text = (
-            f"{plural(len(self), 'circuit')}, {plural(self[0].shots, 'shot')}, from {self.origin}"
-        )
+        fewest, most = min(each.shots for each in self), max(each.shots for each in self)
+        shots = f"{fewest:,} to " * (fewest < most) + plural(most, "shot")
+        text = f"{plural(len(self), 'circuit')}, {shots}, from {self.origin}"
         alone = [each.alone_fidelity for each in self if each.alone_fidelity is not None]
         text += "" if mean is None else f": mean fidelity {mean:.3f}"
         text += f", against {fmean(alone):.3f} alone." if alone else "."

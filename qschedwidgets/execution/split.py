@@ -23,7 +23,7 @@ def bit_array(bits: Bools) -> BitArray:
 
 
 def split(plan: Plan, result: Any) -> Results:
-    """Keep, for each circuit, the columns of its own registers."""
+    """Keep, for each circuit, the columns of its own registers, and the shots it asked for."""
     pubs = list(result) if isinstance(result, Iterable) else [result]
     if not all(hasattr(getattr(pub, "data", None), "keys") for pub in pubs):
         raise QSchedError(f"Expected a sampler's result; got {brief(result)}. {_REMEDY}")
@@ -32,17 +32,26 @@ def split(plan: Plan, result: Any) -> Results:
             f"The plan has {plural(len(plan.batches), 'batch')}, and the result has "
             f"{plural(len(pubs), 'item')}. {_REMEDY}"
         )
-    found = {}
+    parts, kept = [], [list[Bools]() for _ in plan.by_circuit]
     for number, (batch, pub) in enumerate(zip(plan.batches, pubs, strict=True), start=1):
         mark = (pub.metadata.get("circuit_metadata") or {}).get("qschedwidgets", batch.fingerprint)
         if mark != batch.fingerprint:
             raise QSchedError(f"Item {number} of the result is from another batch. {_REMEDY}")
         arrays = [each for each in pub.data.values() if isinstance(each, BitArray)]
-        shots = arrays[0].num_shots if arrays else pub.metadata.get("shots", 0)
-        for placement in batch.placements:
-            bits = _marginal(placement, pub.data, shots, number)
-            found[placement.index] = CircuitResult(placement, bits)
-    return Results(plan, tuple(found[index] for index in sorted(found)), result)
+        shots = arrays[0].num_shots if arrays else pub.metadata.get("shots", plan.shots or 0)
+        if shots < max(p.shots or 0 for p in batch.placements):
+            raise QSchedError(
+                f"Item {number} of the result has {plural(shots, 'shot')}, and the plan needs "
+                f"{plan.shots:,}. Run the batches with shots=plan.shots."
+            )
+        parts.append(tuple(_marginal(p, pub.data, shots, number) for p in batch.placements))
+        for p, bits in zip(batch.placements, parts[-1], strict=True):
+            kept[p.index].append(bits[: p.shots])
+    circuits = tuple(
+        CircuitResult(own[0], bits[0] if len(bits) == 1 else np.vstack(bits), placements=own)
+        for own, bits in zip(plan.by_circuit, kept, strict=True)
+    )
+    return Results(plan, circuits, result, parts=tuple(parts))
 
 
 def _marginal(placement: Placement, data: Any, shots: int, number: int) -> Bools:

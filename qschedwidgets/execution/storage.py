@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import base64
 import json
-from dataclasses import asdict
-from functools import partial
+from collections import Counter
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +18,15 @@ from ..base.files import PathLike, check_size, read_bytes, read_record, write_at
 from ..circuits.delays import with_units, without_units
 from ..circuits.files import read_qpy
 from ..circuits.wires import clbit_groups
-from ..device.model import Device
 from ..device.record import device_from_record, device_record
+from ..scheduling.layouts.pins import check_indices
 from ..scheduling.layouts.routing import Routed, survey
 from ..scheduling.plan import Batch, Placement, Plan
 from ..scheduling.settings import Settings
 from .export import qpy_bytes
 
-FORMAT, VERSION = "qschedwidgets-plan", 1
-_FIELDS = ("index", "name", "qubits", "score", "best_score", "best_qubits", "area")
+FORMAT, VERSION = "qschedwidgets-plan", 2
+_FIELDS = ("index", "name", "qubits", "score", "best_score", "best_qubits", "area", "shots")
 
 
 def _stored(circuits: list[QuantumCircuit]) -> dict[str, Any]:
@@ -41,6 +41,25 @@ def _restored(part: dict[str, Any]) -> list[QuantumCircuit]:
 
 def plan_text(plan: Plan) -> str:
     """The content of a plan's file."""
+    emitted: list[QuantumCircuit] = []
+    positions: dict[tuple[Routed, tuple[int, ...]], int] = {}
+
+    def position(p: Placement) -> int:
+        """Where its circuit is among those emitted. Equal placements share one."""
+        if (p.routed, p.qubits) not in positions:
+            positions[p.routed, p.qubits] = len(emitted)
+            emitted.append(p.circuit)
+        return positions[p.routed, p.qubits]
+
+    def entry(p: Placement) -> dict[str, Any]:
+        best = p if p.at_best.routed is p.routed else p.at_best
+        fields = {name: getattr(p, name) for name in _FIELDS}
+        return fields | {"emitted": position(p), "best_emitted": position(best)}
+
+    batches = [
+        {"proved": batch.proved, "placements": [entry(p) for p in batch.placements]}
+        for batch in plan.batches
+    ]
     text = json.dumps(
         {
             "format": FORMAT,
@@ -49,16 +68,12 @@ def plan_text(plan: Plan) -> str:
             "lower_bound": plan.lower_bound,
             "truncated": plan.truncated,
             "timed_out": plan.timed_out,
-            "batches": [
-                {
-                    "proved": batch.proved,
-                    "placements": [{k: getattr(p, k) for k in _FIELDS} for p in batch.placements],
-                }
-                for batch in plan.batches
-            ],
+            "shots": plan.shots,
+            "executions_bound": plan.executions_bound,
+            "batches": batches,
             "device": device_record(plan.device),
-            "sources": _stored([p.routed.source for p in plan.placements]),
-            "emitted": _stored([p.circuit for p in plan.placements]),
+            "sources": _stored([own[0].routed.source for own in plan.by_circuit]),
+            "emitted": _stored(emitted),
         }
     )
     check_size("The plan", len(text), limits.PLAN_BYTES)  # or it could not be opened again
@@ -80,52 +95,84 @@ def parse_plan(data: bytes, name: str) -> Plan:
     check_size(name, len(data), limits.PLAN_BYTES)
     record = read_record(data, name, FORMAT, VERSION, "a saved plan")
     try:
-        return _plan(record)
+        return _plan(_from_version_1(record) if record["version"] == 1 else record)
     except (QSchedError, QiskitError, KeyError, TypeError, ValueError, IndexError) as error:
         what = f"{error} is missing" if isinstance(error, KeyError) else reason(error)
         raise QSchedError(f"{name} is damaged: {what}. Save the plan again.") from error
 
 
+def _from_version_1(record: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 knew no shots, and held one emitted circuit for each circuit, in their order."""
+    for batch in record["batches"]:
+        for entry in batch["placements"]:
+            entry |= {"shots": None, "emitted": entry["index"], "best_emitted": entry["index"]}
+    return record | {"shots": None, "executions_bound": None}
+
+
 def _plan(record: dict[str, Any]) -> Plan:
-    device = device_from_record(record["device"])
-    circuits = list(zip(_restored(record["sources"]), _restored(record["emitted"]), strict=True))
     settings = Settings(**record["settings"])
-    place = partial(_placement, circuits=circuits, device=device, optimize=settings.optimize)
-    batches = tuple(
-        Batch(tuple(map(place, b["placements"])), bool(b["proved"])) for b in record["batches"]
-    )
-    placed = sorted(p.index for batch in batches for p in batch.placements)
-    if placed != list(range(len(circuits))) or not all(batch.placements for batch in batches):
+    reader = _Reader(record, settings.optimize)
+    batches = tuple(Batch(reader.batch(b), bool(b["proved"])) for b in record["batches"])
+    bound = whole_number("lower_bound", record["lower_bound"], 1)
+    truncated = tuple(map(int, record["truncated"]))
+    plan = Plan(batches, bound, settings, reader.device, truncated, bool(record["timed_out"]))
+    count = len(reader.sources)
+    each_once = settings.shots is not None or len(plan.placements) == count
+    if len(plan.by_circuit) != count or not each_once or not all(b.placements for b in batches):
         raise ValueError("its batches do not hold each circuit once")
+    whole_number("lower_bound", bound, 1, len(batches))
+    check_indices(count, settings.pinned, settings.together)
     for batch in batches:
         taken: list[int] = []
         for p in batch.placements:
-            if (device.distances[list(p.qubits)][:, taken] <= settings.buffer).any():
+            if (plan.device.distances[list(p.qubits)][:, taken] <= settings.buffer).any():
                 raise ValueError(f"circuit {p.index} overlaps another")
             taken += p.qubits
-    bound = whole_number("lower_bound", record["lower_bound"], 1, len(batches))
-    truncated = tuple(map(int, record["truncated"]))
-    return Plan(batches, bound, settings, device, truncated, bool(record["timed_out"]))
+    if not plan.asked:
+        if any(p.shots for p in plan.placements):
+            raise ValueError("its placements have shots, and its settings have none")
+        return plan
+    shots = whole_number("shots", record["shots"], 1, limits.SHOTS)
+    for own, asked in zip(plan.by_circuit, plan.asked, strict=True):
+        if sum(whole_number("A placement's shots", p.shots, 1, shots) for p in own) != asked:
+            raise ValueError(f"the shares of circuit {own[0].index} do not add up to its shots")
+    least = whole_number("executions_bound", record["executions_bound"], 1, shots * len(batches))
+    return replace(plan, shots=shots, executions_bound=least)
 
 
-def _placement(
-    entry: dict[str, Any],
-    circuits: list[tuple[QuantumCircuit, QuantumCircuit]],
-    device: Device,
-    optimize: bool,
-) -> Placement:
-    index = whole_number("index", entry["index"], 0, len(circuits) - 1)
-    source, circuit = circuits[index]
-    qubits, best = (
-        tuple(whole_number("A qubit", q, 0, device.num_qubits - 1) for q in entry[key])
-        for key in ("qubits", "best_qubits")
-    )
-    widths = {len(qubits), len(best), len(set(qubits)), len(set(best)), circuit.num_qubits}
-    sizes = [len(group) for group in clbit_groups(source)]
-    if len(widths) > 1 or sizes != [register.size for register in circuit.cregs]:
-        raise ValueError(f"circuit {index} does not match its placement")
-    score, best_score, area = (real_number(k, entry[k], 0) for k in ("score", "best_score", "area"))
-    routed = Routed(source, circuit, survey(circuit)[0], qubits, optimize)
-    return Placement(
-        index, str(entry["name"]), qubits, score, best_score, best, area, routed, device
-    )
+class _Reader:
+    """Makes placements from their entries."""
+
+    def __init__(self, record: dict[str, Any], optimize: bool) -> None:
+        self.device, self.optimize = device_from_record(record["device"]), optimize
+        self.sources, self.emitted = _restored(record["sources"]), _restored(record["emitted"])
+        self._routed: dict[tuple[int, int], Routed] = {}
+
+    def batch(self, entry: dict[str, Any]) -> tuple[Placement, ...]:
+        """A batch's placements."""
+        placements, copies = [], Counter[int]()
+        for p in map(self._placement, entry["placements"]):
+            placements.append(replace(p, copy=copies[p.index]))
+            copies[p.index] += 1
+        return tuple(placements)
+
+    def _placement(self, entry: dict[str, Any]) -> Placement:
+        index = whole_number("index", entry["index"], 0, len(self.sources) - 1)
+        qubits, routed = self._layout(index, entry["qubits"], entry["emitted"])
+        best, best_routed = self._layout(index, entry["best_qubits"], entry["best_emitted"])
+        score, least, area = (real_number(k, entry[k], 0) for k in ("score", "best_score", "area"))
+        facts = index, str(entry["name"]), qubits, score, least, best, area
+        return Placement(*facts, routed, self.device, entry["shots"], best_routed=best_routed)
+
+    def _layout(self, index: int, numbers: Any, position: Any) -> tuple[tuple[int, ...], Routed]:
+        qubits = tuple(whole_number("A qubit", q, 0, self.device.num_qubits - 1) for q in numbers)
+        position = whole_number("emitted", position, 0, len(self.emitted) - 1)
+        source, circuit = self.sources[index], self.emitted[position]
+        widths = {len(qubits), len(set(qubits)), circuit.num_qubits}
+        sizes = [len(group) for group in clbit_groups(source)]
+        if len(widths) > 1 or sizes != [register.size for register in circuit.cregs]:
+            raise ValueError(f"circuit {index} does not match its placement")
+        if (index, position) not in self._routed:
+            terms = survey(circuit)[0]
+            self._routed[index, position] = Routed(source, circuit, terms, qubits, self.optimize)
+        return qubits, self._routed[index, position]

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from ..base.errors import plural
 from ..base.files import PathLike, write_atomically
 from ..execution.results import Results
-from ..scheduling.plan import Plan
+from ..scheduling.plan import USUAL_SHOTS, Plan
 from .charts import fidelity_figure, scores_figure
 from .chip import batch_patches, chip_figure
 from .markup import facts, joined, paragraphs, seconds, table
@@ -31,14 +31,28 @@ td, th {{ padding: 2px 10px; text-align: left; }}
 
 
 def plan_facts(plan: Plan) -> Markup:
-    """A plan's headline numbers."""
-    packed, alone = plan.device_time(), plan.device_time(packed=False)
-    return facts(
-        (plural(len(plan.batches), "batch"), f"lower bound {plan.lower_bound}"),
-        (f"{plan.mean_success:.3f}", "mean success (estimated)"),
+    """A plan's headline numbers, and what its billed time assumes."""
+    work = plural(len(plan.batches), "batch"), f"lower bound {plan.lower_bound}"
+    if plan.shots and plan.executions:
+        each = f"{work[0]} of {plural(plan.shots, 'shot')}"
+        work = (
+            plural(plan.executions, "execution"),
+            f"{each}; lower bound {plan.executions_bound:,}",
+        )
+    success = f"{plan.mean_success:.3f}" if plan.device.has_error_rates else "unknown"
+    packed, unpacked = plan.billed_time(), plan.billed_time(packed=False)
+    shots = "" if plan.shots else f" at {USUAL_SHOTS:,} shots"
+    headlines = facts(
+        work,
+        (success, "mean success (estimated" + ", with idle time" * plan.settings.idle + ")"),
         (f"{plan.utilisation:.0%}", "of the qubits in use, on average"),
-        (seconds(packed), f"for 1,024 shots; {seconds(alone)} unpacked"),
+        (
+            seconds(packed),
+            f"billed{shots}; {seconds(unpacked)} unpacked ({unpacked / packed:.1f}x)",
+        ),
     )
+    delay = f"The delay between shots is taken as {plan.device.rep_delay * 1e6:,.0f} µs."
+    return headlines + paragraphs([f"{plan.BILLING} {delay}"])
 
 
 def save_report(plan: Plan, path: PathLike, results: Results | None = None) -> Path:

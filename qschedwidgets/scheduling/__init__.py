@@ -12,5 +12,8 @@ Glossary:
     zone        a patch of qubits that only one layout in a batch may touch
     placement   a circuit on one of its candidates
     batch       placements that do not overlap, and run as one circuit
-    plan        batches that hold every circuit once
+    plan        batches that hold every circuit: once, or often enough for its shots
+    execution   one shot of one batch; what a device bills
+    job         what is submitted: any number of batches
+    chunk       the share of a circuit's shots that one placement runs
 """

@@ -3,29 +3,39 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from qiskit import QuantumCircuit, QuantumRegister
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
 from ..base import limits
 from ..base.errors import plural, whole_number
 from ..base.files import PathLike
 from ..base.tables import Row, text_table
 from ..base.words import listed
-from ..circuits.delays import waits_in_dt
+from ..circuits.delays import waits_in_dt, without_units
 from ..circuits.wires import add_registers, graft
 from ..device.model import Device
 from .layouts.emit import duration, fit
+from .layouts.idling import Clock
 from .layouts.routing import Routed
 from .layouts.workload import describe
 from .settings import Settings
 
 if TYPE_CHECKING:
     from ..execution.results import Results
+
+# IBM's guide "Workload usage" gives about 2 s for each sub-job, and "Job limits" the most
+# executions in one.
+_JOB_SECONDS, _JOB_EXECUTIONS = 2.0, 10_000_000
+
+USUAL_SHOTS = 1024
+"""For each batch, where no count is given."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,8 @@ class Placement:
         best_score: The estimated error on the circuit's best layout.
         best_qubits: That layout.
         area: Qubits times depth, as a fraction of the workload's largest.
+        shots: Its share of the circuit's shots; None if the plan was made without `shots`.
+        copy: How many placements of the same circuit come before it in its batch.
     """
 
     index: int
@@ -51,6 +63,20 @@ class Placement:
     area: float
     routed: Routed = field(repr=False, compare=False)
     device: Device = field(repr=False, compare=False)
+    shots: int | None = None
+    copy: int = 0
+    best_routed: Routed | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def at_best(self) -> Placement:
+        """The same circuit on its best layout, which may belong to another routing."""
+        routed = self.best_routed or self.routed
+        return replace(self, qubits=self.best_qubits, score=self.best_score, routed=routed)
+
+    @property
+    def label(self) -> str:
+        """Keeps its registers and variables apart from the others' in the batch."""
+        return f"{self.index}x{self.copy}" if self.copy else str(self.index)
 
     @cached_property
     def circuit(self) -> QuantumCircuit:
@@ -61,7 +87,7 @@ class Placement:
     @property
     def registers(self) -> tuple[str, ...]:
         """The names of this circuit's classical registers in its batch."""
-        return tuple(f"c{self.index}_{k}" for k in range(len(self.routed.circuit.cregs)))
+        return tuple(f"c{self.label}_{k}" for k in range(len(self.routed.circuit.cregs)))
 
     @cached_property
     def duration(self) -> float:
@@ -87,8 +113,12 @@ class Batch:
         chip = QuantumRegister(self.placements[0].device.num_qubits, "q")
         merged = QuantumCircuit(chip, name="batch", metadata={"qschedwidgets": self.fingerprint})
         for p in self.placements:
-            clbits = add_registers(merged, p.circuit, f"c{p.index}")
-            graft(merged, p.circuit, p.qubits, clbits, f"v{p.index}_")
+            clbits = add_registers(merged, p.circuit, f"c{p.label}")
+            graft(merged, p.circuit, p.qubits, clbits, f"v{p.label}_")
+        if not merged.num_clbits and "measure" in self.placements[0].device.target:
+            # Runtime fails a whole job over one item that has no data.
+            merged.add_register(ClassicalRegister(1, "unused"))
+            merged.measure(self.placements[0].qubits[0], 0)
         return merged
 
     @property
@@ -108,16 +138,25 @@ class Batch:
         return max(p.duration for p in self.placements)
 
 
+def _mean_score(placements: tuple[Placement, ...]) -> float:
+    """One circuit's score, over all its shots."""
+    if len(placements) == 1:
+        return placements[0].score
+    return fmean([p.score for p in placements], [p.shots or 1 for p in placements])
+
+
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """Batches that hold every circuit once.
+    """Batches that hold every circuit: once, or as often as helps if it was made with `shots`.
 
     Attributes:
-        batches: One job each.
-        lower_bound: No plan over these candidates has fewer batches.
+        batches: One circuit each, to be sent together in one job.
+        lower_bound: No plan over these candidates has fewer batches, at these `shots` if any.
         settings: The options that it was made with.
         truncated: The circuits that had too many layouts, of which a sample was considered.
         timed_out: Whether the time limit cut the work short. Another run may then differ.
+        shots: The one count that every batch runs; None if no shots were given.
+        executions_bound: No plan over these candidates needs fewer executions; None likewise.
     """
 
     batches: tuple[Batch, ...]
@@ -126,62 +165,117 @@ class Plan:
     device: Device = field(compare=False)
     truncated: tuple[int, ...] = ()
     timed_out: bool = False
+    shots: int | None = None
+    executions_bound: int | None = None
+
+    BILLING: ClassVar[str] = (
+        "Billed time is an estimate by IBM's formula: 2 s for the job, and for each execution the "
+        "delay between shots, the circuit's length and a reset. Unpacked, the same circuits share "
+        "one job too, each with its own shots. Queueing is not billed."
+    )
 
     @cached_property
     def placements(self) -> tuple[Placement, ...]:
         """Every placement, in the order of the circuits."""
         return tuple(sorted((p for b in self.batches for p in b.placements), key=lambda p: p.index))
 
+    @cached_property
+    def by_circuit(self) -> tuple[tuple[Placement, ...], ...]:
+        """Each circuit's placements, in the order of the batches."""
+        return tuple(tuple(own) for _, own in groupby(self.placements, lambda p: p.index))
+
     @property
     def circuits(self) -> list[QuantumCircuit]:
         """Copies of the circuits, as they were given."""
-        return [p.routed.source.copy() for p in self.placements]
+        return [own[0].routed.source.copy() for own in self.by_circuit]
+
+    @property
+    def asked(self) -> tuple[int, ...] | None:
+        """The shots that each circuit asked for; None if no shots were given."""
+        return self.settings.asked(len(self.by_circuit))
+
+    @property
+    def executions(self) -> int | None:
+        """Shots times batches, which is what a device bills; None if no shots were given."""
+        return self.shots and self.shots * len(self.batches)
 
     @property
     def optimal(self) -> bool:
-        """Whether it is proved that no plan over these candidates has fewer batches."""
+        """Whether it is proved that no plan over these candidates has fewer batches.
+
+        For a plan with shots: fewer executions.
+        """
+        if self.shots:
+            return self.executions == self.executions_bound
         return len(self.batches) == self.lower_bound
 
     @property
     def cost(self) -> float:
-        """The sum of score times area."""
-        return sum(p.score * p.area for p in self.placements)
+        """The sum over the circuits of score times area."""
+        return sum(_mean_score(own) * own[0].area for own in self.by_circuit)
 
     @property
     def mean_success(self) -> float:
         """The mean of 1 - score: the estimated chance that a circuit runs without error."""
-        return fmean(1 - p.score for p in self.placements)
+        return fmean(1 - _mean_score(own) for own in self.by_circuit)
 
     @property
     def utilisation(self) -> float:
         """The mean fraction of the chip's qubits in use."""
         return fmean(batch.utilisation for batch in self.batches)
 
-    def device_time(self, shots: int = 1024, *, packed: bool = True) -> float:
-        """Estimated seconds on the device, without queueing or each job's set-up.
+    def device_time(self, shots: int | None = None, *, packed: bool = True) -> float:
+        """Estimated seconds on the device, without queueing, resets or the job's set-up.
 
-        With `packed=False`, the same for one circuit a job.
+        Args:
+            shots: For each batch. By default the plan's own, or else 1,024.
+            packed: If false, the same for each circuit by itself, with the shots that it gets here.
         """
-        jobs = self.batches if packed else self.placements
-        each = sum(job.duration + self.device.rep_delay for job in jobs)
-        return whole_number("shots", shots, 1, limits.SHOTS) * each
+        runs = self._runs(shots, packed)
+        return sum(count * (seconds + self.device.rep_delay) for count, seconds in runs)
+
+    def billed_time(self, shots: int | None = None, *, packed: bool = True) -> float:
+        """Estimated seconds that IBM bills: `device_time`, a reset a shot, and 2 s for the job.
+
+        With `packed=False`, the same circuits unpacked, in one job. `BILLING` has the assumptions.
+        """
+        executions = sum(count for count, _ in self._runs(shots, packed))
+        target = self.device.target
+        resets = target["reset"].values() if "reset" in target else ()
+        reset = max((getattr(each, "duration", None) or 0.0 for each in resets), default=0.0)
+        set_up = _JOB_SECONDS * math.ceil(executions / _JOB_EXECUTIONS)
+        return set_up + self.device_time(shots, packed=packed) + executions * reset
+
+    def _runs(self, shots: int | None, packed: bool) -> list[tuple[int, float]]:
+        """The shots and the length of each circuit that would be sent."""
+        usual = self.shots or USUAL_SHOTS
+        each = usual if shots is None else whole_number("shots", shots, 1, limits.SHOTS)
+        if packed:
+            return [(each, batch.duration) for batch in self.batches]
+        counts = (each == usual and self.asked) or [each * len(own) for own in self.by_circuit]
+        return [(n, own[0].duration) for n, own in zip(counts, self.by_circuit, strict=True)]
 
     @property
     def summary(self) -> str:
         """The plan in a sentence."""
-        proof = "the fewest possible" if self.optimal else f"lower bound {self.lower_bound}"
-        if self.optimal and self.truncated:
-            proof = "the fewest over the layouts considered"
+        work, bound = plural(len(self.batches), "batch"), self.lower_bound
+        if self.shots and self.executions and self.executions_bound:
+            work += f" of {plural(self.shots, 'shot')}"
+            work, bound = f"{work}, {plural(self.executions, 'execution')},", self.executions_bound
+        proof = "the fewest possible" if self.optimal else f"lower bound {bound:,}"
+        among = "the layouts sampled" if self.truncated else "these candidates"
+        options = [f"buffer={self.settings.buffer}"]
+        options += [self.settings.trade_off] * (self.settings.max_batches is None)
         return (
-            f"{plural(len(self.placements), 'circuit')} in {plural(len(self.batches), 'batch')} "
-            f"on {self.device.name} ({proof})"
+            f"{plural(len(self.by_circuit), 'circuit')} in {work} on {self.device.label}: "
+            f"{proof} for {among}, at {' and '.join(options)}"
         )
 
     @cached_property
     def untimed(self) -> tuple[int, ...]:
         """The circuits that have a delay in dt, if the device does not say how long that is."""
-        unknown = () if self.device.target.dt else self.placements
-        return tuple(p.index for p in unknown if waits_in_dt(p.routed.circuit))
+        unknown = () if self.device.target.dt else self.by_circuit
+        return tuple(own[0].index for own in unknown if waits_in_dt(own[0].routed.circuit))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -192,12 +286,30 @@ class Plan:
                 f"{plural(len(self.truncated), 'circuit')} had too many layouts to list. A sample "
                 "from all over the chip stands in, and the bound and best scores refer to it."
             )
-        if silent := [p.index for p in self.placements if not p.routed.measures]:
+        if silent := [own[0].index for own in self.by_circuit if not own[0].routed.measures]:
             notes.append(f"These circuits measure nothing, so give no results: {listed(silent)}.")
         if self.untimed:
             notes.append(
                 "The device has no dt, so times leave out the delays in these circuits: "
                 f"{listed(self.untimed)}."
+            )
+        if not self.device.target.dt and any(
+            any(without_units(own[0].routed.circuit)[1]) for own in self.by_circuit
+        ):
+            notes.append(
+                "The device has no dt, so delays keep their units, and Runtime would read them "
+                "as dt. For hardware, schedule on the backend itself."
+            )
+        if self.settings.idle and Clock(self.device).blind:
+            notes.append(
+                "The calibration lacks T1 and T2, or the lengths of gates, so scores miss the "
+                "time that qubits wait for one another."
+            )
+        slack = math.inf if self.settings.epsilon is None else self.settings.epsilon + 1e-9
+        if over := sorted({p.index for p in self.placements if p.score > p.best_score + slack}):
+            notes.append(
+                "No layout is within epsilon for a whole group, so it shares the nearest. These "
+                f"circuits are beyond epsilon: {listed(over)}."
             )
         if self.timed_out:
             notes.append("The time limit cut the work short, so another run may differ.")
@@ -209,21 +321,34 @@ class Plan:
         return (*notes, *self.device.notes)
 
     def rows(self) -> list[Row]:
-        """One dictionary for each circuit, ready for a table. Batches count from 1."""
-        numbers = {p.index: n for n, b in enumerate(self.batches, 1) for p in b.placements}
+        """One dictionary for each circuit, ready for a table. Batches count from 1.
+
+        Of a circuit with several placements, `batch` and `qubits` are those of the first, and
+        `score` is the mean over its shots.
+        """
+        numbered = list(enumerate(self.batches, 1))
+        first = {p.index: number for number, batch in numbered[::-1] for p in batch.placements}
+        asked = self.asked
         return [
             {
-                "circuit": p.index,
-                "name": p.name,
-                "batch": numbers[p.index],
-                "score": p.score,
-                "best_score": p.best_score,
-                "qubits": list(p.qubits),
+                "circuit": index,
+                "name": own[0].name,
+                **({"shots": asked[index], "placements": len(own)} if asked else {}),
+                "batch": first[index],
+                "score": _mean_score(own),
+                "best_score": own[0].best_score,
+                "qubits": list(own[0].qubits),
             }
-            for p in self.placements
+            for index, own in ((own[0].index, own) for own in self.by_circuit)
         ]
 
     # These conveniences do their work in higher layers, which they load on first use.
+
+    def explain(self, circuit: int) -> str:
+        """Why a circuit is where it is: its best layout, who is in the way, and what that cost."""
+        from .explain import explain
+
+        return explain(self, circuit)
 
     def split(self, result: Any) -> Results:
         """Each circuit's own `Results`, from a sampler's result for the batches in order."""

@@ -1,7 +1,7 @@
 """The queue: circuits arrive over time, and each batch is drawn from those waiting.
 
 The circuit that has waited longest is always in the next batch. So none starves, and none starts
-later than it would with one circuit a job.
+later than it would with one circuit a batch.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from typing import Any
 
 from qiskit import QuantumCircuit
 
-from ..base.errors import QSchedError, brief, real_number
+from ..base.errors import QSchedError, brief, plural, real_number
 from ..base.progress import Progress, reporting, silent
 from ..base.words import listed
 from ..device.load import load_device
@@ -136,8 +136,8 @@ class QueueRun:
         arrivals: When each circuit arrived.
         starts: When each batch started.
         waits: How long each circuit waited.
-        waits_alone: How long it would have waited with one circuit a job, first come first served.
-        job_time: How long any job takes.
+        waits_alone: How long it would have waited with one circuit a batch, oldest first.
+        job_time: How long any batch takes. A queue sends each as a job of its own.
     """
 
     plan: Plan
@@ -238,5 +238,5 @@ def queue_steps(run: QueueRun) -> Iterator[QueueStep]:
             text += f", and also {listed(c for c in taken if c != oldest)}"
         text += f". No room was found for {listed(waiting)}." if waiting else "."
         yield QueueStep(3, text, True, now, waiting, running)
-    text = f"All {len(run.arrivals)} circuits have run, in {len(run.starts)} jobs."
+    text = f"All {len(run.arrivals)} circuits have run, in {plural(len(run.starts), 'batch')}."
     yield QueueStep(4, text, True, run.starts[-1] + run.job_time)

@@ -184,11 +184,11 @@ def clashes(qubits: Sequence[int], others: Sequence[Placement], zones: Zones) ->
 
 
 def _is_pinned(circuit: int, settings: Settings) -> bool:
-    return circuit in dict(getattr(settings, "pinned", None) or ())
+    return circuit in dict(settings.pinned)
 
 
 def _partners(circuit: int, settings: Settings) -> tuple[int, ...]:
-    groups = getattr(settings, "together", None) or ()
+    groups = settings.together
     return tuple(c for group in groups if circuit in group for c in group if c != circuit)
 
 
@@ -249,13 +249,13 @@ def _workloads(routed: Routed, device: Device, settings: Settings) -> Iterator[W
     points were routed before they had values, so routing one again may give other gates.
     """
     with suppress(QSchedError):
-        yield _prepared(routed, device, settings.seed, settings.optimize)
-    yield rank(device, [routed])
+        yield _prepared(routed, device, settings.seed, settings.optimize, settings.idle)
+    yield rank(device, [routed], idle=settings.idle)
 
 
 @lru_cache(maxsize=2 * _MOST_REARRANGED)
-def _prepared(routed: Routed, device: Device, seed: int, optimize: bool) -> Workload:
-    return prepare([routed.source], device, seed, optimize=optimize)
+def _prepared(routed: Routed, device: Device, seed: int, optimize: bool, idle: bool) -> Workload:
+    return prepare([routed.source], device, seed, optimize=optimize, idle=idle)
 
 
 def _room(

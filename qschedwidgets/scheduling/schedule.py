@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import math
 import time
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from ..base.errors import QSchedError, plural
 from ..base.progress import Progress, reporting, silent
 from .layouts.candidates import Candidates, Choice, Packing
 from .layouts.scoring import CostFunction
-from .layouts.workload import Workload, prepare
-from .packing.bound import lower_bound
+from .layouts.workload import Workload, as_circuits, prepare
+from .packing.bound import lower_bound, pay
 from .packing.greedy import greedy_batches
 from .packing.ilp import ilp_batches
-from .packing.search import Search
+from .packing.search import Search, first_fit
+from .packing.shots import Demand, burden, shares
 from .plan import Batch, Placement, Plan
 from .settings import Settings
 from .stages.steps import last
@@ -35,10 +40,14 @@ def schedule(
     seed: int = 0,
     time_limit: float = 60.0,
     optimize: bool = True,
+    shots: int | Iterable[int] | None = None,
+    idle: bool = False,
+    pinned: Mapping[int, Sequence[int]] | None = None,
+    together: Iterable[Iterable[int]] | None = None,
     cost_function: CostFunction | None = None,
     progress: Progress | bool | None = None,
 ) -> Plan:
-    """Pack circuits into batches that each run as one job.
+    """Pack circuits into batches, each of which runs as one circuit.
 
     Example:
         >>> from qschedwidgets import benchmark_circuit
@@ -60,14 +69,45 @@ def schedule(
             Routing counts towards it, but is never cut short.
         optimize: Whether gates may be merged and cancelled, which a barrier also prevents. Turn it
             off for randomised benchmarking, noise folding and the like.
+        shots: One count for all the circuits, or one for each. The plan then has the fewest
+            executions, not the fewest batches, and places a circuit as often as helps.
+        idle: Whether scores count relaxation while a qubit waits.
+        pinned: `{0: [4, 5, 6]}` starts circuit 0's qubit k on the k-th of these physical qubits.
+            Any swaps stay among them.
+        together: `[[1, 2, 3]]` gives these circuits the same qubits, in the same roles and
+            shares. They then run in different batches.
         cost_function: Scores layouts, as in mapomatic, in place of the error rates.
         progress: True or False for a progress bar, or a function of (stage, done, total).
     """
     began = time.monotonic()
-    settings = Settings(buffer, epsilon, keep, max_batches, method, seed, time_limit, optimize)
+    paper = buffer, epsilon, keep, max_batches, method, seed, time_limit, optimize
+    settings = Settings(*paper, shots, idle, pinned, together)  # type: ignore[arg-type]
     with reporting(progress) as report:
-        workload = prepare(circuits, device, seed, cost_function, report, optimize)
+        workload = workload_for(circuits, device, settings, cost_function, report)
         return solve(workload, settings, report, began)
+
+
+def workload_for(
+    circuits: Any,
+    device: Any,
+    settings: Settings,
+    cost_function: CostFunction | None = None,
+    progress: Progress = silent,
+) -> Workload:
+    """`prepare`, with the options that concern it: seed, optimize, idle, pinned and together."""
+    circuits = as_circuits(circuits)
+    settings.asked(len(circuits))  # refuses a wrong number of counts, before the slow part
+    return prepare(
+        circuits,
+        device,
+        settings.seed,
+        cost_function,
+        progress,
+        settings.optimize,
+        idle=settings.idle,
+        pinned=settings.pinned,
+        together=settings.together,
+    )
 
 
 @dataclass(frozen=True)
@@ -77,6 +117,8 @@ class _Answer:
     bound: int
     timed_out: bool = False
     proofs: Sequence[bool] = ()
+    shots: int | None = None
+    executions_bound: int | None = None
 
 
 def solve(
@@ -84,29 +126,43 @@ def solve(
 ) -> Plan:
     """The plan for a prepared workload. Nothing is transpiled or enumerated here."""
     deadline = (time.monotonic() if began is None else began) + settings.time_limit
-    if settings.max_batches is None:
-        candidates = workload.candidates(settings.buffer, settings.epsilon, settings.keep)
-        answer = _pack(candidates, settings, deadline, progress)
-    else:
+    asked = settings.asked(len(workload))
+    if settings.max_batches is not None:
         answer = _within(workload, settings, settings.max_batches, deadline, progress)
+    else:
+        candidates = workload.candidates(settings.buffer, settings.epsilon, settings.keep)
+        if asked:
+            answer = _by_shots(Demand(candidates, asked), settings, deadline, progress)
+        else:
+            answer = _pack(candidates, settings, deadline, progress)
     candidates, proofs = answer.candidates, answer.proofs or [False] * len(answer.packing)
     packing = sorted(answer.packing, key=min) if settings.method == "auto" else answer.packing
     batches = tuple(
         make_batch(workload, candidates, choices, proved)
         for choices, proved in zip(packing, proofs, strict=True)
     )
-    truncated = candidates.truncated
-    return Plan(batches, answer.bound, settings, workload.device, truncated, answer.timed_out)
+    return Plan(
+        _shared_out(batches, asked) if asked else batches,
+        answer.bound,
+        settings,
+        workload.device,
+        candidates.truncated,
+        answer.timed_out,
+        answer.shots,
+        answer.executions_bound,
+    )
 
 
 def make_batch(
     workload: Workload, candidates: Candidates, choices: Sequence[Choice], proved: bool = False
 ) -> Batch:
     """The batch that some choices describe."""
-    placements = []
+    placements, copies = [], Counter[int]()
     for index, option in sorted(choices):
-        kind = candidates.kind(index)
-        here, best = kind.layout(option), kind.ranking.best
+        kind, ranking = candidates.kind(index), workload.rankings[index]
+        here, best, routings = kind.layout(option), ranking.best, workload.routed[index].routings
+        if kind.ranking is not ranking:  # a group's: this member has its own qubits and score
+            here = ranking.layout(kind.rows[option], ranking.scores(kind.rows[[option]])[0])
         placements.append(
             Placement(
                 index,
@@ -115,12 +171,79 @@ def make_batch(
                 here.score,
                 best.score,
                 best.qubits,
-                kind.area,
-                workload.routed[index],
+                workload.areas[index],
+                routings[here.routing],
                 workload.device,
+                copy=copies[index],
+                best_routed=routings[best.routing],
             )
         )
+        copies[index] += 1
     return Batch(tuple(placements), proved)
+
+
+def _shared_out(batches: Sequence[Batch], asked: Sequence[int]) -> tuple[Batch, ...]:
+    """The batches, with each placement's share of its circuit's shots.
+
+    Odd shots go by the candidates' order, so that circuits that are together share alike.
+    """
+    homes: list[list[tuple[tuple[int, ...], int, int]]] = [[] for _ in asked]
+    for number, batch in enumerate(batches):
+        for p in batch.placements:
+            homes[p.index].append((p.qubits, number, p.copy))
+    share = {
+        (index, *home[1:]): count
+        for index, own in enumerate(homes)
+        for home, count in zip(sorted(own), shares(asked[index], len(own)), strict=True)
+    }
+    return tuple(
+        replace(
+            batch,
+            placements=tuple(
+                replace(p, shots=share[p.index, number, p.copy]) for p in batch.placements
+            ),
+        )
+        for number, batch in enumerate(batches)
+    )
+
+
+def _by_shots(demand: Demand, settings: Settings, deadline: float, progress: Progress) -> _Answer:
+    """The fewest executions."""
+    candidates = demand.candidates
+    prices = lower_bound(candidates, progress, deadline, demand.of_kinds).prices
+    worth = np.array([pay(kind.masks, prices).min() for kind in candidates.kinds])
+    least = math.ceil(float(worth @ demand.of_kinds) - 1e-6)
+    best = None
+    for shots, batches in demand.options(worth)[:4]:
+        if best and burden(shots, batches) >= burden(best.shots or 0, len(best.packing)):
+            break
+        chunks, owners = demand.cut(shots)
+        answer = _pack(chunks, settings, deadline, progress)
+        kinds = [
+            replace(k, circuits=tuple(dict.fromkeys(owners[c] for c in k.circuits)))
+            for k in chunks.kinds
+        ]
+        packing = [[(owners[c], option) for c, option in batch] for batch in answer.packing]
+        if answer.candidates is not chunks:
+            packing = [
+                [
+                    (
+                        owners[c],
+                        int(
+                            np.flatnonzero(
+                                chunks.kind(c).rows == answer.candidates.kind(c).rows[o]
+                            )[0]
+                        ),
+                    )
+                    for c, o in batch
+                ]
+                for batch in answer.packing
+            ]
+        answer = replace(answer, candidates=Candidates(chunks.zones, tuple(kinds)), packing=packing)
+        if not best or burden(shots, len(packing)) < burden(best.shots or 0, len(best.packing)):
+            best = replace(answer, shots=shots, executions_bound=least)
+    assert best
+    return best
 
 
 def _pack(
@@ -133,15 +256,20 @@ def _pack(
     if settings.method == "auto":
         end = last(Search(candidates, settings.seed, enough, deadline, progress).steps())
         return _Answer(candidates, end.packing, end.bound, end.timed_out)
-    if settings.method == "ilp":
-        bound = lower_bound(candidates, progress, (3 * time.monotonic() + deadline) / 4)
+    ilp = settings.method == "ilp"
+    bound = lower_bound(
+        candidates, progress, (3 * time.monotonic() + deadline) / 4 if ilp else math.inf
+    )
+    if candidates.mates:
+        candidates = candidates.untied(first_fit(candidates, bound, settings.seed).packing())
+    if ilp:
         packing, proofs, late = ilp_batches(candidates, bound, deadline, progress)
         return _Answer(candidates, packing, bound.batches, late, proofs)
     packing, placed = [], 0
     for batch in greedy_batches(candidates):
         packing.append(batch)
         progress("Taking cliques", placed := placed + len(batch), len(candidates.kind_of))
-    return _Answer(candidates, packing, lower_bound(candidates, progress).batches)
+    return _Answer(candidates, packing, bound.batches)
 
 
 def _within(

@@ -49,7 +49,7 @@ def test_version_1_still_opens():
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        (lambda r: r.update(version=2), "version 2.*Upgrade"),
+        (lambda r: r.update(version=3), "version 3.*Upgrade"),
         (lambda r: r.pop("format"), "not a saved plan"),
         (lambda r: r.pop("device"), "'device' is missing"),
         (lambda r: r["batches"].pop(), "each circuit once"),

@@ -22,7 +22,11 @@ Packing = list[list[Choice]]
 
 @dataclass(frozen=True, eq=False)
 class Kind:
-    """Circuits that have the same candidates at the same costs. Candidates are best first."""
+    """Circuits that have the same candidates at the same costs. Candidates are best first.
+
+    Where `tied` is above 1, each run of that many `circuits` must take one candidate, and so
+    needs that many batches.
+    """
 
     circuits: tuple[int, ...]
     ranking: Ranking
@@ -31,6 +35,7 @@ class Kind:
     scores: Floats
     masks: Ints
     complete: bool
+    tied: int = 1
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -88,6 +93,28 @@ class Candidates:
     def kind(self, circuit: int) -> Kind:
         """A circuit's kind."""
         return self.kinds[self.kind_of[circuit]]
+
+    @cached_property
+    def mates(self) -> dict[int, tuple[int, ...]]:
+        """For each circuit that is tied to others, all those that take its candidate."""
+        runs = (
+            kind.circuits[start : start + kind.tied]
+            for kind in self.kinds
+            if kind.tied > 1
+            for start in range(0, len(kind.circuits), kind.tied)
+        )
+        return {circuit: run for run in runs for circuit in run}
+
+    def untied(self, packing: Packing) -> Candidates:
+        """For methods that know no ties: tied circuits keep only the candidate that they have."""
+        option = dict(choice for batch in packing for choice in batch)
+        kinds = [kind for kind in self.kinds if kind.tied == 1]
+        for first, run in self.mates.items():
+            if first == run[0]:
+                kind = self.kind(first)
+                one = kind.only([option[first]])
+                kinds.append(replace(one, circuits=run, tied=1, complete=kind.complete))
+        return Candidates(self.zones, tuple(kinds))
 
     @property
     def size(self) -> int:

@@ -12,10 +12,10 @@ from qiskit.transpiler import Target
 from qiskit.transpiler.passes import GateDirection, Optimize1qGatesDecomposition
 
 from ...base.errors import QSchedError, reason
-from ...circuits.delays import SECONDS
 from ...circuits.guards import repeats
 from ...circuits.wires import walk
 from ...device.model import Device
+from .idling import delay_seconds
 from .passes import translator
 from .routing import Routed
 
@@ -75,8 +75,8 @@ def timeline(
 ) -> list[tuple[float, float]]:
     """For each operation, the seconds from its start and from its end to the circuit's end.
 
-    Operations run as late as they can, as IBM's devices run them. A branch counts as its longest
-    block, and an unknown length as 0.
+    We assume that operations run as late as they can. A branch counts as its longest block,
+    and an unknown length as 0.
     """
     wire = dict(zip(circuit.qubits, qubits, strict=True))
     free: dict[object, float] = {}
@@ -87,8 +87,7 @@ def timeline(
             blocks = item.operation.blocks
             length = repeats(item.operation) * max(duration(b, target, where) for b in blocks)
         elif item.name == "delay":
-            unit = SECONDS.get(item.operation.unit, target.dt or 0.0)
-            length = unit * item.params[0] if isinstance(item.params[0], int | float) else 0.0
+            length = delay_seconds(item.operation, target.dt)
         else:
             entry = target[item.name].get(where) if item.name in target else None
             length = getattr(entry, "duration", None) or 0.0

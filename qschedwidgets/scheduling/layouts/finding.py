@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -19,21 +19,32 @@ from .routing import Edges, Routed, graph_of
 MOST_LAYOUTS = 60_000
 """Up to this many layouts, a circuit has them all listed."""
 
+# Beyond that it gets a sample. A workload's samples share one budget, which bounds time and memory.
+_SAMPLED_IN_ALL, _SMALLEST_SAMPLE, _LARGEST_SAMPLE = 600_000, 400, 12_000
+
 
 @dataclass(frozen=True)
 class Layout:
-    """Physical qubits for a routed circuit's qubits, in order, and the score that they give."""
+    """Physical qubits for a routed circuit's qubits, in order, and the score that they give.
+
+    A circuit that needs swaps has several routings. `routing` says whose qubits these are.
+    """
 
     qubits: tuple[int, ...]
     score: float
+    routing: int = field(default=0, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Pool:
-    """Layouts, one to a row. `complete` is false if they are a sample."""
+    """Layouts, one to a row. `complete` is false if they are a sample.
+
+    `routings` gives each row's routing, if the circuit has several.
+    """
 
     layouts: Ints
     complete: bool
+    routings: Ints | None = None
 
     @cached_property
     def footprints(self) -> Ints:
@@ -46,8 +57,8 @@ class Pool:
 class LayoutFinder:
     """Finds layouts on one device, once for each interaction graph."""
 
-    def __init__(self, device: Device, sample_size: int) -> None:
-        self.device, self.sample_size = device, sample_size
+    def __init__(self, device: Device) -> None:
+        self.device, self.sample_size = device, _LARGEST_SAMPLE
         self._coupling = CouplingMap()
         for qubit in range(device.num_qubits):
             self._coupling.add_physical_qubit(qubit)
@@ -56,8 +67,15 @@ class LayoutFinder:
         self._pools: dict[tuple[int, Edges], Pool | None] = {}
         self._by_degrees: dict[tuple[int, ...], list[tuple[Edges, Pool | None]]] = {}
 
+    def share_among(self, circuits: int) -> None:
+        """Make samples small enough for so many different circuits."""
+        share = _SAMPLED_IN_ALL // circuits
+        self.sample_size = min(max(share, _SMALLEST_SAMPLE), _LARGEST_SAMPLE)
+
     def find(self, routed: Routed) -> Pool:
         """The circuit's layouts on live couplers."""
+        if routed.pinned:
+            return Pool(np.array([routed.witness], dtype=np.int16), complete=True)
         key = (routed.width, routed.edges)
         if key not in self._pools:
             self._pools[key] = self._shared(*key)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import rustworkx as rx
@@ -12,7 +14,8 @@ from qiskit.exceptions import QiskitError
 from qiskit.transpiler import PassManager, Target
 from qiskit.transpiler.passes import UnrollForLoops
 
-from ...base.errors import QSchedError, brief, reason
+from ...base.errors import QSchedError, brief, plural, reason
+from ...base.words import named_qubits
 from ...circuits.delays import in_dt
 from ...circuits.guards import check_circuit
 from ...circuits.wires import active_qubits, cut_down, walk
@@ -36,6 +39,8 @@ class Routed:
         terms: How often each noisy operation acts on which of those qubits.
         witness: One live layout, for when the others are too many or too hard to find.
         optimize: Whether its gates may be merged and cancelled.
+        pinned: Whether the witness is its only layout.
+        others: More routings of the same circuit, of the same width, if it needs swaps.
     """
 
     source: QuantumCircuit
@@ -43,11 +48,25 @@ class Routed:
     terms: Terms
     witness: tuple[int, ...]
     optimize: bool
+    pinned: bool = False
+    others: tuple[Routed, ...] = ()
+
+    @property
+    def routings(self) -> tuple[Routed, ...]:
+        """This routing and the others. A layout's `routing` is a position here."""
+        return (self, *self.others)
+
+    def rewritten(
+        self, source: QuantumCircuit, change: Callable[[QuantumCircuit], QuantumCircuit]
+    ) -> Routed:
+        """Every routing after a change that moves no gate, such as giving parameters values."""
+        others = tuple(other.rewritten(source, change) for other in self.others)
+        return replace(self, source=source, circuit=change(self.circuit), others=others)
 
     @property
     def width(self) -> int:
         """The number of active qubits."""
-        return int(self.circuit.num_qubits)
+        return len(self.witness)
 
     @cached_property
     def area(self) -> int:
@@ -63,6 +82,21 @@ class Routed:
     def edges(self) -> Edges:
         """The pairs of qubits that need a coupler."""
         return _edges(self.terms)
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a circuit is to be routed.
+
+    Attributes:
+        start: The physical qubit on which each of its qubits starts, by the qubit's index.
+        spare: More qubits that its swaps may pass through.
+        pinned: Whether it must stay there, or the place may move as a whole.
+    """
+
+    start: tuple[tuple[int, int], ...]
+    spare: tuple[int, ...] = ()
+    pinned: bool = False
 
 
 def _edges(terms: Terms) -> Edges:
@@ -106,13 +140,66 @@ class Router:
         self._managers: dict[tuple[int, tuple[int, ...]], PassManager] = {}
         self._witnesses: dict[tuple[int, Edges], tuple[int, ...]] = {}
 
-    def route(self, circuit: QuantumCircuit, who: str, *, parameters: bool = False) -> Routed:
-        """Route a copy of the circuit. `who` names it in errors."""
-        check_circuit(circuit, who)
-        source = circuit.copy()
-        try:
+    def route(
+        self,
+        circuit: QuantumCircuit,
+        who: str,
+        *,
+        parameters: bool = False,
+        place: Place | None = None,
+    ) -> Routed:
+        """Route a copy of the circuit, anywhere or on one place. `who` names it in errors."""
+        with self._translating(circuit, who):
+            source = circuit.copy()
             plain = self._checked(source, who, parameters)
+            if place:
+                return replace(self._placed(source, plain, who, place), pinned=place.pinned)
             return self._routed(source, plain, who)
+
+    def pin(self, circuit: QuantumCircuit, who: str, qubits: Sequence[int]) -> Place:
+        """The place that a user has asked for."""
+        if len(qubits) != circuit.num_qubits:
+            raise QSchedError(
+                f"{who} has {plural(circuit.num_qubits, 'qubit')}, and its pin names "
+                f"{len(qubits)}. Give one physical qubit for each."
+            )
+        if max(qubits, default=0) >= self.device.num_qubits:
+            raise QSchedError(
+                f"{who} is pinned to qubit {max(qubits)}, and those of {self.device.name} are 0 "
+                f"to {self.device.num_qubits - 1}. Pin it to some of them."
+            )
+        return Place(tuple(enumerate(qubits)), pinned=True)
+
+    def common_place(self, circuits: Mapping[str, QuantumCircuit], parameters: bool) -> Place:
+        """A place that suits all these circuits, by their names in errors."""
+        used: set[int] = set()
+        gates: list[list[tuple[int, ...]]] = []
+        for who, circuit in circuits.items():
+            with self._translating(circuit, who):
+                plain, own = self._checked(circuit, who, parameters), _active(circuit)
+                used.update(own)
+                gates.append([tuple(own[q] for q in pair) for pair in self._pairs(plain)])
+        roles = {qubit: role for role, qubit in enumerate(sorted(used))}
+        pairs = max(gates, key=len)  # swaps are chosen for the deepest, and reach the others' too
+        pairs += sorted({pair for own in gates for pair in own}.difference(pairs))
+        flat = _skeleton(len(roles), [(roles[a], roles[b]) for a, b in pairs])
+        qubits = self._witness(len(roles), _edges(survey(flat)[0]))
+        if not qubits:
+            who = f"{next(iter(circuits))}, with those that are together with it,"
+            room = self._room(len(roles), who)
+            try:
+                wide = self._manager(0, room).run(flat)
+            except QiskitError:
+                raise self._no_room(len(roles), who) from None
+            start = wide.layout.initial_index_layout(True)
+            qubits = tuple(room[q] for q in dict.fromkeys([*start, *_active(wide)]))
+        return Place(tuple(zip(roles, qubits, strict=False)), qubits[len(roles) :])
+
+    @contextmanager
+    def _translating(self, circuit: QuantumCircuit, who: str) -> Iterator[None]:
+        check_circuit(circuit, who)
+        try:
+            yield
         except QiskitError as error:
             offered = ", ".join(sorted(self.device.target.operation_names))
             raise QSchedError(
@@ -151,60 +238,122 @@ class Router:
         return in_dt(cut_down(circuit, active), device.target)
 
     def _routed(self, source: QuantumCircuit, plain: QuantumCircuit, who: str) -> Routed:
-        """The cheapest effort that can matter: most circuits need no SABRE, and many no more
-        than light optimisation, which also adds fewer one-qubit gates."""
+        """Most circuits need no SABRE."""
+        if routed := self._unswapped(source, plain, None):
+            return routed
+        room, start = self._room(plain.num_qubits, who), tuple[int, ...]()
+        try:
+            if plain.has_control_flow_op():
+                # SABRE's layout does not look inside blocks, and would scatter their qubits.
+                wide = self._manager(0, room).run(_skeleton(plain.num_qubits, self._pairs(plain)))
+                start = tuple(wide.layout.initial_index_layout(True))
+            return self._sabre(source, plain, room, start)
+        except QiskitError:
+            if plain.num_qubits <= len(self._largest_piece):
+                raise
+            raise self._no_room(plain.num_qubits, who) from None
+
+    def _placed(
+        self, source: QuantumCircuit, plain: QuantumCircuit, who: str, place: Place
+    ) -> Routed:
+        """The circuit on these qubits, with swaps among them if it needs any."""
+        starts, name = dict(place.start), self.device.name
+        start = [starts[q] for q in _active(source)]
+        if dead := sorted(self.device.dead_qubits.intersection(start)):
+            raise QSchedError(
+                f"{who} is pinned to {named_qubits(dead)}, which the calibration of {name} marks "
+                "as dead. Pin it elsewhere."
+            )
+        if routed := self._unswapped(source, plain, start):
+            return routed
+        allowed = sorted({*starts.values(), *place.spare} - self.device.dead_qubits)
+        inside = self._chip.subgraph(allowed)
+        pieces = [{inside[q] for q in piece} for piece in rx.connected_components(inside)]
+        piece_of = {q: number for number, piece in enumerate(pieces) for q in piece}
+        for a, b in sorted({(start[a], start[b]) for a, b in self._pairs(plain)}):
+            if piece_of[a] != piece_of[b]:
+                cause = "no path of live couplers joins them within its pinned qubits"
+                if b in self.device.neighbours[a]:
+                    cause = "their coupler is dead"
+                raise QSchedError(
+                    f"{who} has a gate on qubits {a} and {b} of {name}, and {cause}. "
+                    "Pin it to connected qubits."
+                )
+        reached = {piece_of[q] for q in start}
+        room = tuple(q for q in allowed if piece_of[q] in reached)
+        return self._sabre(source, plain, room, tuple(map(room.index, start)))
+
+    def _unswapped(
+        self, source: QuantumCircuit, plain: QuantumCircuit, start: Sequence[int] | None
+    ) -> Routed | None:
+        """The circuit in its own shape, if that fits the chip, or fits the qubits of `start`.
+
+        Many need no more than light optimisation, which also adds fewer one-qubit gates.
+        """
         options = []
         for level in (1, 2) if self.optimize else (0,):
             circuit = self._manager(level).run(plain)
-            active = active_qubits(circuit) or circuit.qubits[:1]
+            if start and circuit.layout is not None:
+                break  # it has dropped a swap, and would end on other qubits than were asked for
+            active = _active(circuit) or [0]
             if len(active) < circuit.num_qubits or circuit.layout is not None:
-                circuit = cut_down(circuit, active)
+                circuit = cut_down(circuit, [circuit.qubits[q] for q in active])
             terms, repeated = survey(circuit)
-            if witness := self._witness(circuit.num_qubits, _edges(terms)):
+            if start:
+                witness = tuple(start[q] for q in active)
+                fits = all(self.device.live[witness[a], witness[b]] for a, b in _edges(terms))
+            else:
+                fits = bool(witness := self._witness(len(active), _edges(terms)))
+            if fits:
                 options.append(Routed(source, circuit, terms, witness, self.optimize))
                 if not repeated:
                     break
-        if options:
-            return min(options, key=_gate_counts)
-        return self._sabre(source, plain, who)
+        return min(options, key=_gate_counts, default=None)
 
-    def _sabre(self, source: QuantumCircuit, plain: QuantumCircuit, who: str) -> Routed:
-        pieces = sorted(map(sorted, rx.connected_components(self._chip)), key=len, reverse=True)
-        largest = pieces[0] if pieces else []
-        fits = plain.num_qubits <= len(largest)
-        qubits = tuple(largest if fits else sorted(self._chip.node_indices()))
-        no_room = QSchedError(
-            f"{who} has no live layout on {self.device.name}: it uses {plain.num_qubits} qubits, "
-            f"and the largest working piece of the chip has {len(largest)}. Choose another device."
-        )
-        if plain.num_qubits > len(qubits) or len(largest) < 2:
-            raise no_room
+    def _sabre(
+        self,
+        source: QuantumCircuit,
+        plain: QuantumCircuit,
+        room: tuple[int, ...],
+        start: tuple[int, ...],
+    ) -> Routed:
+        """With swaps, on the qubits of `room`. `start` holds positions in it, if it is given."""
         level = 2 if self.optimize else 0
-        try:
-            if plain.has_control_flow_op():
-                given = self._start(plain, level, qubits)
-                manager = transpiler(self._target(qubits), level, self.seed, True, given)
-            else:
-                manager = self._manager(level, qubits)
-            wide = manager.run(plain)
-        except QiskitError as error:
-            raise error if fits else no_room from None
-        start = {q: i for i, q in enumerate(wide.layout.initial_index_layout())}
-        active = sorted(active_qubits(wide), key=lambda q: start[wide.find_bit(q).index])
-        circuit = cut_down(wide, active)
-        witness = tuple(qubits[wide.find_bit(q).index] for q in active)
+        if start:
+            wide = transpiler(self._target(room), level, self.seed, True, start).run(plain)
+        else:
+            wide = self._manager(level, room).run(plain)
+        role = {q: i for i, q in enumerate(wide.layout.initial_index_layout())}
+        active = sorted(_active(wide), key=role.__getitem__)
+        circuit = cut_down(wide, [wide.qubits[q] for q in active])
+        witness = tuple(room[q] for q in active)
         return Routed(source, circuit, survey(circuit)[0], witness, self.optimize)
 
-    def _start(self, plain: QuantumCircuit, level: int, qubits: tuple[int, ...]) -> tuple[int, ...]:
-        """Where the qubits of a circuit with control flow should start, as positions in `qubits`.
+    def _pairs(self, plain: QuantumCircuit) -> list[tuple[int, ...]]:
+        """The qubits of each two-qubit gate, in order, inside control flow too."""
+        operations = walk(self._manager(int(self.optimize)).run(plain))
+        return [
+            where for name, where, _ in operations if len(where) == 2 and name not in _NOT_GATES
+        ]
 
-        SABRE's layout does not look inside blocks, and would scatter their qubits over the chip.
-        """
-        flat = QuantumCircuit(plain.num_qubits)
-        for name, where, _ in walk(self._manager(level).run(plain)):
-            if len(where) == 2 and name not in _NOT_GATES:
-                flat.cx(*where)
-        return tuple(self._manager(0, qubits).run(flat).layout.initial_index_layout(True))
+    @cached_property
+    def _largest_piece(self) -> list[int]:
+        return max(map(sorted, rx.connected_components(self._chip)), key=len, default=[])
+
+    def _room(self, width: int, who: str) -> tuple[int, ...]:
+        """The qubits that SABRE may use: the chip's largest piece, or all if that is too small."""
+        largest = self._largest_piece
+        room = tuple(largest if width <= len(largest) else sorted(self._chip.node_indices()))
+        if width > len(room) or len(largest) < 2:
+            raise self._no_room(width, who)
+        return room
+
+    def _no_room(self, width: int, who: str) -> QSchedError:
+        return QSchedError(
+            f"{who} has no live layout on {self.device.name}: it uses {width} qubits, and the "
+            f"largest working piece of the chip has {len(self._largest_piece)}. "
+            "Choose another device."
+        )
 
     def _witness(self, width: int, edges: Edges) -> tuple[int, ...]:
         """A live layout that needs no swaps, if one turns up quickly."""
@@ -242,6 +391,17 @@ class Router:
             both_ways = dict.fromkeys([*live, *((b, a) for a, b in live)])
             target.add_instruction(real.operation_from_name(name), both_ways or None, name=name)
         return target
+
+
+def _active(circuit: QuantumCircuit) -> list[int]:
+    return [circuit.find_bit(qubit).index for qubit in active_qubits(circuit)]
+
+
+def _skeleton(width: int, pairs: Sequence[Sequence[int]]) -> QuantumCircuit:
+    flat = QuantumCircuit(width)
+    for pair in pairs:
+        flat.cx(*pair)
+    return flat
 
 
 def _gate_counts(routed: Routed) -> tuple[int, int]:

@@ -28,10 +28,15 @@ def qubit_terms(device: Device, terms: Terms, width: int) -> Floats:
     return table
 
 
-def score_layouts(device: Device, terms: Terms, layouts: Ints) -> Floats:
-    """The score of every row of `layouts`; infinite where one uses a dead part."""
+def score_layouts(
+    device: Device, terms: Terms, layouts: Ints, waits: Floats | float = 0.0
+) -> Floats:
+    """The score of every row of `layouts`; infinite where one uses a dead part.
+
+    `waits` is the log success of each row's idle time, if that counts.
+    """
     own = qubit_terms(device, terms, layouts.shape[1])
-    total = own[np.arange(layouts.shape[1]), layouts].sum(axis=1)
+    total = own[np.arange(layouts.shape[1]), layouts].sum(axis=1) + waits
     for name, qubits, count in terms:
         if name == COUPLER:
             a, b = layouts[:, qubits[0]], layouts[:, qubits[1]]
@@ -99,6 +104,6 @@ def custom_scores(
             "backend) and return (layout, score) pairs."
         ) from error
     scores = np.array([given.get(tuple(row), np.inf) for row in rows])
-    if not (scores >= 0).all() or not np.isfinite(scores).any():
+    if not (scores >= 0).all():
         raise QSchedError(f"cost_function must give {who} some scores, each 0 or more.")
     return scores

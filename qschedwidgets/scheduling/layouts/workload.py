@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -17,10 +18,12 @@ from ...circuits.guards import check_count
 from ...device.load import load_device
 from ...device.model import Device
 from .candidates import Candidates, Kind
-from .finding import Layout, LayoutFinder, Pool
-from .ranking import Ranking
-from .routing import Routed, Router
-from .scoring import BackendView, CostFunction, custom_scores, score_layouts
+from .finding import Layout
+from .pins import Groups, Pins, check_indices, pin_of_group
+from .ranker import Ranker
+from .ranking import Ranking, Shared
+from .routing import Place, Routed, Router
+from .scoring import CostFunction
 from .zones import Zones
 
 MOST_CANDIDATES = 2_000_000
@@ -58,11 +61,15 @@ def as_circuits(circuits: Any) -> list[QuantumCircuit]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Workload:
-    """Circuits routed for a device, with their layouts ranked."""
+    """Circuits routed for a device, with their layouts ranked.
+
+    `groups` holds the circuits that stay together, and the layouts that they share.
+    """
 
     device: Device
     routed: tuple[Routed, ...]
     rankings: tuple[Ranking, ...]
+    groups: dict[tuple[int, ...], Shared] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.routed)
@@ -82,17 +89,27 @@ class Workload:
         self, buffer: int, epsilon: float | None = None, keep: float | None = None
     ) -> Candidates:
         """The layouts within `epsilon` of the best, or the best fraction `keep`, or else all."""
-        groups: dict[tuple[Ranking, float], list[int]] = {}
-        for index, key in enumerate(zip(self.rankings, self.areas, strict=True)):
-            groups.setdefault(key, []).append(index)
+        alike: dict[tuple[Ranking | Shared, tuple[float, ...]], list[int]] = {}
+        grouped = {index for group in self.groups for index in group}
+        for index, (ranking, area) in enumerate(zip(self.rankings, self.areas, strict=True)):
+            if index not in grouped:
+                alike.setdefault((ranking, (area,)), []).append(index)
+        for group, shared in self.groups.items():
+            alike.setdefault((shared, tuple(self.areas[i] for i in group)), []).extend(group)
         zones, kinds = Zones(self.device, buffer), []
-        for (ranking, area), circuits in groups.items():
+        for (ranks, areas), circuits in alike.items():
+            if isinstance(ranks, Shared):
+                ranking, cutoff = ranks.ranking(areas, epsilon, keep), math.inf
+            else:
+                ranking, cutoff = ranks, ranks.cutoff(epsilon, keep)
             rows, scores = ranking.leaders
-            count = np.searchsorted(scores, ranking.cutoff(epsilon, keep), side="right")
-            rows, scores = rows[:count], scores[:count]
-            masks = zones.masks(ranking.pool.layouts[rows])
-            kind = Kind(tuple(circuits), ranking, area, rows, scores, masks, ranking.pool.complete)
-            kinds.append(kind.only(kind.spread(max(50, MOST_CANDIDATES // len(groups)))))
+            count = np.searchsorted(scores, cutoff, side="right")
+            rows, scores, pool = rows[:count], scores[:count], ranking.pool
+            masks, area = zones.masks(pool.layouts[rows]), sum(areas) / len(areas)
+            kind = Kind(
+                tuple(circuits), ranking, area, rows, scores, masks, pool.complete, len(areas)
+            )
+            kinds.append(kind.only(kind.spread(max(50, MOST_CANDIDATES // len(alike)))))
         return Candidates(zones, tuple(kinds))
 
 
@@ -103,18 +120,53 @@ def prepare(
     cost_function: CostFunction | None = None,
     progress: Progress = silent,
     optimize: bool = True,
+    *,
+    idle: bool = False,
+    pinned: Pins = (),
+    together: Groups = (),
 ) -> Workload:
     """Route the circuits, and find and score their layouts."""
     circuits, device = as_circuits(circuits), load_device(device)
     if cost_function is not None and not callable(cost_function):
         raise QSchedError(f"cost_function must be a function; got {brief(cost_function)}.")
     router = Router(device, whole_number("seed", seed, 0, MOST_SEED), optimize)
-    routed: dict[int, Routed] = {}
+    routed = route_all(router, circuits, pinned, together, progress)
+    return rank(device, routed, cost_function, progress, idle=idle, together=together)
+
+
+def route_all(
+    router: Router,
+    circuits: Sequence[QuantumCircuit],
+    pinned: Pins = (),
+    together: Groups = (),
+    progress: Progress = silent,
+    *,
+    parameters: bool = False,
+    who: Callable[[int, QuantumCircuit], str] = describe,
+) -> list[Routed]:
+    """Route each circuit: on its pin, on its group's place, or anywhere."""
+    check_indices(len(circuits), pinned, together)
+    pins = dict(pinned)
+    for group in together:
+        if pin := pin_of_group(group, pins):
+            pins = {i: pin[: circuits[i].num_qubits] for i in group} | pins
+    places = {i: router.pin(circuits[i], who(i, circuits[i]), pin) for i, pin in pins.items()}
+    common: dict[tuple[int, ...], Place] = {}
+    for group in together:
+        if len(group) > 1 and group[0] not in places:
+            different = {id(circuits[i]): i for i in group}
+            if (key := tuple(different)) not in common:
+                named = {who(i, circuits[i]): circuits[i] for i in different.values()}
+                common[key] = router.common_place(named, parameters)
+            places.update(dict.fromkeys(group, common[key]))
+    routed: dict[tuple[int, Place | None], Routed] = {}
     for index, circuit in enumerate(circuits):
         progress("Routing circuits", index, len(circuits))
-        if id(circuit) not in routed:
-            routed[id(circuit)] = router.route(circuit, describe(index, circuit))
-    return rank(device, [routed[id(circuit)] for circuit in circuits], cost_function, progress)
+        if (id(circuit), place := places.get(index)) not in routed:
+            routed[id(circuit), place] = router.route(
+                circuit, who(index, circuit), parameters=parameters, place=place
+            )
+    return [routed[id(circuit), places.get(index)] for index, circuit in enumerate(circuits)]
 
 
 def rank(
@@ -122,33 +174,36 @@ def rank(
     routed: Sequence[Routed],
     cost_function: CostFunction | None = None,
     progress: Progress = silent,
+    *,
+    idle: bool = False,
+    together: Groups = (),
 ) -> Workload:
-    """Find and score the layouts of routed circuits. Circuits with equal terms share the work."""
-    noisy = {name for name, table in device.errors.items() if table.any()} | {"coupler"}
-    keys = [
-        id(each) if cost_function else (each.width, tuple(t for t in each.terms if t[0] in noisy))
-        for each in routed
-    ]
-    finder = LayoutFinder(device, int(np.clip(600_000 // len(set(keys)), 400, 12_000)))
-    view = BackendView(device)
-    rankings: dict[object, Ranking] = {}
-    for index, (key, each) in enumerate(zip(keys, routed, strict=True)):
-        if key in rankings:
-            continue
-        progress("Finding layouts", index, len(routed))
-        pool, who, custom = finder.find(each), describe(index, each.source), None
-        if cost_function:
-            live = np.isfinite(score_layouts(device, each.terms, pool.layouts))
-            pool = Pool(pool.layouts[live], pool.complete)
-            if live.any():
-                custom = custom_scores(cost_function, each.circuit, pool.layouts, view, who)
-        rankings[key] = Ranking(device, each.terms, pool, custom)
-        if not len(rankings[key].leaders[0]):
-            raise QSchedError(
-                f"{who} has no live layout on {device.name}: every one needs an operation on a "
-                "qubit where it is dead or missing. Choose another device."
-            )
-    return Workload(device, tuple(routed), tuple(rankings[key] for key in keys))
+    """Find and score the layouts of circuits, as `route_all` gave them."""
+    ranker = Ranker(device, cost_function, idle)
+    numbers: dict[Hashable, int] = {}  # small keys, as a long one is hashed anew each time
+    key_of = {each: numbers.setdefault(ranker.key(each), len(numbers)) for each in set(routed)}
+    ranker.finder.share_among(len(numbers))
+    rankings: dict[int, Ranking] = {}
+    groups: dict[tuple[int, ...], Shared] = {}
+    shared: dict[Hashable, Shared] = {}
+    for group in together:
+        progress("Finding layouts", len(rankings), len(routed))
+        members = [routed[i] for i in group]
+        if len(group) > 1 and not members[0].pinned:
+            keys = [key_of[each] for each in members]
+            if (key := (*keys, *(each.witness for each in members))) not in shared:
+                whos = [describe(i, routed[i].source) for i in group]
+                shared[key] = ranker.together(members, keys, whos)
+            groups[group] = shared[key]
+            rankings.update(zip(group, shared[key].members, strict=True))
+    alone: dict[int, Ranking] = {}
+    for index, each in enumerate(routed):
+        if index not in rankings:
+            if key_of[each] not in alone:
+                progress("Finding layouts", index, len(routed))
+                alone[key_of[each]] = ranker.alone(each, describe(index, each.source))
+            rankings[index] = alone[key_of[each]]
+    return Workload(device, tuple(routed), tuple(rankings[i] for i in range(len(routed))), groups)
 
 
 def ranked_layouts(circuit: QuantumCircuit, device: Any, seed: int = 0) -> list[Layout]:

@@ -30,11 +30,12 @@ class Bound:
 
     load: float
     prices: Floats
+    tied: int = 1
 
     @property
     def batches(self) -> int:
         """No plan over these candidates has fewer batches."""
-        return max(1, math.ceil(self.load - 1e-6))
+        return max(self.tied, math.ceil(self.load - 1e-6))
 
 
 def pay(masks: Ints, prices: Floats) -> Floats:
@@ -52,15 +53,20 @@ _BITS = np.arange(256)[:, None] >> np.arange(8) & 1
 
 
 def lower_bound(
-    candidates: Candidates, progress: Progress = silent, deadline: float = math.inf
+    candidates: Candidates,
+    progress: Progress = silent,
+    deadline: float = math.inf,
+    demands: Floats | None = None,
 ) -> Bound:
     """The best bound found by column generation. Stopping early leaves it true, only weaker."""
     zones = candidates.zones
     # Kinds that differ only in cost pay the same.
-    alike: dict[bytes, tuple[Ints, int]] = {}
-    for kind in candidates.kinds:
+    alike: dict[bytes, tuple[Ints, float]] = {}
+    if demands is None:
+        demands = np.array([len(kind.circuits) for kind in candidates.kinds], dtype=float)
+    for kind, demand in zip(candidates.kinds, demands, strict=True):
         key = kind.masks[np.lexsort(kind.masks.T)].tobytes()
-        alike[key] = kind.masks, alike.get(key, (None, 0))[1] + len(kind.circuits)
+        alike[key] = kind.masks, alike.get(key, (None, 0))[1] + demand
     masks = np.concatenate([own for own, _ in alike.values()])
     counts = np.array([count for _, count in alike.values()], dtype=float)
     ends = np.cumsum([len(own) for own, _ in alike.values()])
@@ -92,7 +98,7 @@ def lower_bound(
         if close or time.monotonic() > deadline:
             break
         upper, prices = _least_busy(np.array(loads), np.array(owners), groups)
-    return best
+    return Bound(best.load, best.prices, max(kind.tied for kind in candidates.kinds))
 
 
 def _least(values: Floats, count: int) -> Ints:

@@ -36,6 +36,8 @@ def exact_packing(
     that there is no such plan.
     """
     kinds = candidates.kinds
+    if candidates.mates:
+        return None, False
     if len(candidates.kind_of) > _CIRCUITS or sum(map(len, kinds)) > _VERTICES:
         return None, False
     pairs = [(k, o) for k, kind in enumerate(kinds) for o in _undominated(kind, below is not None)]

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,8 +59,14 @@ def first_fit(candidates: Candidates, bound: Bound, seed: int) -> Table:
     for _ in range(bound.batches - 1):
         table.add_batch()
     for circuit in sorted(candidates.kind_of, key=lambda c: -need[candidates.kind_of[c]]):
-        table.put(circuit, *table.cheapest(circuit, len(table.members) - 1))
-        if table.crowded:
+        if circuit in table.where:  # it came with one that it is tied to
+            continue
+        table.place(circuit, len(table.members) - 1)
+        if table.crowded and circuit in table.mates:
+            for _ in table.crowded:
+                table.add_batch()
+            table.place(circuit)
+        elif table.crowded:
             table.lift(circuit)
             table.put(circuit, table.add_batch(), int(table.menu[circuit].base.argmin()))
     return table
@@ -85,6 +91,11 @@ class Search:
 
     def steps(self) -> Iterator[SearchStep]:
         """Run the search. The last step holds the plan."""
+        bound = yield from self.fewest()
+        yield from self.cheapest(bound)
+
+    def fewest(self) -> Generator[SearchStep, None, Bound]:
+        """The first half: as few batches as can be found."""
         bound = lower_bound(self.candidates, self.progress, self.deadline)
         self.bound = bound.batches
         yield self._explain(bound)
@@ -94,7 +105,12 @@ class Search:
         yield self._step(2, f"{text}: {plural(len(self.best), 'batch')}.")
         yield from self._close_batches(table, bound)
         yield from self._prove(bound)
-        yield from self._try_greedy(bound)
+        return bound
+
+    def cheapest(self, bound: Bound) -> Iterator[SearchStep]:
+        """The second half: the least cost in those batches."""
+        if not self.candidates.mates:
+            yield from self._try_greedy(bound)
         if self.enough is None or len(self.best) <= self.enough:
             yield from self._cheapen(bound)
         verdict = "meets the bound, so no plan has fewer"
@@ -141,7 +157,7 @@ class Search:
             lightest = int((table.load @ worth).argmin())
             evicted = table.close_batch(lightest)
             for circuit in evicted:
-                table.put(circuit, *table.cheapest(circuit))
+                table.place(circuit)
             if narrate:
                 text = f"Remove batch {lightest + 1}. Its circuits ({listed(evicted)}) squeeze in"
                 yield self._snapshot(table, 4, f"{text} where they overlap least.", None)

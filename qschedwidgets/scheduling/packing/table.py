@@ -80,6 +80,7 @@ class Table:
         seed: int,
     ) -> None:
         self.menu = {circuit: menus[k] for circuit, k in candidates.kind_of.items()}
+        self.mates = candidates.mates
         self.random = random.Random(seed).random  # the one method that Python keeps stable
         self.load = np.zeros((len(packing), len(candidates.zones)), dtype=np.int64)
         self.weight = np.full_like(self.load, weight)
@@ -140,10 +141,26 @@ class Table:
         item, column = divmod(int(paid.argmin()), len(batches))
         return int(batches[column]), item
 
+    def place(self, circuit: int, home: int | None = None) -> None:
+        """Put a circuit where it pays least. Those tied to it come too, wherever they were."""
+        if circuit not in self.mates:
+            self.put(circuit, *self.cheapest(circuit, home))
+            return
+        mates, menu = self.mates[circuit], self.menu[circuit]
+        for mate in mates:
+            if mate in self.where:
+                self.lift(mate)
+        self.moves += len(mates)
+        batches = np.roll(np.arange(len(self.load)), int(self.random() * len(self.load)))
+        paid = menu.touch @ np.ascontiguousarray((self.load * self.weight)[batches].T) + menu.base
+        item = int(np.sort(paid, axis=1)[:, : len(mates)].sum(axis=1).argmin())
+        for mate, batch in zip(mates, batches[np.argsort(paid[item], kind="stable")], strict=False):
+            self.put(mate, int(batch), item)
+
     def move(self, circuit: int) -> bool:
         """Move a circuit to where it pays least. Returns whether that is somewhere new."""
         self.mover, before = circuit, self.lift(circuit)
-        self.put(circuit, *self.cheapest(circuit, before[0]))
+        self.place(circuit, before[0])
         return self.where[circuit] != before
 
     def settle(self) -> None:
