@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from functools import cache, lru_cache
 from typing import Any, ClassVar, Self
 from weakref import WeakSet
@@ -17,19 +17,19 @@ from ..device.load import load_device
 from ..device.model import Device
 from ..device.snapshots import device_names, device_size
 from ..figures.style import shortened
-from ..scheduling.layouts.workload import Workload, as_circuits, prepare, rank
+from ..scheduling.layouts.workload import Workload, as_circuits, rank
 from ..scheduling.plan import Plan
-from ..scheduling.schedule import solve
+from ..scheduling.schedule import solve, workload_for
 from ..scheduling.settings import DEFAULT_EPSILON, METHODS, Settings
 from ..ui.nodes import Node, controls, menu
 from ..ui.panel import Panel, Setting, count
 
 Example = tuple[tuple[str, int], ...]
 
-CHIP = ("circuits", "device", "seed", "optimize")
+CHIP = ("circuits", "device", "seed", "optimize", "idle", "pinned", "together")
 """The settings that layouts depend on."""
 
-INPUTS = (*CHIP, "buffer", "epsilon", "keep", "max_batches", "method", "time_limit")
+INPUTS = (*CHIP, "buffer", "epsilon", "keep", "max_batches", "method", "time_limit", "asked")
 """The settings that a plan depends on."""
 
 _TRADE_OFFS = ("epsilon", "keep", "max_batches")
@@ -93,6 +93,11 @@ class Explorer(Panel):
     max_batches: Setting[int | None] = Setting(None, _option, shared=True)
     method = Setting("auto", _option, shared=True)
     time_limit = Setting(60.0, _option, shared=True)
+    # The `shots` of `schedule`. That name is the simulation's in `ResultsExplorer`.
+    asked: Setting[Any] = Setting(None, lambda _, v: _option("shots", v), ["circuits"], shared=True)
+    idle = Setting(False, _option, shared=True)
+    pinned: Setting[Any] = Setting((), _option, ["circuits", "device"], shared=True)
+    together: Setting[Any] = Setting((), _option, ["circuits"], shared=True)
 
     _example: ClassVar[Example] = (
         ("real_amplitudes", 3), ("qaoa", 4), ("real_amplitudes", 5), ("trotter", 3),
@@ -125,8 +130,9 @@ class Explorer(Panel):
         return cls(_plan=plan, **state)
 
     def _adopt(self, plan: Plan) -> None:
-        circuits = Circuits(p.routed.source for p in plan.placements)
-        self.update(circuits=circuits, device=plan.device, **asdict(plan.settings))
+        circuits = Circuits(own[0].routed.source for own in plan.by_circuit)
+        options = asdict(plan.settings)
+        self.update(circuits=circuits, device=plan.device, asked=options.pop("shots"), **options)
         self._model.pinned["routed", self._chip_key] = plan
         self._model.pinned["plan", (self._chip_key, plan.settings)] = plan
 
@@ -151,20 +157,22 @@ class Explorer(Panel):
 
     @property
     def _options(self) -> Settings:
-        return Settings.of(self)
+        names = (field.name for field in fields(Settings) if field.name != "shots")
+        return Settings(shots=self.asked, **{name: getattr(self, name) for name in names})
 
     @property
     def _chip_key(self) -> Hashable:
-        return self.circuits, self.device, self.seed, self.optimize
+        return tuple(getattr(self, name) for name in CHIP)
 
     def _workload(self) -> Workload:
-        circuits, device, seed, optimize = self.circuits, self.device, self.seed, self.optimize
+        circuits, device, options = self.circuits, self.device, self._options
         given: Plan | None = self._model.pinned.get(("routed", self._chip_key))
 
         def work(progress: Progress) -> Workload:
-            if given:
-                return rank(device, [p.routed for p in given.placements], None, progress)
-            return prepare(circuits, device, seed, None, progress, optimize)
+            if given and not (options.pinned or options.together):
+                routed = [own[0].routed for own in given.by_circuit]
+                return rank(device, routed, None, progress, idle=options.idle)
+            return workload_for(circuits, device, options, None, progress)
 
         return self._model.slow("workload", self._chip_key, work)
 

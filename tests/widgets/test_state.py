@@ -66,7 +66,7 @@ def test_any_sequence_of_clicks_leaves_it_usable(data):
 
 def test_a_change_flows_to_later_stages_without_routing_again(monkeypatch):
     bench = qs.Workbench(mixed(5), "kolkata")
-    monkeypatch.setattr(explorer, "prepare", None)
+    monkeypatch.setattr(explorer, "workload_for", None)
     stages, seen = bench.stages, []
     bench.observe(lambda change: seen.append(len(bench.plan.batches)), "epsilon")
     stages["results"].simulate()
