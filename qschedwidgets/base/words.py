@@ -1,7 +1,8 @@
-"""Lists of things, as a sentence has them."""
+"""Lists and chances, as a sentence has them."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 
@@ -17,3 +18,10 @@ def named_qubits(qubits: Iterable[int]) -> str:
     """Qubits for a sentence: "qubit 4" or "qubits 4 and 7"."""
     numbers = list(qubits)
     return f"qubit{'s' * (len(numbers) != 1)} {listed(numbers)}" if numbers else "no qubits"
+
+
+def percent(chance: float) -> str:
+    """A chance to two figures, without an exponent."""
+    if not 1e-6 <= chance < 0.1:
+        return f"{chance:.0%}"
+    return f"{100 * chance:.{1 - math.floor(math.log10(100 * chance))}f}%"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,10 +10,11 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from ..base.errors import plural
-from ..base.words import named_qubits
+from ..base.words import named_qubits, percent
+from ..circuits.naming import turn_name
 from ..device.model import Device
 from ..scheduling.plan import Placement
-from .gates import Symbol, symbols, turn_name, wire_order
+from .gates import Symbol, symbols, wire_order
 from .style import INK, MUTED, PAPER, Spec, colour, drawing, ink_on, plain, scatter, segments
 
 # One scale for every circuit and layout, so that a move to noisier qubits is seen to darken.
@@ -35,13 +35,6 @@ Placed = list[tuple[float, Symbol]]
 def cost_shade(error: float) -> str:
     """The colour of an operation that goes wrong so often."""
     return _SHADES[sum(error >= step for step in _STEPS)] if error else PAPER
-
-
-def percent(chance: float) -> str:
-    """A chance to two figures, without an exponent."""
-    if not 1e-6 <= chance < 0.1:
-        return f"{chance:.0%}"
-    return f"{100 * chance:.{1 - math.floor(math.log10(100 * chance))}f}%"
 
 
 def placement_figure(placement: Placement, columns: int = 22, rows: int = 12) -> Spec:

@@ -6,8 +6,10 @@ import pytest
 from qiskit import QuantumCircuit
 
 import qschedwidgets as qs
-from qschedwidgets.figures.circuit import circuit_figure, cost_shade, percent, placement_figure
-from qschedwidgets.figures.gates import symbols, turn_name
+from qschedwidgets.base.words import percent
+from qschedwidgets.circuits.naming import turn_name
+from qschedwidgets.figures.circuit import circuit_figure, cost_shade, placement_figure
+from qschedwidgets.figures.gates import symbols
 from qschedwidgets.figures.style import as_figure
 from tests.oddities import oddities
 
