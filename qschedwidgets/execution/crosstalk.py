@@ -45,7 +45,10 @@ class Crosstalk:
         for number, p in enumerate(batch.placements):
             times = timeline(p.circuit, device.target, p.qubits)
             for position, item in enumerate(p.circuit.data):
-                if item.name in device.coupler_gates and times[position][0] > times[position][1]:
+                if (
+                    item.name in (*device.coupler_gates, "rzz")
+                    and times[position][0] > times[position][1]
+                ):
                     ends = [p.qubits[p.circuit.find_bit(qubit).index] for qubit in item.qubits]
                     gates.append((number, position, *ends))
                     spans.append(times[position])

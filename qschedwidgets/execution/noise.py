@@ -43,7 +43,7 @@ class DeviceNoise:
 
     def _gate_error(self, name: str, qubits: tuple[int, ...]) -> Any:
         target, tables = self.device.target, self.device.errors
-        if name == "delay" or not (name in tables or name in self.device.coupler_gates):
+        if name == "delay" or not (name in tables or name in (*self.device.coupler_gates, "rzz")):
             return None
         operation, entry = target.operation_from_name(name), target[name].get(qubits)
         error = getattr(entry, "error", None)

@@ -15,6 +15,7 @@ from ...base.errors import QSchedError, reason
 from ...circuits.guards import repeats
 from ...circuits.wires import walk
 from ...device.model import Device
+from .fractional import folded
 from .idling import delay_seconds
 from .passes import translator
 from .routing import Routed
@@ -29,7 +30,7 @@ def _runs(circuit: QuantumCircuit, target: Target, qubits: Sequence[int] | None 
 
 def fit(routed: Routed, device: Device, qubits: Sequence[int], who: str) -> QuantumCircuit:
     """The circuit with each two-qubit gate as its coupler runs it. Qubit i stays `qubits[i]`."""
-    circuit = routed.circuit
+    circuit = folded(routed.circuit, device, qubits)
     if _runs(circuit, device.target, qubits):
         return circuit.copy()
     target = device.subtarget(qubits)

@@ -20,6 +20,7 @@ from ...circuits.delays import in_dt
 from ...circuits.guards import check_circuit
 from ...circuits.wires import active_qubits, cut_down, walk
 from ...device.model import CONTROL_FLOW, COUPLER, Device
+from .fractional import offers_rzz
 from .passes import transpiler
 
 Edges = tuple[tuple[int, int], ...]
@@ -131,10 +132,11 @@ def graph_of(size: int, edges: Edges) -> rx.PyGraph[int, None]:
 
 
 class Router:
-    """Routes circuits for one device, over its live couplers only."""
+    """Routes circuits for one device, over its live couplers only. `rzz` allows that gate."""
 
-    def __init__(self, device: Device, seed: int, optimize: bool = True) -> None:
+    def __init__(self, device: Device, seed: int, optimize: bool = True, rzz: bool = True) -> None:
         self.device, self.seed, self.optimize = device, seed, optimize
+        self._gates = [*device.coupler_gates[:1], *["rzz"] * (rzz and offers_rzz(device))]
         self._chip = graph_of(device.num_qubits, device.live_couplers)
         self._chip.remove_nodes_from(sorted(device.dead_qubits))
         self._managers: dict[tuple[int, tuple[int, ...]], PassManager] = {}
@@ -387,7 +389,7 @@ class Router:
                 target.add_instruction(operation, name=name)
         inside = (pair for pair in self.device.live_couplers if local.keys() >= set(pair))
         live = [(local[a], local[b]) for a, b in inside]
-        for name in self.device.coupler_gates[:1]:
+        for name in self._gates:
             both_ways = dict.fromkeys([*live, *((b, a) for a, b in live)])
             target.add_instruction(real.operation_from_name(name), both_ways or None, name=name)
         return target
