@@ -27,15 +27,19 @@ def split(plan: Plan, result: Any) -> Results:
     pubs = list(result) if isinstance(result, Iterable) else [result]
     if not all(hasattr(getattr(pub, "data", None), "keys") for pub in pubs):
         raise QSchedError(f"Expected a sampler's result; got {brief(result)}. {_REMEDY}")
-    if len(pubs) != len(plan.batches):
+    # Batches that differ only in their values travel as the rows of one pub, named as the first.
+    rows = [(pub, row) for pub in pubs for row in range(getattr(pub.data, "size", 1))]
+    if len(rows) != len(plan.batches):
         raise QSchedError(
             f"The plan has {plural(len(plan.batches), 'batch')}, and the result has "
-            f"{plural(len(pubs), 'item')}. {_REMEDY}"
+            f"{plural(len(rows), 'item')}. {_REMEDY}"
         )
     parts, kept = [], [list[Bools]() for _ in plan.by_circuit]
-    for number, (batch, pub) in enumerate(zip(plan.batches, pubs, strict=True), start=1):
-        mark = (pub.metadata.get("circuit_metadata") or {}).get("qschedwidgets", batch.fingerprint)
-        if mark != batch.fingerprint:
+    for number, (batch, (pub, row)) in enumerate(zip(plan.batches, rows, strict=True), start=1):
+        sent = plan.batches[number - 1 - row]
+        mark = (pub.metadata.get("circuit_metadata") or {}).get("qschedwidgets", sent.fingerprint)
+        alike = [p.qubits for p in batch.placements] == [p.qubits for p in sent.placements]
+        if mark != sent.fingerprint or not alike:
             raise QSchedError(f"Item {number} of the result is from another batch. {_REMEDY}")
         arrays = [each for each in pub.data.values() if isinstance(each, BitArray)]
         shots = arrays[0].num_shots if arrays else pub.metadata.get("shots", plan.shots or 0)
@@ -44,7 +48,7 @@ def split(plan: Plan, result: Any) -> Results:
                 f"Item {number} of the result has {plural(shots, 'shot')}, and the plan needs "
                 f"{plan.shots:,}. Run the batches with shots=plan.shots."
             )
-        parts.append(tuple(_marginal(p, pub.data, shots, number) for p in batch.placements))
+        parts.append(tuple(_marginal(p, pub.data, row, shots, number) for p in sent.placements))
         for p, bits in zip(batch.placements, parts[-1], strict=True):
             kept[p.index].append(bits[: p.shots])
     circuits = tuple(
@@ -54,16 +58,16 @@ def split(plan: Plan, result: Any) -> Results:
     return Results(plan, circuits, result, parts=tuple(parts))
 
 
-def _marginal(placement: Placement, data: Any, shots: int, number: int) -> Bools:
+def _marginal(placement: Placement, data: Any, row: int, shots: int, number: int) -> Bools:
     columns = [np.zeros((shots, 0), dtype=bool)]
     for name, register in zip(placement.registers, placement.routed.circuit.cregs, strict=True):
         array = data[name] if name in data else None  # noqa: SIM401 - a DataBin has no `get`
-        if not isinstance(array, BitArray) or array.num_bits != register.size or array.size != 1:
+        if not isinstance(array, BitArray) or array.num_bits != register.size:
             raise QSchedError(
                 f"Item {number} of the result lacks register {name} with "
                 f"{plural(register.size, 'bit')}, for circuit {placement.index} "
                 f"({brief(placement.name)}). {_REMEDY}"
             )
-        octets = array.array.reshape(shots, -1)[:, ::-1]
+        octets = array.array.reshape(array.size, shots, -1)[row, :, ::-1]
         columns.append(np.unpackbits(octets, axis=1, count=register.size, bitorder="little") > 0)
     return in_source_order(placement.routed.source, np.hstack(columns))
