@@ -39,7 +39,7 @@ def plan_facts(plan: Plan) -> Markup:
             plural(plan.executions, "execution"),
             f"{each}; lower bound {plan.executions_bound:,}",
         )
-    success = f"{plan.mean_success:.3f}" if plan.device.has_error_rates else "unknown"
+    success = f"{plan.mean_success:.3f}" if plan.scored else "unknown"
     packed, unpacked = plan.billed_time(), plan.billed_time(packed=False)
     shots = "" if plan.shots else f" at {USUAL_SHOTS:,} shots"
     headlines = facts(

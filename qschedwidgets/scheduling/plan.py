@@ -214,9 +214,19 @@ class Plan:
         """The sum over the circuits of score times area."""
         return sum(_mean_score(own) * own[0].area for own in self.by_circuit)
 
+    @cached_property
+    def scored(self) -> bool:
+        """Whether the scores tell anything: they come from error rates, or from a cost function."""
+        return self.device.has_error_rates or any(p.score for p in self.placements)
+
     @property
     def mean_success(self) -> float:
-        """The mean of 1 - score: the estimated chance that a circuit runs without error."""
+        """The mean of 1 - score: the estimated chance that a circuit runs without error.
+
+        It is NaN if the device has no error rates to estimate it from.
+        """
+        if not self.scored:
+            return math.nan
         return fmean(1 - _mean_score(own) for own in self.by_circuit)
 
     @property
@@ -335,8 +345,8 @@ class Plan:
                 "name": own[0].name,
                 **({"shots": asked[index], "placements": len(own)} if asked else {}),
                 "batch": first[index],
-                "score": _mean_score(own),
-                "best_score": own[0].best_score,
+                "score": _mean_score(own) if self.scored else None,
+                "best_score": own[0].best_score if self.scored else None,
                 "qubits": list(own[0].qubits),
             }
             for index, own in ((own[0].index, own) for own in self.by_circuit)

@@ -16,6 +16,7 @@ from qiskit.transpiler.passes import UnrollForLoops
 
 from ...base.errors import QSchedError, brief, plural, reason
 from ...base.words import named_qubits
+from ...circuits.definitions import as_defined
 from ...circuits.delays import in_dt
 from ...circuits.guards import check_circuit
 from ...circuits.wires import active_qubits, cut_down, walk
@@ -211,6 +212,7 @@ class Router:
 
     def _checked(self, circuit: QuantumCircuit, who: str, parameters: bool) -> QuantumCircuit:
         """The circuit on its active qubits, once we know that the device could run it."""
+        circuit = as_defined(circuit, self.device.target)
         device, active = self.device, active_qubits(circuit)
         if not active:
             raise QSchedError(f"{who} has no gates or measurements. Add some, or leave it out.")
