@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -25,13 +26,14 @@ from .style import (
     colour,
     frame,
     ink_on,
+    keyed,
     plain,
     scatter,
     segments,
     shortened,
 )
 
-_MOST_POINTS = 300
+_MOST_POINTS, _MOST_PARTS = 300, 10
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross")
 _HOLLOW = {"color": PAPER, "size": 9, "symbol": "diamond", "line": {"color": INK, "width": 1.5}}
 
@@ -79,18 +81,32 @@ def ranking_figure(scores: Floats, cutoff: float, picked: int, circuit: int) -> 
     )
 
 
-def parts_figure(parts: Sequence[tuple[str, tuple[int, ...], int, float]], circuit: int) -> Spec:
-    """The largest shares of one layout's score."""
+def parts_figure(
+    parts: Sequence[tuple[str, tuple[int, ...], int, float]], circuit: int, score: float
+) -> Spec:
+    """What one layout's score is made of. What the parts leave of it is idle time."""
     losses: dict[str, float] = {}
+    keys: dict[str, str] = {}
     for name, qubits, count, error in parts:
         label = f"readout {qubits[0]}" if name == "measure" else "one-qubit gates"
         if name == COUPLER:
             label = f"coupler {min(qubits)}–{max(qubits)}"
+        keys[label] = f"q{qubits[0]}" if name == "measure" else ""
+        if name == COUPLER:
+            keys[label] = f"k{min(qubits)}-{max(qubits)}"
         losses[label] = 1 - (1 - losses.get(label, 0)) * (1 - error) ** count
-    top = sorted(losses, key=losses.__getitem__)[-10:]
+    if (works := math.prod(1 - loss for loss in losses.values())) > 1 - score + 1e-9:
+        losses["the rest, such as waiting"] = 1 - (1 - score) / works
+    top = sorted(losses, key=losses.__getitem__)
+    if len(top) > _MOST_PARTS:
+        small, top = top[: 1 - _MOST_PARTS], top[1 - _MOST_PARTS :]
+        top.insert(0, f"{len(small)} smaller parts")
+        losses[top[0]] = 1 - math.prod(1 - losses[label] for label in small)
     bar = _bar("parts", (losses[k] for k in top), top, orientation="h")
     bar["marker"] = {"color": colour(circuit)}
     xaxis = axis("chance that this part fails", tickformat=".1%")
+    bar["hovertext"] = [f"{label}: goes wrong in {losses[label]:.2%} of shots" for label in top]
+    bar = keyed(bar, (keys.get(label, "") for label in top))
     return frame([bar], 70 + 19 * len(top), xaxis=xaxis, yaxis=axis(showgrid=False, dtick=1))
 
 
@@ -103,8 +119,8 @@ def scores_figure(plan: Plan) -> Spec:
     here = {"color": [colour(i) for i in x], "size": 13 if len(x) < 50 else 7}
     data = [
         segments("loss", gaps, MUTED, 2),
-        scatter("in this plan", x, (round(p.score, 4) for p in own), "markers", marker=here,
-                hovertext=hover, customdata=x),
+        keyed(scatter("in this plan", x, (round(p.score, 4) for p in own), "markers", marker=here,
+                      hovertext=hover, customdata=x), (f"c{i}" for i in x)),
         scatter("on its best layout", x, (round(p.best_score, 4) for p in own), "markers",
                 marker=_HOLLOW | {"size": 7 if len(x) < 50 else 4}),
     ]  # fmt: skip
@@ -121,6 +137,7 @@ def stacks_figure(plan: Plan, across: int) -> Spec:
     bar |= {"marker": {"color": fills, "line": {"color": PAPER, "width": 1}}, "textangle": 0}
     bar |= {"text": [f"#{p.index}" for _, p in own], "textfont": {"color": [*map(ink_on, fills)]}}
     bar |= {"textposition": "inside", "insidetextanchor": "middle"}
+    bar = keyed(bar, (f"c{p.index}" for _, p in own))
     xaxis = axis("batch", range=[0.4, across + 0.6], dtick=max(1, across // 8))
     yaxis = axis("qubits in use", range=[0, plan.device.num_qubits])
     return frame([bar], 300, xaxis=xaxis, yaxis=yaxis, barmode="stack", bargap=0.15)
@@ -178,6 +195,7 @@ def fidelity_figure(results: Results) -> Spec:
                 },
                 hovertext=[f"Circuit {i}, {name}: {value:.3f}" for i, value, _ in known],
                 customdata=[i for i, _, _ in known],
+                meta={"keys": [f"c{i}" for i, _, _ in known]},
             )
         )
     return frame(data, xaxis=_circuit_axis(len(results)), yaxis=axis("fidelity, with 95% interval"))
@@ -225,7 +243,7 @@ def frontier_figure(points: Sequence[FrontierPoint], picked: Plan) -> Spec:
 
 
 def queue_figure(run: QueueRun, now: float) -> Spec:
-    """Each circuit's wait and run up to `now`, and when it would start with one circuit a job."""
+    """Each circuit's wait and run up to `now`, and when it would start unpacked."""
     shown = _some(len(run.arrivals))
     come = [i for i in shown if run.arrivals[i] <= now]
     start = {i: run.arrivals[i] + run.waits[i] for i in come}
@@ -242,6 +260,7 @@ def queue_figure(run: QueueRun, now: float) -> Spec:
             come,
             "markers",
             marker={"color": INK, "size": 6},
+            meta={"keys": [f"c{i}" for i in come]},
         ),
         running | {"hoverinfo": "skip"},
         scatter(
@@ -252,7 +271,7 @@ def queue_figure(run: QueueRun, now: float) -> Spec:
     return frame(
         data,
         360,
-        xaxis=axis("time, in jobs", range=[-0.3, max(alone) + run.job_time + 0.3]),
+        xaxis=axis("time, in batches", range=[-0.3, max(alone) + run.job_time + 0.3]),
         yaxis=axis("circuit", range=[len(run.arrivals) - 0.3, -0.7], showgrid=False),
         shapes=[line | {"line": {"color": BAD, "width": 1.5}}],
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -16,12 +17,12 @@ from .style import (
     GOOD,
     INK,
     MUTED,
-    PAPER,
     Spec,
     colour,
     drawing,
     ink_on,
-    scatter,
+    keyed,
+    points,
     segments,
 )
 
@@ -37,15 +38,17 @@ def _positions(graph: CompatibilityGraph) -> list[tuple[float, float]]:
     return [(round(_RADIUS * math.cos(a), 2), round(_RADIUS * math.sin(a), 2)) for a in angles]
 
 
-def _handles(at: Sequence[Sequence[float]], edges: Sequence[Edge]) -> tuple[list[float], ...]:
+@lru_cache(maxsize=4)
+def _handles(graph: CompatibilityGraph) -> dict[Edge, list[float]]:
     """A point on each edge to click, as far as it can be from those of earlier edges."""
+    at, edges = _positions(graph), graph.edges
     shares = np.array([[0.5], [0.4], [0.6], [0.3], [0.7], [0.22], [0.78]])
-    points = np.zeros((len(edges), 2))
+    found = np.zeros((len(edges), 2))
     for i, edge in enumerate(edges):
         options = shares * at[edge.u] + (1 - shares) * at[edge.v]
-        apart = np.linalg.norm(options[:, None] - points[:i], axis=2)
-        points[i] = options[apart.min(axis=1, initial=1).argmax()]
-    return tuple(points.round(2).T.tolist())
+        apart = np.linalg.norm(options[:, None] - found[:i], axis=2)
+        found[i] = options[apart.min(axis=1, initial=1).argmax()]
+    return dict(zip(edges, found.round(2).tolist(), strict=True))
 
 
 def graph_figure(
@@ -56,12 +59,13 @@ def graph_figure(
     clique: Collection[int] = (),
     dimmed: Collection[int] = (),
     marked: Collection[int] = (),
+    pairs: bool = False,
 ) -> Spec:
     """The edges given, by their "raw" or "flipped" weights, by their "components", or "plain".
 
     One vertex in `focus` lights its edges; two light the edge between them, or its absence.
     The `clique` and the `marked` vertices are squares. A click gives a list of one vertex, or of
-    an edge's two.
+    an edge's two. With `pairs`, a click on one vertex and a hover over another lights the pair.
     """
     at, vertices = _positions(graph), graph.vertices
     size = min(34, 2 * math.pi * _RADIUS * _UNIT / (1.35 * len(vertices) + 2))
@@ -71,16 +75,17 @@ def graph_figure(
 
     heaviest = max(map(weight, graph.edges), default=0) or 1
     home = {v: k for k, component in enumerate(graph.components) for v in component}
-    tint = FAINT if len(clique) > 1 or len(edges) > 150 else MUTED
+    tint = FAINT if len(clique) > 1 or len(graph.edges) > 150 else MUTED
     groups: dict[tuple[str, float, str], list[Edge]] = {}
     for edge in edges:
-        width = 0.6 + 0.8 * round(3 * weight(edge) / heaviest) * min(1, 40 / len(edges))
+        width = 0.6 + 0.8 * round(3 * weight(edge) / heaviest) * min(1, 40 / len(graph.edges))
         style = tint, width, "solid"
         if show == "components":
             style = _PARTS[home[edge.u] % len(_PARTS)]
         groups.setdefault(style, []).append(edge)
     data = [
         segments("edges", ((at[e.u], at[e.v]) for e in own), *style)
+        | {"meta": {"keys": [f"e{e.u}-{e.v}" for e in own], "data": [[e.u, e.v] for e in own]}}
         for style, own in groups.items()
     ]
     data.append(segments("clique", ((at[u], at[v]) for u, v in combinations(clique, 2)), GOOD, 5))
@@ -89,53 +94,51 @@ def graph_figure(
     missing = [(at[focus[0]], at[focus[1]])] if len(focus) == 2 and not lit else []
     data.append(segments("missing", missing, BAD, 3, "dot"))
 
-    x, y = _handles(at, edges)
+    spots = _handles(graph)
     hover = [
-        f"{'–'.join(graph.labels([e.u, e.v]))}: raw {e.raw:.4f}, flipped {graph.weight(e):.4f}"
+        f"<b>{'–'.join(graph.labels([e.u, e.v]))}</b>: raw {e.raw:.4f}, "
+        f"flipped {graph.weight(e):.4f}"
         for e in edges
     ]
-    handles = {"size": 5 if len(edges) < 80 else 2, "color": tint}
-    pairs = [[e.u, e.v] for e in edges]
-    data.append(
-        scatter("weights", x, y, "markers", marker=handles, hovertext=hover, customdata=pairs)
+    handles = points(
+        "weights",
+        (spots[edge] for edge in edges),
+        marker={"size": 5 if len(graph.edges) < 80 else 2, "color": tint},
+        hovertext=hover,
+        customdata=[[e.u, e.v] for e in edges],
     )
+    data.append(keyed(handles, (f"e{e.u}-{e.v}" for e in edges)))
     labelled = lit if len(focus) == 2 or len(edges) > _LABELLED else edges
-    notes: list[Spec] = [
-        {"x": x[i], "y": y[i], "text": f"{weight(edge):.3f}", "showarrow": False, "bgcolor": PAPER}
-        for i, edge in enumerate(edges)
-        if show in ("raw", "flipped") and edge in labelled[:_LABELLED]
+    notes = [
+        ((spots[edge][0], spots[edge][1] - 0.3), f"{weight(edge):.3f}")
+        for edge in labelled[: _LABELLED * (show in ("raw", "flipped"))]
     ]
     if show == "components":
-        notes = [
-            {"x": 1.31 * px, "y": 1.19 * py, "text": f"comp. {home[v] + 1}", "showarrow": False}
-            for v, (px, py) in enumerate(at)
-        ]
+        notes = [((1.31 * x, 1.19 * y), f"comp. {home[v] + 1}") for v, (x, y) in enumerate(at)]
     fills = [FAINT if v in dimmed else colour(vertex.circuit) for v, vertex in enumerate(vertices)]
     squares = {*clique, *marked}
     outlined = [v in focus or v in squares for v in range(len(vertices))]
-    data.append(
-        scatter(
-            "vertices",
-            (p[0] for p in at),
-            (p[1] for p in at),
-            "markers+text",
-            marker={
-                "size": size,
-                "color": fills,
-                "symbol": ["square" if v in squares else "circle" for v in range(len(vertices))],
-                "line": {"color": INK, "width": [3 * each for each in outlined]},
-            },
-            text=[vertex.label for vertex in vertices],
-            textfont={
-                "size": 0.45 * size,
-                "color": [MUTED if f == FAINT else ink_on(f) for f in fills],
-            },
-            hovertext=[
-                f"<b>{v.label}</b>: score {v.layout.score:.4f} × area {v.area:.2f} = {v.cost:.4f}"
-                for v in vertices
-            ],
-            customdata=[[v] for v in range(len(vertices))],
-        )
+    dots = points(
+        "vertices",
+        at,
+        [vertex.label for vertex in vertices],
+        marker={
+            "size": size,
+            "color": fills,
+            "symbol": ["square" if v in squares else "circle" for v in range(len(vertices))],
+            "line": {"color": INK, "width": [3 * each for each in outlined]},
+        },
+        textfont={"size": 0.45 * size, "color": [*map(ink_on, fills)]},
+        hovertext=[
+            f"<b>{v.label}</b>: score {v.layout.score:.4f} × area {v.area:.2f} = {v.cost:.4f}"
+            for v in vertices
+        ],
+        customdata=[[v] for v in range(len(vertices))],
     )
+    font = {"size": 14, "color": INK}
+    data.append(keyed(dots, (f"v{v}" for v in range(len(vertices)))))
+    data.append(points("notes", (n[0] for n in notes), [n[1] for n in notes], textfont=font))
     reach = _RADIUS + (2.0 if show == "components" else 0.7)
-    return drawing(data, (-reach, reach, -reach, reach), _UNIT, annotations=notes)
+    return drawing(
+        [], (-reach, reach, -reach, reach), _UNIT, over=data, meta={"most": 1.0, "pairs": pairs}
+    )

@@ -10,12 +10,11 @@ from ..base.tables import Row, cell_text
 from .style import colour, ink_on, shortened
 
 
-def badge(circuit: int, text: object = None) -> Markup:
-    """Text on a circuit's colour: by default, its number."""
+def badge(circuit: int, text: object = None, key: str = "") -> Markup:
+    """Text on a circuit's colour: by default, its number. It lights that circuit, or else `key`."""
     fill = colour(circuit)
-    return Markup('<span class="qs-badge" style="background:{};color:{}">{}</span>').format(
-        fill, ink_on(fill), circuit if text is None else text
-    )
+    shape = Markup('<span class="qs-badge" data-key="{}" style="background:{};color:{}">{}</span>')
+    return shape.format(key or f"c{circuit}", fill, ink_on(fill), circuit if text is None else text)
 
 
 def joined(parts: Iterable[object], between: str = " ") -> Markup:
@@ -23,27 +22,50 @@ def joined(parts: Iterable[object], between: str = " ") -> Markup:
     return Markup(between).join(parts)  # type: ignore[arg-type]
 
 
-def grid(head: Sequence[object], body: Iterable[tuple[str, Sequence[object]]]) -> Markup:
-    """A table. Each row of the body is its CSS class and its cells."""
+def grid(
+    head: Sequence[object],
+    body: Iterable[tuple[str, Sequence[object]]],
+    keys: Sequence[str] = (),
+    picks: Sequence[int] = (),
+) -> Markup:
+    """A table. Each row of the body is its CSS class and its cells.
+
+    A row may have a key to light, and a number for a click to pick.
+    """
+
+    def extras(row: int) -> Markup:
+        key = Markup(' data-key="{}" tabindex="{}"').format(keys[row], -bool(row)) if keys else ""
+        return joined([key, Markup(' data-pick="{}"').format(picks[row]) if picks else ""], "")
 
     def cells(tag: str, values: Sequence[object]) -> Markup:
         texts = (v if isinstance(v, Markup) else cell_text(v) for v in values)
         return joined((Markup("<{0}>{1}</{0}>").format(tag, text) for text in texts), "")
 
-    rows = (Markup('<tr class="{}">{}</tr>').format(kind, cells("td", row)) for kind, row in body)
+    rows = (
+        Markup('<tr class="{}"{}>{}</tr>').format(kind, extras(number), cells("td", row))
+        for number, (kind, row) in enumerate(body)
+    )
     shape = '<div class="qs-table"><table><thead><tr>{}</tr></thead><tbody>{}</tbody></table></div>'
     return Markup(shape).format(cells("th", head), joined(rows, ""))
 
 
-def table(rows: Sequence[Row], most: int = 100) -> Markup:
-    """Rows that have a "circuit" and a "name". Those past `most` are only counted."""
+def table(rows: Sequence[Row], most: int = 100, picked: int | None = None) -> Markup:
+    """Rows that have a "circuit" and a "name". Those past `most` are only counted.
+
+    If one circuit is `picked`, a click picks another.
+    """
     shown = [
         {**row, "circuit": badge(row["circuit"]), "name": shortened(row["name"], 60)}
         for row in rows[:most]
     ]
     head = [key.replace("_", " ") for key in rows[0]]
     more = Markup("<p>… and {:,} more.</p>").format(len(rows) - most) if len(rows) > most else ""
-    return grid(head, (("", list(row.values())) for row in shown)) + more
+    circuits = [row["circuit"] for row in rows[:most]]
+    body = (
+        ("qs-lit" * (circuit == picked), list(row.values()))
+        for circuit, row in zip(circuits, shown, strict=True)
+    )
+    return grid(head, body, [f"c{c}" for c in circuits], circuits * (picked is not None)) + more
 
 
 def facts(*pairs: tuple[object, object]) -> Markup:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any
 
 Spec = dict[str, Any]
 
-# The view swaps these four for their counterparts in a dark theme.
+# The front end swaps these for their counterparts in a dark theme.
 INK, MUTED, FAINT, PAPER = "#1f2430", "#667085", "#cfd4dc", "#fefefe"
-BAD, GOOD, FOCUS = "#e0442e", "#0f9d76", "#f2b600"
+BAD, GOOD, FOCUS = "#e0442e", "#166534", "#9b30ff"
 
-# Okabe and Ito's colour-blind safe palette, then three of Paul Tol's. Labels go with them all.
+# Okabe and Ito's seven, then three that stay apart from them under red-green colour blindness.
+# A label goes with every one.
 _PALETTE = (
     "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9",
-    "#d55e00", "#f0e442", "#aa4499", "#999933", "#44aa99",
+    "#d55e00", "#f0e442", "#4b32c3", "#a6e3c5", "#6b4226",
 )  # fmt: skip
 
 
@@ -23,9 +26,10 @@ def colour(circuit: int) -> str:
     return _PALETTE[circuit % len(_PALETTE)]
 
 
+@cache
 def ink_on(fill: str) -> str:
     """Black or white, whichever reads better on a colour."""
-    if fill == PAPER:
+    if fill in (PAPER, FAINT):
         return INK
     red, green, blue = ((int(fill[i : i + 2], 16) / 255) ** 2.2 for i in (1, 3, 5))
     return "#000000" if 0.2126 * red + 0.7152 * green + 0.0722 * blue > 0.2 else "#ffffff"
@@ -67,23 +71,59 @@ def frame(data: list[Spec], height: int = 280, **layout: Any) -> Spec:
 
 
 def drawing(
-    data: list[Spec], box: tuple[float, float, float, float], unit: int, **layout: Any
+    data: Sequence[Spec],
+    box: tuple[float, float, float, float],
+    unit: int,
+    *,
+    under: Sequence[Spec] = (),
+    over: Sequence[Spec] = (),
+    meta: Spec | None = None,
+    **layout: Any,
 ) -> Spec:
     """A figure with no axes and y downwards, whose marks are sized for `unit` pixels a unit.
 
-    `box` is left, right, top, bottom. The view rescales the marks to the room that it has.
+    `box` is left, right, top, bottom. The front end rescales the marks to the room that it has.
+    It draws the traces `under` and `over` the rest by itself, which is quicker than Plotly: they
+    are for what changes from step to step. Points with `ids` glide, and others fade in.
     """
     left, right, top, bottom = box
     hidden = {"visible": False, "fixedrange": True}
+    sizes = {"columns": right - left, "rows": bottom - top, "unit": unit}
     return frame(
-        data,
+        [*under, *data, *over],
         round((bottom - top) * unit) + 16,
         xaxis={**hidden, "range": [left, right]},
         yaxis={**hidden, "range": [bottom, top], "scaleanchor": "x"},
         showlegend=False,
-        meta={"columns": right - left, "rows": bottom - top, "unit": unit},
+        meta={**sizes, "under": len(under), "still": len(data), **(meta or {})},
         **layout,
     )
+
+
+def keyed(trace: Spec, keys: Iterable[str]) -> Spec:
+    """The trace with a key for each point. Hover lights the same key all over the widget.
+
+    Qubit 4 is "q4", coupler 4-7 "k4-7", circuit 2 "c2", vertex 5 "v5" and a pair "e5-8".
+    """
+    return {**trace, "meta": {"keys": list(keys)}}
+
+
+def inert(spec: Spec) -> Spec:
+    """The figure with nothing in it to click."""
+    return {
+        **spec,
+        "data": [{k: v for k, v in t.items() if k != "customdata"} for t in spec["data"]],
+    }
+
+
+def points(
+    name: str, at: Iterable[Sequence[float]], text: Sequence[str] | None = None, **more: Any
+) -> Spec:
+    """Markers, or text, or text on markers."""
+    at = list(at)
+    mode = "markers" if text is None else "markers+text" if "marker" in more else "text"
+    more |= {} if text is None else {"text": list(text)}
+    return scatter(name, (p[0] for p in at), (p[1] for p in at), mode, **more)
 
 
 def scatter(name: str, x: Any, y: Any, mode: str, **more: Any) -> Spec:
@@ -107,4 +147,13 @@ def as_figure(spec: Spec) -> Any:
     """The plain `plotly.graph_objects.Figure`."""
     import plotly.graph_objects as go
 
-    return go.Figure(spec).update_layout(template="none", paper_bgcolor=PAPER)
+    figure = go.Figure(spec).update_layout(template="none", paper_bgcolor=PAPER)
+    legend = spec["layout"].get("meta", {}).get("legend", {})
+    if shades := legend.get("shades"):  # the front end has its own, which needs no room here
+        bar = {"orientation": "h", "y": 0, "yanchor": "top", "len": 0.5, "thickness": 10}
+        bar |= {"tickvals": [0, 1], "ticktext": [legend["low"], legend["high"]]}
+        bar |= {"title": {"text": legend["title"], "side": "bottom"}}
+        scale = {"color": [0], "cmin": 0, "cmax": 1, "colorscale": list(shades), "colorbar": bar}
+        figure.add_scatter(x=[None], y=[None], mode="markers", name="legend", marker=scale)
+        figure.update_layout(margin_b=72, height=figure.layout.height + 64)
+    return figure

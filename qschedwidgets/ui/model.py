@@ -26,7 +26,7 @@ class Member(Protocol):
     """What a model needs of a panel."""
 
     comm: Any
-    _page: Any
+    _tree: Any
     _status: Any
 
     @property
@@ -35,7 +35,8 @@ class Member(Protocol):
     def state(self) -> dict[str, Any]: ...
     @property
     def _is_live(self) -> bool: ...
-    def _draw(self) -> str: ...
+    def _draw(self) -> Any: ...
+    def _publish(self, drawn: bool) -> None: ...
 
 
 @dataclass(eq=False)
@@ -135,10 +136,11 @@ class Model:
     def _redraw(self) -> None:
         pages = [(panel, panel._draw()) for panel in self.members if panel._is_live]
         for panel, page in pages:
-            panel._page = page
+            panel._tree = page
         self._good = [(panel, panel.state) for panel in self.members]
         self._job, warning, self._warning = None, self._warning, ""
-        self._announce(warning)
+        self.touched.clear()
+        self._announce(warning, drawn=True)
 
     def _undo(self) -> None:
         self._job, self._warning, self.undoing = None, "", True
@@ -149,13 +151,14 @@ class Model:
         self.undoing = False
         self._status({})
 
-    def _announce(self, error: str) -> None:
+    def _announce(self, error: str, *, drawn: bool = False) -> None:
         self._failures += bool(error)  # so that the same error twice is still news
-        self._status({"error": error, "serial": self._failures} if error else {})
+        self._status({"error": error, "serial": self._failures} if error else {}, drawn=drawn)
 
-    def _status(self, status: dict[str, Any]) -> None:
+    def _status(self, status: dict[str, Any], *, drawn: bool = False) -> None:
         for panel in self.members:
             panel._status = status
+            panel._publish(drawn)
 
     def _start(self, job: _Pending) -> None:
         if not self._job or (self._job.slot, self._job.key) != (job.slot, job.key):

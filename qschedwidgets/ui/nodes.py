@@ -1,4 +1,4 @@
-"""The parts that a page is made of. `static/view.js` has a builder for each kind."""
+"""The parts that a page is made of. The front end has a builder for each kind."""
 
 from __future__ import annotations
 
@@ -27,13 +27,21 @@ def row(*children: Node | None, wide: bool = False) -> Node:
     return _box("wide" if wide else "row", children)
 
 
+def section(name: str, *children: Node | None) -> Node:
+    """A column that `only` takes or leaves as a whole, whatever it has in it at the time."""
+    return {**column(*children), "part": name}
+
+
 def controls(*children: Node | None) -> Node:
     """A line of controls."""
     return _box("controls", children)
 
 
 def html(name: str, *parts: object) -> Node:
-    """Anything that is not `Markup` is shown as text."""
+    """Anything that is not `Markup` is shown as text.
+
+    A click on an element that has a `data-pick` calls `_do_click_<name>` with that number.
+    """
     return {"kind": "html", "name": name, "html": str(joined(parts, ""))}
 
 
@@ -47,9 +55,20 @@ def say(text: object, tone: str = "say") -> Node:
     return html("say", paragraphs([text], f"qs-{tone}"))
 
 
-def figure(name: str, spec: Spec) -> Node:
-    """A click on a point calls the panel's `_do_click_<name>` with its `customdata`."""
-    return {"kind": "figure", "name": name, "spec": spec}
+def figure(name: str, spec: Spec, *, paint: bool = False) -> Node:
+    """A click on a point calls the panel's `_do_click_<name>` with its `customdata`.
+
+    With `paint`, a stroke over several points calls `_do_paint_<name>` with a list of them.
+    """
+    return {"kind": "figure", "name": name, "spec": spec, "paint": paint}
+
+
+def links(table: Mapping[str, Mapping[str, Any]]) -> Node:
+    """What more to show while a key is lit; see `figures.style.keyed`.
+
+    An entry may `say` something, light other keys `also`, and have traces to draw on the `chip`.
+    """
+    return {"kind": "links", "name": "links", "table": table}
 
 
 def button(
@@ -78,6 +97,16 @@ def upload(name: str, label: str, *, multiple: bool = False) -> Node:
     return {"kind": "upload", "name": name, "label": label, "multiple": multiple}
 
 
+def download(name: str, label: str, file_name: str, text: str) -> Node:
+    """A button that saves text which is already in the page, and so needs no kernel."""
+    return {"kind": "download", "name": name, "label": label, "file": file_name, "text": text}
+
+
+def kept(name: str, key: str, text: str) -> Node:
+    """Keeps text in the browser. Other text found there first goes to `_do_<name>`, to merge."""
+    return {"kind": "kept", "name": name, "key": key, "text": text}
+
+
 def code(lines: Sequence[str], lit: int) -> Node:
     """Pseudocode, with one line lit and pointed at."""
     shape = Markup('<div class="{}">{}{:>2} {}</div>')
@@ -93,3 +122,34 @@ def descendants(node: Node) -> Iterator[Node]:
     yield node
     for child in node.get("children", ()):
         yield from descendants(child)
+
+
+def stepper_in(page: Node) -> Node | None:
+    """The page's stepper, if it shows its buttons."""
+    return next((n for n in descendants(page) if n["kind"] == "stepper" and "bare" not in n), None)
+
+
+_UNSEEN = ("links", "kept")
+
+
+def part_names(page: Node) -> list[str]:
+    """What can be shown by itself. A stepper's "sentence" can be, without its buttons."""
+    nodes = (n for n in descendants(page) if "part" in n or n["kind"] not in ("box", *_UNSEEN))
+    found = [str(node.get("part", node["name"])) for node in nodes]
+    return list(dict.fromkeys(found + ["sentence"] * ("step" in found)))
+
+
+def pruned(node: Node, wanted: Sequence[str]) -> Node:
+    """A box with only the parts that are named."""
+    children = []
+    for child in node.get("children", ()):
+        if child.get("part") in wanted:
+            children.append(child)
+        elif child["kind"] == "box":
+            if (box := pruned(child, wanted))["children"]:
+                children.append(box)
+        elif child["name"] in wanted or child["kind"] in _UNSEEN:
+            children.append(child)
+        elif child["kind"] == "stepper" and "sentence" in wanted:
+            children.append({**child, "bare": True})
+    return {**node, "children": children}

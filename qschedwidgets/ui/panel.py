@@ -2,68 +2,31 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar
 
-import traitlets
-
-from ..base.errors import QSchedError, brief, one_of, whole_number
+from ..base.errors import QSchedError, flag, one_of, whole_number
 from ..base.files import PathLike, write_atomically
 from ..figures.style import as_figure
+from .feed import Feed
 from .model import Model
-from .nodes import Node, descendants, menu
+from .nodes import Node, descendants, menu, part_names, pruned
+from .reel import dumps
+from .setting import Setting, among, count, names, numbers, toggled
+from .standalone import standalone_page
 from .view import View
 
-T = TypeVar("T")
-Check = Callable[[str, Any], T]
-
-
-class Setting(traitlets.TraitType[T, Any], Generic[T]):
-    """A trait that is checked, and that returns to its default when those it `follows` change.
-
-    A `shared` one has the same value in all the panels of a model.
-    """
-
-    def __init__(
-        self, default: T, check: Check[T], follows: Iterable[str] = (), *, shared: bool = False
-    ) -> None:
-        super().__init__(default, allow_none=default is None)
-        self.check, self.follows, self.shared = check, set(follows), shared
-
-    def validate(self, obj: Any, value: Any) -> T:
-        """The value in its standard form."""
-        return self.check(self.name or "", value)
-
-
-def count(least: int = 0, most: int | None = None) -> Check[int]:
-    """A check for whole numbers."""
-    return lambda name, value: whole_number(name, value, least, most)
-
-
-def among(*known: str) -> Check[str]:
-    """A check for names."""
-    return lambda name, value: one_of(name, value, known)
-
-
-def numbers(name: str, value: object) -> tuple[int, ...]:
-    """A check for a list of whole numbers. Repeats are dropped."""
-    if isinstance(value, str) or not isinstance(value, Iterable):
-        raise QSchedError(f"{name} must be a list of whole numbers; got {brief(value)}.")
-    return tuple(dict.fromkeys(whole_number(f"Each of {name}", each, 0) for each in value))
-
-
-def toggled(items: Iterable[int], item: int) -> tuple[int, ...]:
-    """The items with one taken out if it is there, and otherwise added."""
-    own = tuple(items)
-    return tuple(each for each in own if each != item) if item in own else (*own, item)
+__all__ = ["Panel", "Setting", "among", "count", "numbers", "toggled"]
 
 
 class Panel(View):
     """Subclasses declare `Setting`s, describe a `_layout`, and answer with `_do_...` methods."""
 
     _settings: ClassVar[dict[str, Setting[Any]]] = {}
+    _feed: Feed | None = None
+
+    only: Setting[tuple[str, ...] | None] = Setting(None, names)
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -72,13 +35,16 @@ class Panel(View):
 
     def __init__(self, *, _model: Model | None = None, **state: Any) -> None:
         self._model, self._embedded = _model or Model(), _model is not None
+        self._tree: Node = {}
+        self._status: dict[str, Any] = {}
         super().__init__()
         with self._model.changing():
             for other in self._model.members[:1]:
+                theirs = {other._settings[name].common: v for name, v in other.state.items()}
                 self._trait_values.update(
-                    (name, value)
-                    for name, value in other.state.items()
-                    if name in self._settings and self._settings[name].shared
+                    (name, theirs[own.common])
+                    for name, own in self._settings.items()
+                    if own.common and own.common in theirs
                 )
             self._model.members.append(self)
             if "layout" in state:
@@ -114,15 +80,23 @@ class Panel(View):
                 if name in setting.follows and getattr(self, other) != setting.default_value:
                     setattr(self, other, setting.default_value)
                     self._model.touched.discard(other)
-            for panel in self._model.members if self._settings[name].shared else ():
-                if name in panel._settings and panel._settings[name].shared:
-                    setattr(panel, name, change["new"])
+            common = self._settings[name].common
+            for panel in self._model.members if common else ():
+                for other, setting in panel._settings.items():
+                    if setting.common == common:
+                        setattr(panel, other, change["new"])
             super().notify_change(change)
+
+    @property
+    def parts(self) -> list[str]:
+        """The names of the controls and pictures on the whole page, which `only` chooses from."""
+        with self._model.changing():
+            return part_names(self._layout())
 
     def figures(self) -> dict[str, Any]:
         """The figures on screen, by name, as plain Plotly figures."""
         with self._model.changing():
-            nodes = descendants(self._layout())
+            nodes = descendants(self._draw())
             return {node["name"]: as_figure(node["spec"]) for node in nodes if "spec" in node}
 
     def figure(self, name: str | None = None) -> Any:
@@ -132,9 +106,18 @@ class Panel(View):
             raise QSchedError("This page has no figure yet. Show one first.")
         return found[one_of("figure", name or next(iter(found)), found)]
 
-    def save_html(self, path: PathLike, name: str | None = None) -> Path:
-        """Write `figure(name)` as a page that needs no network."""
-        return write_atomically(path, self.figure(name).to_html(include_plotlyjs=True))
+    def save_html(self, path: PathLike, name: str | None = None, *, steps: bool = False) -> Path:
+        """Write `figure(name)` as a page that needs no network.
+
+        With `steps=True`, write the whole widget instead, as a page that steps.
+        """
+        if not flag("steps", steps):
+            return write_atomically(path, self.figure(name).to_html(include_plotlyjs=True))
+        if name is not None:
+            raise QSchedError("steps=True saves the whole widget. To choose parts, set only=[...].")
+        with self._model.changing():
+            self._tree = self._draw()
+            return write_atomically(path, standalone_page(self, type(self).__name__))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: run this cell in Jupyter to use it>"
@@ -143,6 +126,7 @@ class Panel(View):
         """Disconnect from the browser. The settings are kept, and it can be displayed again."""
         was_open = getattr(self, "comm", None) is not None
         super().close()
+        self._feed = None
         if was_open and not any(panel.comm for panel in self._model.members):
             self._model.forget()
 
@@ -158,20 +142,48 @@ class Panel(View):
         """Names the page, so that a click on one cannot act on the next."""
         return type(self).__name__
 
-    def _draw(self) -> str:
-        page = {**self._layout(), "showing": self._scope, "widget": type(self).__name__}
-        return json.dumps(page, separators=(",", ":"), allow_nan=False)
+    @property
+    def _page(self) -> str:
+        return dumps(self._tree)
 
-    def _wake(self) -> None:
+    def _draw(self) -> Node:
+        page = self._layout()
+        if self.only is not None:
+            for name in self.only if "only" in self._model.touched else ():
+                one_of("part", name, part_names(page))
+            page = pruned(page, self.only)
+        return {**page, "showing": self._scope, "widget": type(self).__name__}
+
+    def _stepping(self) -> Any:
+        """The panel whose steps the page shows."""
+        return self._handler({"set": "step", "scope": self._scope})
+
+    def _steps_key(self) -> Any:
+        """Equal for as long as the pages drawn ahead are right."""
+        return self._scope, self.only, self._stepping()._reel_key()
+
+    def _page_at(self, step: int) -> Node:
+        page: Node = self._stepping()._frame(step, self)
+        return page
+
+    def _connect(self, wire: Any) -> None:
         with self._model.changing():
-            self._page = self._draw()
+            self._wire, self._feed = wire, Feed(wire)
+
+    def _publish(self, drawn: bool) -> None:
+        if self._feed:
+            (self._feed.show if drawn else self._feed.report)(self)
 
     def _receive(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
-        if message.get("cancel"):
-            self._model.cancel()
-        elif message.get("scope") == json.loads(self._page).get("showing"):
-            with self._model.changing(from_browser=True):
-                self._act(message, buffers)
+        with self._model.lock:
+            if self._feed and "serial" in message:
+                self._feed.heard[message["view"]] = message["serial"]
+            if message.get("cancel"):
+                self._model.cancel()
+            elif message.get("scope") == self._tree.get("showing"):
+                with self._model.changing(from_browser=True):
+                    self._act(message, buffers)
+            self._publish(False)
 
     def _handler(self, message: dict[str, Any]) -> Panel:
         """The panel that a message is meant for."""
@@ -190,8 +202,9 @@ class Panel(View):
                     "Put them beside the notebook, and open them from Python."
                 )
         action = getattr(panel, f"_do_{message['do']}", None)
-        if action and (download := action(value)):
-            self.send({"download": download[0], "view": message["view"]}, [download[1].encode()])
+        if action and (download := action(value)) and self._wire:
+            file = {"download": download[0], "view": message["view"]}
+            self._wire.send(file, [download[1].encode()])
 
     def _index(self, name: str, size: int) -> int:
         """A setting that picks one of so many things."""

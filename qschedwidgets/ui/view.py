@@ -1,38 +1,23 @@
-"""The one widget that reaches the browser. It shows a page, and passes back what the user does.
+"""The widget that Jupyter displays. It mounts the front end, and passes back what the user does.
 
 A view opens its connection only when it is displayed, and closes it when the cell that displayed
-it runs again. It opens again if it is displayed again.
+it runs again, unless a box holds it. It opens again if it is displayed again.
 """
 
 from __future__ import annotations
 
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import anywidget
 import ipywidgets
 import traitlets
 from IPython import get_ipython
-from plotly.offline import get_plotlyjs
 
-_STATIC = files(__package__) / "static"
+from .bundle import source
+from .wire import Wire, carrier_id, script, version
+
 _shown_by: dict[View, set[str | None]] = {}
-
-
-class _Carrier(ipywidgets.Widget):  # type: ignore[misc]
-    """Holds plotly.js, so that its 5 MB travel once a kernel."""
-
-    source = traitlets.Unicode().tag(sync=True)
-
-
-_carriers: list[_Carrier] = []
-
-
-def _carrier_id() -> str:
-    if not _carriers or _carriers[0].comm is None:
-        _carriers[:] = [_Carrier(source=get_plotlyjs())]
-    return str(_carriers[0].model_id)
 
 
 def _retire(info: Any) -> None:
@@ -40,8 +25,15 @@ def _retire(info: Any) -> None:
     cell = getattr(info, "cell_id", None)
     for view, cells in list(_shown_by.items()) if cell else ():
         cells.discard(cell)
-        if not cells:
+        if not cells and not _in_a_box(view):
             view.close()
+
+
+def _in_a_box(view: View) -> bool:
+    """A box has the view's id for good, and may be displayed from any cell."""
+    module = ipywidgets.widgets.widget
+    alive = module._instances if hasattr(module, "_instances") else ipywidgets.Widget.widgets
+    return any(view in box.children for box in alive.values() if isinstance(box, ipywidgets.Box))
 
 
 @cache
@@ -54,40 +46,46 @@ def kernel() -> Any:
     return getattr(get_ipython(), "kernel", None)
 
 
-class View(anywidget.AnyWidget):  # type: ignore[misc]
-    """Subclasses fill `_page` and answer `_receive`."""
+class View(anywidget.AnyWidget, Wire):  # type: ignore[misc]
+    """Subclasses write to `_wire` and answer `_receive`.
 
-    _esm = (_STATIC / "view.js").read_text(encoding="utf-8")
-    _css = (_STATIC / "view.css").read_text(encoding="utf-8")
-    _page = traitlets.Unicode("{}").tag(sync=True)
-    _status = traitlets.Dict().tag(sync=True)
-    _carrier = traitlets.Unicode().tag(sync=True)
+    In a host that cannot look other widgets up, the view is its own wire.
+    """
+
+    _esm = source("loader.js")
+    _links = traitlets.Dict().tag(sync=True)
+    _wire: Any = None
     _wanted = False
+    _ipython_display_ = None  # ipywidgets 7 would display the view without asking for its id
     layout: Any
 
     def __init__(self) -> None:
         super().__init__()
-        self._anywidget_id = __name__  # all views share one style sheet
-        self.on_msg(lambda view, message, buffers: view._dispatch(message, buffers))
+        self.on_msg(self._dispatch)
 
-    def _dispatch(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
-        if message.get("need") == "plotly":
-            self.send({"plotly": True}, [get_plotlyjs().encode()])
-        else:
+    def _dispatch(self, sender: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        if sender is self and self._wire is not self:
+            self._wire.close()
+            self._connect(self)
+        if name := message.get("need"):
+            sender.send({"script": name}, [script("code" if name == "code" else "plotly")])
+        elif "direct" not in message:
             self._receive(message, buffers)
 
     def _receive(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
         raise NotImplementedError
 
-    def _wake(self) -> None:
-        """Bring `_page` up to date, just before the view is shown."""
+    def _connect(self, wire: Any) -> None:
+        """Take a new wire, and put the present page on it."""
         raise NotImplementedError
 
     def open(self) -> None:
         """Connect to the browser, if the view has been asked for."""
         if self._wanted and self.comm is None:
-            self._wake()
-            self._carrier = _carrier_id()
+            carrier, wire = carrier_id(deliver=bool(kernel())), Wire()
+            wire.on_msg(self._dispatch)
+            self._connect(wire)
+            self._links = {"wire": wire.model_id, "carrier": carrier, "version": version()}
             if self.layout.comm is None:
                 self.layout = ipywidgets.Layout(**self._layout_values)
             self._model_id = None
@@ -113,8 +111,11 @@ class View(anywidget.AnyWidget):  # type: ignore[misc]
     def close(self) -> None:
         """Disconnect, and let go of what can be worked out again."""
         if getattr(self, "comm", None) is not None:
+            wire, self._wire = self._wire, None
             super().close()
-            del self._repr_mimebundle_  # ipywidgets disables it
+            self.__dict__.pop("_repr_mimebundle_", None)  # ipywidgets disables it
             self.layout.close()
-            self._wanted, self._page = False, "{}"
+            if wire is not self:
+                wire.close()
+            self._wanted = False
             _shown_by.pop(self, None)

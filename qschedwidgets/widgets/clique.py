@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from typing import Any, ClassVar
 
 from ..base.errors import QSchedError, flag, plural
 from ..base.progress import Progress
@@ -10,16 +11,17 @@ from ..base.words import listed
 from ..figures.chip import Ring, batches_figure, buffer_ring, chip_figure
 from ..figures.graph import graph_figure
 from ..figures.markup import badge, grid, joined
-from ..figures.style import BAD
+from ..figures.style import BAD, inert
+from ..scheduling.packing.greedy import greedy_batches
 from ..scheduling.packing.ilp import ilp_batch
 from ..scheduling.stages.clique import CLIQUE_CODE, clique_steps, obstacle
 from ..scheduling.stages.narration import CliqueStep
-from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say
+from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say, section
 from ..ui.panel import Setting, among, count, numbers, toggled
 from .graph import SUBSET, GraphView
 
 _MODES = {"watch": "Watch greedy", "play": "Build your own"}
-_LISTED = 7  # edges round the current one
+_LISTED = 5  # edges round the current one
 
 
 class CliqueExplorer(GraphView):
@@ -34,7 +36,7 @@ class CliqueExplorer(GraphView):
     refused: Setting[int | None] = Setting(None, count(), [*SUBSET, "mine"])
     compare = Setting(False, flag, SUBSET)
 
-    _example = tuple(("real_amplitudes", n) for n in (4, 6, 8, 8))
+    _example_settings: ClassVar[dict[str, Any]] = {"epsilon": 0.02, "per_circuit": 12}
 
     @property
     def greedy(self) -> tuple[int, ...]:
@@ -87,6 +89,7 @@ class CliqueExplorer(GraphView):
             controls(self._choice("mode", _MODES)),
             *(self._watching() if self.mode == "watch" else self._playing()),
             hint(self._subset_note()),
+            self._subset().links,
         )
 
     def _pictures(
@@ -111,18 +114,22 @@ class CliqueExplorer(GraphView):
         judged = [(i, s) for i, s in enumerate(self.steps) if s.edge]
         done = sum(i <= self.step for i, _ in judged)
         first = max(0, min(done - _LISTED // 2, len(judged) - _LISTED))
-        rows = []
+        rows, keys = [], []
         for i, s in judged[first : first + _LISTED]:
-            ends = (graph.vertices[v] for v in (s.edge.u, s.edge.v))
+            keys.append(f"e{s.edge.u}-{s.edge.v}")
+            ends = ((graph.vertices[v], f"v{v}") for v in (s.edge.u, s.edge.v))
             verdict = {"accepted": "✓ accepted", "inside": "already inside"}.get(s.verdict)
-            cells = [joined(badge(v.circuit, v.label) for v in ends), graph.weight(s.edge)]
+            cells = [
+                joined(badge(v.circuit, v.label, key) for v, key in ends),
+                graph.weight(s.edge),
+            ]
             cells.append((verdict or f"✗ {s.verdict}") if i <= self.step else "")
             rows.append(("qs-lit" if i == self.step else "qs-past" * (i < self.step), cells))
         focus = (step.edge.u, step.edge.v) if step.edge else ()
         picture, chip = self._pictures(step.clique, focus, step.blocked)
-        edges = html("edges", grid(["edge", "weight", "verdict"], rows))
+        edges = html("edges", grid(["edge", "weight", "verdict"], rows, keys))
         key = hint("Square vertices are in the clique, and grey ones can no longer join it.")
-        left, right = column(picture, edges), column(chip, code(CLIQUE_CODE, step.line), key)
+        left, right = column(picture, key), column(chip, code(CLIQUE_CODE, step.line), edges)
         return [self._stepper(), row(left, right)]
 
     def _playing(self) -> list[Node]:
@@ -148,14 +155,14 @@ class CliqueExplorer(GraphView):
         return [
             verdict,
             row(picture, column(chip, buttons)),
-            *(self._contest() if self.compare else ()),
+            section("contest", *(self._contest() if self.compare else ())),
         ]
 
     def _why(self, vertex: int, member: int) -> str:
         return str(next(s.text for s in self._subset().steps if {*s.pair} == {vertex, member}))
 
     def _mark(self, clique: Sequence[int]) -> tuple[int, float]:
-        return -len(clique), round(sum(self.graph.vertices[v].cost for v in clique), 9)
+        return -len(clique), round(self.graph.cost(clique), 9)
 
     def _worth(self, clique: Sequence[int]) -> str:
         return f"{plural(len(clique), 'circuit')}, cost {self._mark(clique)[1]:.4f}"
@@ -168,9 +175,17 @@ class CliqueExplorer(GraphView):
         text = "Greedy is ahead of you" if you > greedy else text
         text += ", and you match the ILP." if you <= ilp else ", and the ILP found a better batch."
         text += " It proved that none is better on this graph." * proved
+        if not (subset := self._subset()).is_whole:
+            whole = self._model.slow(
+                "greedy", self._subset_key, lambda _: next(greedy_batches(subset.whole))
+            )
+            text += (
+                " That is only the subset drawn: on the whole graph, greedy's first batch has "
+                f"{plural(len(whole), 'circuit')}."
+            )
         titles = [f"{who}: {self._worth(clique)}" for who, clique in entries.items()]
         batches = [self._patches(clique) for clique in entries.values()]
         return [
             say(text, "good" if you <= ilp else "say"),
-            figure("contest", batches_figure(self.device, batches, across=3, titles=titles)),
+            figure("contest", inert(batches_figure(self.device, batches, across=3, titles=titles))),
         ]

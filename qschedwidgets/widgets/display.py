@@ -12,7 +12,7 @@ from .plan import PlanExplorer
 from .results import ResultsExplorer
 
 
-def mimebundle(plan: Plan, results: Results | None = None) -> dict[str, Any]:
+def mimebundle(plan: Plan, results: Results | None = None) -> Any:
     """An explorer where widgets work, and a table where they do not."""
     shown = results or plan
     bundle = {
@@ -22,4 +22,5 @@ def mimebundle(plan: Plan, results: Results | None = None) -> dict[str, Any]:
     if not kernel():
         return bundle
     widget = ResultsExplorer.from_results(results) if results else PlanExplorer.from_plan(plan)
-    return {**widget._repr_mimebundle_()[0], **bundle}
+    data, metadata = widget._repr_mimebundle_()  # Colab needs the metadata
+    return {**data, **bundle}, metadata

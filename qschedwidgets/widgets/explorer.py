@@ -29,7 +29,7 @@ Example = tuple[tuple[str, int], ...]
 CHIP = ("circuits", "device", "seed", "optimize", "idle", "pinned", "together")
 """The settings that layouts depend on."""
 
-INPUTS = (*CHIP, "buffer", "epsilon", "keep", "max_batches", "method", "time_limit", "asked")
+INPUTS = (*CHIP, "buffer", "epsilon", "keep", "max_batches", "method", "time_limit", "shots")
 """The settings that a plan depends on."""
 
 _TRADE_OFFS = ("epsilon", "keep", "max_batches")
@@ -93,8 +93,7 @@ class Explorer(Panel):
     max_batches: Setting[int | None] = Setting(None, _option, shared=True)
     method = Setting("auto", _option, shared=True)
     time_limit = Setting(60.0, _option, shared=True)
-    # The `shots` of `schedule`. That name is the simulation's in `ResultsExplorer`.
-    asked: Setting[Any] = Setting(None, lambda _, v: _option("shots", v), ["circuits"], shared=True)
+    shots: Setting[Any] = Setting(None, _option, shared=True)
     idle = Setting(False, _option, shared=True)
     pinned: Setting[Any] = Setting((), _option, ["circuits", "device"], shared=True)
     together: Setting[Any] = Setting((), _option, ["circuits"], shared=True)
@@ -103,6 +102,9 @@ class Explorer(Panel):
         ("real_amplitudes", 3), ("qaoa", 4), ("real_amplitudes", 5), ("trotter", 3),
         ("qaoa", 6), ("real_amplitudes", 7), ("real_amplitudes", 4),
     )  # fmt: skip
+
+    _shots_setting: ClassVar[str] = "shots"  # the one that plans are made by
+    _example_settings: ClassVar[dict[str, Any]] = {}
 
     def __init__(self, circuits: Any = None, device: Any = None, **state: Any) -> None:
         super().__init__(circuits=circuits, device=device, **state)
@@ -115,7 +117,10 @@ class Explorer(Panel):
             del state["circuits"], state["device"]
         else:
             if state["circuits"] is None:
-                state["circuits"] = _example(self._example)
+                own = dict(self._example_settings)
+                if any(state.get(name) is not None for name in _TRADE_OFFS):
+                    own.pop("epsilon", None)
+                state = {**own, **state, "circuits": _example(self._example)}
             if state["device"] is None:
                 state["device"] = "kolkata"
             if all(state.get(name) is None for name in _TRADE_OFFS):
@@ -132,7 +137,8 @@ class Explorer(Panel):
     def _adopt(self, plan: Plan) -> None:
         circuits = Circuits(own[0].routed.source for own in plan.by_circuit)
         options = asdict(plan.settings)
-        self.update(circuits=circuits, device=plan.device, asked=options.pop("shots"), **options)
+        options[self._shots_setting] = options.pop("shots")
+        self.update(circuits=circuits, device=plan.device, **options)
         self._model.pinned["routed", self._chip_key] = plan
         self._model.pinned["plan", (self._chip_key, plan.settings)] = plan
 
@@ -157,8 +163,8 @@ class Explorer(Panel):
 
     @property
     def _options(self) -> Settings:
-        names = (field.name for field in fields(Settings) if field.name != "shots")
-        return Settings(shots=self.asked, **{name: getattr(self, name) for name in names})
+        own = {f.name: getattr(self, f.name) for f in fields(Settings)}
+        return Settings(**{**own, "shots": getattr(self, self._shots_setting)})
 
     @property
     def _chip_key(self) -> Hashable:
@@ -192,9 +198,19 @@ class Explorer(Panel):
                 "buffer", "Buffer", (0, 4, 1), "Idle qubits between two circuits, at least"
             ),
             "trade_off": self._trade_off,
+            "shots": self._shots_menu,
+            "idle": lambda: self._check("idle", "Count idle time"),
             "method": lambda: self._select("method", "Method", {m: m for m in METHODS}),
         }
         return [] if self._embedded else [makers[name]() for name in names]
+
+    def _shots_menu(self) -> Node:
+        options: dict[Any, str] = {None: "fewest batches"}
+        options |= {n: f"{n:,} shots each" for n in (256, 1024, 4096, 16_384)}
+        if isinstance(shots := getattr(self, self._shots_setting), tuple):
+            options[shots] = "the shots given"
+        meaning = "With shots, a plan has the fewest executions, and may place a circuit many times"
+        return self._select(self._shots_setting, "Plan for", options, meaning)
 
     def _device_menu(self) -> Node:
         """Fake backends go by name, and the user's own devices by their position in a list."""
@@ -208,9 +224,8 @@ class Explorer(Panel):
             for position, device in enumerate(own)
         }
         options.update((name, f"{name} ({device_size(name)})") for name in names)
-        return menu(
-            "device", "Device", options, current, "do", "The number of qubits is in brackets"
-        )
+        meaning = f"{self.device.label}. The number of qubits is in brackets"
+        return menu("device", "Device", options, current, "do", meaning)
 
     def _do_device(self, which: int | str) -> None:
         self.device = self._model.own_devices[which] if isinstance(which, int) else which

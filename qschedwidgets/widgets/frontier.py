@@ -11,8 +11,7 @@ from ..scheduling.frontier import EPSILONS, FrontierPoint, settings_grid, sweep
 from ..scheduling.plan import Plan
 from ..ui.nodes import Node, column, figure, hint, row, say
 from ..ui.panel import Setting, numbers
-from .explorer import Explorer
-from .plan import all_batches
+from .why import Explaining, all_batches
 
 
 def _epsilons(name: str, value: object) -> tuple[float, ...]:
@@ -21,7 +20,7 @@ def _epsilons(name: str, value: object) -> tuple[float, ...]:
     return tuple(real_number(f"Each of {name}", each, 0, 10**9) for each in value)
 
 
-class FrontierExplorer(Explorer):
+class FrontierExplorer(Explaining):
     """Batches against fidelity: `FrontierExplorer(circuits, "kolkata", buffers=[0, 1])`.
 
     Settings: the `epsilons` and `buffers` to sweep. A click on a point sets `epsilon` and
@@ -62,6 +61,7 @@ class FrontierExplorer(Explorer):
                 f"{plan.mean_success:.3f}."
             ),
             row(figure("frontier", frontier_figure(self.points, plan)), all_batches(plan)),
+            self._why(plan),
             hint(
                 "Up and to the left is better. Click a point to open its plan, or hover for its "
                 "epsilon. Scores know nothing of crosstalk, so here a buffer only costs."

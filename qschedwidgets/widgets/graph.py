@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 from ..base.errors import plural, whole_number
 from ..figures.chip import Patch, Ring, buffer_ring, chip_figure
 from ..figures.graph import graph_figure
+from ..figures.links import graph_links, vertex_patch
 from ..figures.markup import facts
-from ..figures.style import BAD, colour
+from ..figures.style import BAD
 from ..scheduling.layouts.candidates import Candidates
 from ..scheduling.stages.graph import (
     GRAPH_CODE,
@@ -18,7 +20,7 @@ from ..scheduling.stages.graph import (
     vertices_of,
 )
 from ..scheduling.stages.narration import GraphStep
-from ..ui.nodes import Node, code, column, figure, hint, html, row
+from ..ui.nodes import Node, code, column, figure, hint, html, links, row
 from ..ui.panel import Setting, among, count, numbers
 from .explorer import INPUTS
 from .stepper import Stepper
@@ -31,19 +33,27 @@ _SHOWS = {"raw": "Raw weights", "flipped": "Flipped", "components": "Components"
 
 @dataclass(frozen=True, eq=False)
 class Subset:
-    """A legible part of the compatibility graph. The whole has `size` vertices."""
+    """A legible part of the compatibility graph. The `whole` may be no more than that."""
 
     candidates: Candidates
     steps: tuple[GraphStep, ...]
     graph: CompatibilityGraph
-    size: int
+    whole: Candidates
+    links: Node
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every vertex is drawn."""
+        return len(self.graph.vertices) == self.whole.size
 
 
 class GraphView(Stepper):
     """Draws `per_circuit` candidates of each of the first `most_circuits` circuits."""
 
-    per_circuit = Setting(3, count(1, 6), shared=True)
+    per_circuit = Setting(3, count(1, 12), shared=True)
     most_circuits = Setting(5, count(1, 10), shared=True)
+
+    _example = tuple(("real_amplitudes", n) for n in (3, 4, 5))
 
     @property
     def graph(self) -> CompatibilityGraph:
@@ -69,8 +79,9 @@ class GraphView(Stepper):
             few = whole.of_circuits(range(min(len(workload), self.most_circuits)))
             few = few.legible(self.per_circuit)
             steps = tuple(graph_steps(workload.device, vertices_of(few), options.buffer))
-            assert steps[-1].graph is not None
-            return Subset(few, steps, steps[-1].graph, whole.size)
+            graph = steps[-1].graph
+            assert graph is not None
+            return Subset(few, steps, graph, whole, links(graph_links(self.device, graph, steps)))
 
         return self._model.quick("subset", self._subset_key, build)
 
@@ -80,14 +91,11 @@ class GraphView(Stepper):
         return own
 
     def _patches(self, vertices: Sequence[int]) -> list[Patch]:
-        own = (self.graph.vertices[v] for v in vertices)
-        return [
-            Patch(v.layout.qubits, colour(v.circuit), v.label, self.circuits[v.circuit].name)
-            for v in own
-        ]
+        graph, names = self.graph, self._workload().names
+        return [vertex_patch(graph, v, names[graph.vertices[v].circuit]) for v in vertices]
 
     def _subset_controls(self) -> list[Node]:
-        sliders = [self._slider("per_circuit", "Candidates each", (1, 6, 1))]
+        sliders = [self._slider("per_circuit", "Candidates each", (1, 12, 1))]
         if len(self.circuits) > 5 or self.most_circuits < len(self.circuits):
             span = (1, min(10, len(self.circuits)), 1)
             sliders.append(self._slider("most_circuits", "Circuits", span))
@@ -96,11 +104,11 @@ class GraphView(Stepper):
     def _subset_note(self) -> str:
         subset = self._subset()
         shown, circuits = len(subset.graph.vertices), len(subset.candidates.kind_of)
-        if shown == subset.size:
+        if subset.is_whole:
             return "This is the whole graph. Vertex 2a is circuit 2 on its best layout."
         return (
-            f"A subset: {shown} of the graph's {plural(subset.size, 'vertex')}, a few good and "
-            f"spread-out candidates for {circuits} of {plural(len(self.circuits), 'circuit')}. "
+            f"A subset: {shown} of the graph's {plural(subset.whole.size, 'vertex')}, a few good "
+            f"and spread-out candidates for {circuits} of {plural(len(self.circuits), 'circuit')}. "
             "Plans use them all. Vertex 2a is circuit 2 on its best layout."
         )
 
@@ -116,24 +124,16 @@ class GraphExplorer(GraphView):
     show = Setting("flipped", among(*_SHOWS))
     picked: Setting[tuple[int, ...]] = Setting((), numbers, SUBSET)
 
-    _example = (("real_amplitudes", 4), ("qaoa", 5), ("real_amplitudes", 6))
+    _example_settings: ClassVar[dict[str, Any]] = {"epsilon": 0.015, "per_circuit": 12}
+    _moved_by_step = ("show", "picked")
 
     def _run(self) -> tuple[Hashable, Sequence[GraphStep]]:
         return self._subset_key, self._subset().steps
 
-    def notify_change(self, change: dict[str, object]) -> None:
+    def _at(self, step: int) -> dict[str, Any]:
         """Stepping drops the pick, and the weights flip when the algorithm flips them."""
-        if change["name"] != "step" or self._model.undoing or not self._seen or self._drawing:
-            super().notify_change(change)
-            return
-        with self._model.changing():
-            self.picked = ()
-            line = self.steps[max(-len(self.steps), min(self.step, len(self.steps) - 1))].line
-            if self.show != "components":
-                self.show = "flipped" if line >= 7 else "raw"
-            super().notify_change(change)
-
-    _drawing = False
+        weights = "flipped" if self.steps[step].line >= 7 else "raw"
+        return {"picked": (), "show": "components" if self.show == "components" else weights}
 
     def _do_click_graph(self, vertices: list[int]) -> None:
         second = len(vertices) == len(self.picked) == 1
@@ -143,11 +143,7 @@ class GraphExplorer(GraphView):
             self.picked = (*self.picked, *vertices) if second else vertices
 
     def _layout(self) -> Node:
-        self._drawing = True
-        try:
-            step, graph = self.current, self.graph
-        finally:
-            self._drawing = False
+        step, graph = self.current, self.graph
         picked = tuple(sorted(self._vertices("picked")[:2]))
         edges, focus, clash, text = graph.edges[: step.edges], step.pair, step.clash, None
         if len(picked) == 2:
@@ -178,15 +174,18 @@ class GraphExplorer(GraphView):
             row(
                 column(
                     self._choice("show", _SHOWS),
-                    figure("graph", graph_figure(graph, edges, self.show, focus)),
-                    html("facts", numbers),
+                    figure("graph", graph_figure(graph, edges, self.show, focus, pairs=True)),
                 ),
                 column(
                     figure("chip", chip_figure(self.device, self._patches(focus), rings)),
                     code(GRAPH_CODE, step.line),
+                    html("facts", numbers),
                 ),
             ),
             hint(
-                "Click a vertex, the dot on an edge, or two vertices in turn.", self._subset_note()
+                "Hover over a vertex or an edge to see it on the chip. For a missing edge, click "
+                "one vertex and hover over the other.",
+                self._subset_note(),
             ),
+            self._subset().links,
         )

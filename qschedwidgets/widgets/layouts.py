@@ -5,9 +5,9 @@ from __future__ import annotations
 from ..base.arrays import Floats, Ints
 from ..base.errors import plural
 from ..figures.charts import parts_figure, ranking_figure
-from ..figures.chip import Patch, chip_figure
+from ..figures.chip import chip_figure, circuit_patch
+from ..figures.circuit import circuit_figure
 from ..figures.markup import facts
-from ..figures.style import colour
 from ..scheduling.layouts.finding import Layout
 from ..scheduling.layouts.scoring import score_parts
 from ..ui.nodes import Node, column, figure, hint, html, row, say
@@ -57,7 +57,8 @@ class LayoutExplorer(LayoutPicker):
 
     def _layout(self) -> Node:
         layout, workload, circuit = self.picked, self._workload(), self.circuit
-        ranking, routed = workload.rankings[circuit], workload.routed[circuit]
+        ranking = workload.rankings[circuit]
+        routed = workload.routed[circuit].routings[layout.routing]
         scores, options = self._ranked(circuit)[1], self._options
         cutoff = ranking.cutoff(options.epsilon, options.keep)
         parts = score_parts(self.device, routed.terms, layout.qubits)
@@ -71,20 +72,30 @@ class LayoutExplorer(LayoutPicker):
             (f"{scores[0]:.3f}", "best score"),
             (f"{scores[-1]:.3f}", "worst"),
         )
-        patch = Patch(layout.qubits, colour(circuit), str(circuit), workload.names[circuit])
-        left = [
-            figure("ranking", ranking_figure(scores, cutoff, self.rank, circuit)),
-            hint("Click a point to see that layout. Drag the dashed line to set epsilon."),
-            html("facts", numbers),
-        ]
-        right = [figure("chip", chip_figure(self.device, [patch]))]
-        shorter = left if self.device.num_qubits > 40 else right
-        shorter.append(figure("parts", parts_figure(parts, circuit)))
+        patch = circuit_patch(circuit, layout.qubits, workload.names[circuit])
+        text = (
+            f"On layout {self.rank + 1}, all {plural(operations, 'noisy operation')} succeed"
+            f"{', and no waiting qubit decays,' * options.idle} with chance "
+            f"{1 - layout.score:.3f}. So it scores {layout.score:.3f}, {verdict}."
+        )
+        unknown = "This device gives no error rates, so its layouts cannot be told apart."
         return column(
-            self._controls("device trade_off", self._circuit_menu(), self._rank_slider(circuit)),
-            say(
-                f"On layout {self.rank + 1}, all {plural(operations, 'noisy operation')} succeed "
-                f"with chance {1 - layout.score:.3f}. So it scores {layout.score:.3f}, {verdict}."
+            self._controls(
+                "device trade_off idle", self._circuit_menu(), self._rank_slider(circuit)
             ),
-            row(column(*left), column(*right)),
+            say(text if self.device.has_error_rates else unknown),
+            row(
+                column(
+                    figure("ranking", ranking_figure(scores, cutoff, self.rank, circuit)),
+                    hint("Click a point to see that layout. Drag the dashed line to set epsilon."),
+                ),
+                column(figure("chip", chip_figure(self.device, [patch])), html("facts", numbers)),
+            ),
+            row(
+                figure(
+                    "drawing", circuit_figure(routed.circuit, self.device, layout.qubits, circuit)
+                ),
+                figure("parts", parts_figure(parts, circuit, layout.score)),
+                wide=True,
+            ),
         )

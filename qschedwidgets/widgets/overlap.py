@@ -14,10 +14,15 @@ from ..figures.style import BAD, FOCUS, GOOD, colour
 from ..scheduling.stages import overlap as core
 from ..scheduling.stages.narration import BoundaryStep, OverlapStep
 from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row
-from ..ui.panel import Setting, among, count, numbers, toggled
+from ..ui.panel import Setting, among, count, numbers
 from .explorer import CHIP
 from .layouts import LayoutPicker
 from .stepper import Stepper
+
+
+def _brushed(qubits: Sequence[int], stroke: Sequence[int]) -> list[int]:
+    """A stroke paints, unless it starts on a painted qubit: then it rubs out."""
+    return [q for q in qubits if q not in stroke] if stroke[0] in qubits else [*qubits, *stroke]
 
 
 class _Painter(Stepper, LayoutPicker):
@@ -55,7 +60,10 @@ class BoundaryExplorer(_Painter):
         return key, self._model.quick("boundary", key, lambda: tuple(core.boundary_steps(*key)))
 
     def _do_click_chip(self, qubit: int) -> None:
-        self.qubits = toggled(self._painted(), qubit)
+        self._do_paint_chip([qubit])
+
+    def _do_paint_chip(self, stroke: list[int]) -> None:
+        self.qubits = _brushed(self._painted(), stroke)
 
     def _do_clear(self, _: object) -> None:
         self.qubits = ()
@@ -63,21 +71,24 @@ class BoundaryExplorer(_Painter):
     def _layout(self) -> Node:
         step, qubits = self.current, self._painted()
         looking = [q for q in (step.qubit, step.neighbour) if q is not None]
-        rings = [Ring("looking", looking[:1], FOCUS, "circle"), Ring("boundary", step.boundary)]
+        rings = [
+            Ring("boundary", step.boundary),
+            Ring("looking", looking[:1], FOCUS, "square-open"),
+        ]
         patches = [Patch(qubits, colour(self.circuit))]
         chip = chip_figure(self.device, patches, rings, looking, FOCUS)
         return column(
             self._controls("device", self._circuit_menu(), button("clear", "Clear the chip")),
             self._stepper(None if qubits else "Click some qubits to paint a layout."),
             row(
-                figure("chip", chip),
+                figure("chip", chip, paint=True),
                 column(
                     code(core.BOUNDARY_CODE, step.line),
                     html("facts", facts((listed(step.boundary), "on the boundary, so far"))),
                     html("inner", facts((listed(step.inner), "inside"))),
                     hint(
-                        "Click qubits to paint or unpaint them. A ring marks the boundary, and "
-                        "yellow is where the algorithm is looking."
+                        "Click qubits, or drag over them, to paint or rub out. A ring marks the "
+                        "boundary, and the purple square is where the algorithm is looking."
                     ),
                 ),
                 wide=True,
@@ -122,10 +133,13 @@ class OverlapExplorer(_Painter):
         return key, self._model.quick("overlap", key, lambda: tuple(core.overlap_steps(*key)))
 
     def _do_click_chip(self, qubit: int) -> None:
+        self._do_paint_chip([qubit])
+
+    def _do_paint_chip(self, stroke: list[int]) -> None:
         if self.brush == "A":
-            self.qubits = toggled(self._painted(), qubit)
+            self.qubits = _brushed(self._painted(), stroke)
         else:
-            self.other = toggled(self._other(), qubit)
+            self.other = _brushed(self._other(), stroke)
 
     def _do_clear(self, _: object) -> None:
         self.update(qubits=(), other=(), brush="A")
@@ -162,7 +176,9 @@ class OverlapExplorer(_Painter):
             ),
             self._stepper(None if a and b else "Click qubits to paint both A and B."),
             row(
-                figure("chip", chip_figure(self.device, patches, rings, step.path, tint)),
+                figure(
+                    "chip", chip_figure(self.device, patches, rings, step.path, tint), paint=True
+                ),
                 column(
                     code(core.OVERLAP_CODE, step.line),
                     html("facts", numbers) if a and b else None,

@@ -12,42 +12,30 @@ from ..base.progress import Progress
 from ..base.words import listed
 from ..execution.storage import plan_text
 from ..figures.charts import scores_figure, stacks_figure
-from ..figures.chip import Patch, Ring, batch_patches, batches_figure, buffer_ring, chip_figure
+from ..figures.chip import Ring, batches_figure, chip_figure, circuit_patch
 from ..figures.markup import grid, table
 from ..figures.report import plan_facts
-from ..figures.style import BAD, colour
+from ..figures.style import BAD, inert
 from ..scheduling.layouts.candidates import Candidates
 from ..scheduling.packing.search import SEARCH_CODE, Search, SearchStep
-from ..scheduling.plan import Batch, Plan
+from ..scheduling.plan import Plan
 from ..scheduling.schedule import solve
 from ..scheduling.settings import METHODS
 from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say
 from ..ui.panel import Setting, among, count
 from .explorer import INPUTS
 from .stepper import Stepper
+from .why import Explaining, all_batches, batch_chip
 
 _VIEWS = {"batches": "Batches", "methods": "Methods side by side", "search": "Watch the search"}
-_ILP_SECONDS = 10.0
+_ILP_SECONDS, _MOST_ROWS = 10.0, 100
 
 
-def batch_chip(plan: Plan, batch: Batch) -> Node:
-    """One batch on the chip, with the qubits that its buffer keeps idle."""
-    taken = [q for p in batch.placements for q in p.qubits]
-    rings = [buffer_ring(plan.device, taken, plan.settings.buffer)]
-    return figure("chip", chip_figure(plan.device, batch_patches(batch), rings))
-
-
-def all_batches(plan: Plan, lit: int | None = None) -> Node:
-    """Every batch on a small chip."""
-    patches = [batch_patches(batch) for batch in plan.batches]
-    return figure("batches", batches_figure(plan.device, patches, lit))
-
-
-class PlanExplorer(Stepper):
+class PlanExplorer(Stepper, Explaining):
     """A whole plan, and how it was found: `PlanExplorer(circuits, "brisbane")`.
 
-    Settings: `view` ("batches", "methods" or "search"), `batch` (counted from 0), `step`, and the
-    options of `schedule`. `PlanExplorer.from_plan(plan)` opens one that you have.
+    Settings: `view` ("batches", "methods" or "search"), `batch` (counted from 0), `explained` (a
+    circuit), `step`, and the options of `schedule`. `from_plan(plan)` opens a plan that you have.
     """
 
     view = Setting("batches", among(*_VIEWS))
@@ -60,11 +48,18 @@ class PlanExplorer(Stepper):
         """The plan on screen."""
         return self._plan()
 
-    def _do_click_batches(self, batch: int) -> None:
-        self.batch = batch
+    def _do_click_batches(self, clicked: tuple[int, str]) -> None:
+        super()._do_click_batches(clicked)
+        self.batch = clicked[0]
+
+    def _do_click_chip(self, qubit: int) -> None:
+        self._explain_qubit(self.plan.batches[self.batch], qubit)
 
     def _do_click_scores(self, circuit: int) -> None:
+        self._explain(circuit)
         self.batch = self.plan.rows()[circuit]["batch"] - 1
+
+    _do_click_table = _do_click_scores
 
     def _do_download_plan(self, _: object) -> tuple[str, str]:
         return "plan.json", plan_text(self.plan)
@@ -72,7 +67,7 @@ class PlanExplorer(Stepper):
     def _layout(self) -> Node:
         pages = {"batches": self._batches, "methods": self._methods, "search": self._searching}
         return column(
-            self._controls("device buffer trade_off method"),
+            self._controls("device buffer trade_off method shots idle"),
             controls(self._choice("view", _VIEWS), button("download_plan", "Download the plan")),
             *pages[self.view](),
         )
@@ -83,18 +78,22 @@ class PlanExplorer(Stepper):
         batch = plan.batches[number]
         slider = self._slider("batch", "Batch", (0, len(plan.batches) - 1, 1), base=1)
         use = hint(f"This batch uses {batch.utilisation:.0%} of the qubits. Grey marks the buffer.")
-        rows = sorted(plan.rows(), key=lambda each: each["batch"] != number + 1)
-        chip, listing = batch_chip(plan, batch), html("table", table(rows))
-        scores = figure("scores", scores_figure(plan))
-        body = [row(column(chip, use), column(listing, scores))]
-        if len(plan.batches) > 1:
-            picked = column(controls(slider, use), chip)
-            body = [row(picked, all_batches(plan, number)), row(listing, scores)]
+        rows = plan.rows()
+        if len(rows) > _MOST_ROWS:  # not all are shown, so this batch's come first
+            rows.sort(key=lambda each: each["batch"] != number + 1)
+        picked = -1 if self.explained is None else self.explained
+        several = len(plan.batches) > 1
+        chip = column(
+            batch_chip(plan, batch, self.explained), controls(slider if several else None, use)
+        )
+        scores = figure("scores", scores_figure(plan)) if plan.device.has_error_rates else None
         return [
             say(f"{plan.summary}."),
+            row(chip, all_batches(plan, number) if several else None),
+            self._why(plan, marked=True),
+            row(html("table", table(rows, _MOST_ROWS, picked)), scores, wide=True),
             html("facts", plan_facts(plan)),
-            *body,
-            hint("A score is an estimated error. Click a batch or a score to see it.", *plan.notes),
+            hint("A score is an estimated error.", *plan.notes),
         ]
 
     def _rivals(self) -> dict[str, Plan | str]:
@@ -170,18 +169,19 @@ class PlanExplorer(Stepper):
         step, candidates = self.current, self._search()[1]
         if step.packing:
             batches = [
-                [Patch(candidates.kind(c).layout(o).qubits, colour(c), str(c)) for c, o in choices]
+                [circuit_patch(c, candidates.kind(c).layout(o).qubits) for c, o in choices]
                 for choices in step.packing
             ]
             homes = (n for n, batch in enumerate(step.packing) if step.mover in dict(batch))
-            spec = batches_figure(self.device, batches, next(homes, None), step.clashes)
+            room = max(len(each.packing or ()) for each in self.steps)
+            spec = batches_figure(self.device, batches, next(homes, None), step.clashes, room=room)
             picture, key = (
-                figure("search", spec),
+                figure("search", inert(spec)),
                 "Red squares mark the qubits of zones that two circuits claim.",
             )
         else:
             rings = [Ring("scarce", step.scarce, BAD, "square-open")]
-            picture = figure("zones", chip_figure(self.device, rings=rings))
+            picture = figure("zones", inert(chip_figure(self.device, rings=rings)))
             key = "Red squares mark the qubits of the crowded zones, where many good layouts meet."
         zone = "A zone is a small patch of the chip that only one circuit in a batch may touch."
         return [

@@ -18,13 +18,14 @@ from ..figures.charts import fidelity_figure, histogram_figure
 from ..figures.markup import badge, grid, joined, table
 from ..figures.style import shortened
 from ..scheduling.plan import Plan
+from ..scheduling.settings import Settings
 from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say
 from ..ui.panel import Setting, among, count
 from .explorer import INPUTS, picked_circuit
-from .plan import all_batches
 from .stepper import Stepper
+from .why import Explaining, all_batches
 
-_RUN = ("shots", "noise", "crosstalk")
+_RUN = ("planned_shots", "noise", "crosstalk")
 _VIEWS = {"fidelity": "Fidelity", "marginals": "From joint shots to marginals"}
 _NARRATED, _COLUMNS = 10, 6
 
@@ -33,20 +34,25 @@ def _strength(name: str, value: object) -> float:
     return real_number(name, value, 0, 1)
 
 
-class ResultsExplorer(Stepper):
+class ResultsExplorer(Stepper, Explaining):
     """Simulate a plan, and see each circuit's own results: `ResultsExplorer(simulated=True)`.
 
     Settings: `shots`, `noise`, `crosstalk` (a strength that you assume), `simulated`, `view`
-    ("fidelity" or "marginals"), `circuit`, `step`, and the options of `schedule`.
+    ("fidelity" or "marginals"), `circuit`, `step`, and the options of `schedule`, whose own
+    `shots` is `planned_shots` here. A plan that has shots runs those.
     """
 
     shots = Setting(1024, count(1, limits.SHOTS))
+    planned_shots: Setting[Any] = Setting(
+        None, lambda _, v: Settings(shots=v).shots, shared="shots"
+    )
     noise = Setting(True, flag)
     crosstalk = Setting(0.0, _strength)
     simulated = Setting(False, flag, [*INPUTS, *_RUN])
     view = Setting("fidelity", among(*_VIEWS))
     circuit = picked_circuit()
 
+    _shots_setting = "planned_shots"
     _example = (("real_amplitudes", 3), ("qaoa", 4), ("trotter", 3), ("real_amplitudes", 5))
 
     @classmethod
@@ -85,10 +91,11 @@ class ResultsExplorer(Stepper):
         crosstalk = self.crosstalk if noise else None
 
         def run(progress: Progress) -> Results:
-            results = simulate(plan, shots, noise, seed, crosstalk=crosstalk, progress=progress)
-            for done, each in enumerate(results):
+            each = None if plan.shots else shots
+            results = simulate(plan, each, noise, seed, crosstalk=crosstalk, progress=progress)
+            for done, own in enumerate(results):
                 progress("Working out fidelities", done, len(results))
-                each.interval, each.alone_interval  # noqa: B018 - cached, and slow when wide
+                own.interval, own.alone_interval  # noqa: B018 - cached, and slow when wide
             return results
 
         return self._model.slow("results", self._run_key, run)
@@ -113,6 +120,8 @@ class ResultsExplorer(Stepper):
     def _do_click_fidelity(self, circuit: int) -> None:
         self.circuit = circuit
 
+    _do_click_table = _do_click_fidelity
+
     def _do_download_results(self, which: str) -> tuple[str, str]:
         return f"{which}.csv", self._results().csv(which)
 
@@ -122,7 +131,11 @@ class ResultsExplorer(Stepper):
             self._controls("device buffer trade_off"),
             controls(
                 button("simulate", "Simulate", primary=True, disabled=self.simulated),
-                self._select("shots", "Shots", {n: f"{n:,}" for n in (100, 1024, 4096, 20_000)}),
+                None
+                if self.planned_shots
+                else self._select(
+                    "shots", "Shots", {n: f"{n:,}" for n in (100, 1024, 4096, 20_000)}
+                ),
                 self._check("noise", "Device noise"),
                 self._slider("crosstalk", "Assumed crosstalk", (0, 0.1, 0.005), assumed)
                 if self.noise
@@ -136,6 +149,7 @@ class ResultsExplorer(Stepper):
                 say(f"{self.plan.summary}. Press Simulate to run them."),
                 caveat,
                 all_batches(self.plan),
+                self._why(self.plan),
             )
         results = self._results()
         return column(
@@ -155,7 +169,7 @@ class ResultsExplorer(Stepper):
                 figure("fidelity", fidelity_figure(results)),
                 figure("histogram", histogram_figure(results[self.circuit])),
             ),
-            html("table", table(results.rows())),
+            html("table", table(results.rows(), picked=self.circuit)),
             hint(
                 "Fidelity is 1 when the counts match the ideal. 'Alone' is the same circuit by "
                 "itself on its best layout. Low and high bound the 95% shot-noise interval."

@@ -21,19 +21,20 @@ from .plan import PlanExplorer
 from .queue import QueueExplorer
 from .results import ResultsExplorer
 
-_STAGES: dict[str, type[Explorer]] = {
-    "circuits": CircuitsStage,
-    "device": DeviceExplorer,
-    "layouts": LayoutExplorer,
-    "boundary": BoundaryExplorer,
-    "overlap": OverlapExplorer,
-    "graph": GraphExplorer,
-    "clique": CliqueExplorer,
-    "plan": PlanExplorer,
-    "results": ResultsExplorer,
-    "frontier": FrontierExplorer,
-    "queue": QueueExplorer,
+_PATH: dict[str, dict[str, type[Explorer]]] = {
+    "Inputs": {"circuits": CircuitsStage, "device": DeviceExplorer},
+    "The paper's stages": {
+        "layouts": LayoutExplorer,
+        "boundary": BoundaryExplorer,
+        "overlap": OverlapExplorer,
+        "graph": GraphExplorer,
+        "clique": CliqueExplorer,
+        "plan": PlanExplorer,
+    },
+    "The run": {"results": ResultsExplorer},
+    "Further studies": {"frontier": FrontierExplorer, "queue": QueueExplorer},
 }
+_STAGES = {name: kind for group in _PATH.values() for name, kind in group.items()}
 
 
 class Workbench(Explorer):
@@ -70,16 +71,23 @@ class Workbench(Explorer):
 
     def _do_limit_by(self, name: str) -> None:
         if name == "max_batches":
-            self.max_batches = len(self.plan.batches)
+            self.update(max_batches=len(self.plan.batches), shots=None)
         else:
             self.update(**{name: DEFAULT_EPSILON if name == "epsilon" else 0.5})
 
     def _layout(self) -> Node:
-        device, buffer, dial, method = self._inputs("device", "buffer", "trade_off", "method")
+        device, buffer, dial = self._inputs("device", "buffer", "trade_off")
         kinds = {"epsilon": "Epsilon", "keep": "Keep", "max_batches": "Max batches"}
         kind = menu("limit_by", "", kinds, dial["name"], "do", "How batches trade against fidelity")
+        tabs = self._choice("stage", {name: name.capitalize() for name in _STAGES}, tabs=True)
         return column(
-            controls(device, buffer, kind, {**dial, "label": ""}, method),
-            self._choice("stage", {name: name.capitalize() for name in _STAGES}, tabs=True),
+            controls(
+                device,
+                buffer,
+                kind,
+                {**dial, "label": ""},
+                *self._inputs("method", "shots", "idle"),
+            ),
+            {**tabs, "groups": [(title, len(group)) for title, group in _PATH.items()]},
             {**self.stages[self.stage]._layout(), "scope": self.stage},
         )

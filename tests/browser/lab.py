@@ -91,9 +91,10 @@ class Lab:
         for session in self.api("sessions"):
             self.api(f"sessions/{session['id']}", "DELETE")
 
-    def open(self, name, height=1000):
+    def open(self, name, height=1000, width=1280, **context):
         self.close()
-        self.page = self.browser.new_context(viewport={"width": 1280, "height": height}).new_page()
+        size = {"width": width, "height": height}
+        self.page = self.browser.new_context(viewport=size, **context).new_page()
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(error.stack))
         self.page.on("websocket", lambda link: link.on("framereceived", self._count))
@@ -108,13 +109,13 @@ class Lab:
         session = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session"
         self.page.wait_for_function(f"{session}?.kernel?.status == 'idle'")
 
-    def notebook(self, *cells, height=1000):
+    def notebook(self, *cells, **screen):
         """Open a new notebook with these cells, and run them."""
         name = f"scratch_{secrets.token_hex(3)}.ipynb"
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
         notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
         nbformat.write(notebook, self.folder / name)
-        self.open(name, height)
+        self.open(name, **screen)
         self.command("notebook:run-all-cells")
 
     def command(self, name, **arguments):
@@ -183,16 +184,34 @@ class Widget:
     def shows(self, text, where=None):
         expect(self.root.locator(where) if where else self.root).to_contain_text(text)
 
-    def plot(self, figure):
-        plot = self.root.locator(f"[data-figure={figure}] .js-plotly-plot")
-        expect(plot.locator(".point").first).to_be_attached()
-        return plot
+    def figure(self, name):
+        return self.root.locator(f"[data-figure={name}]")
+
+    def plot(self, name):
+        """The figure, once Plotly has drawn its part."""
+        figure = self.figure(name)
+        expect(figure.locator(".qs-surface")).to_be_attached()
+        if figure.locator(".qs-plot:not([hidden])").count():
+            expect(figure.locator(".main-svg").first).to_be_attached()
+            expect(figure.locator(".qs-coming, .qs-sketch > *")).to_have_count(0)
+        return figure
 
     def traces(self, figure, name):
-        return self.plot(figure).evaluate("(p, name) => p.data.filter(t => t.name == name)", name)
+        return self.plot(figure).evaluate(
+            "(f, name) => f.spec.data.filter(t => t.name == name)", name
+        )
+
+    def drawn(self, figure, trace):
+        """What our own layers have drawn of a trace."""
+        return self.figure(figure).locator(f":is(.qs-under, .qs-over) > path[data-trace='{trace}']")
 
     def rings(self, figure, name):
-        return self.plot(figure).locator(f"[data-ring={name}]").count()
+        return self.drawn(figure, name).count()
+
+    def lit(self, figure):
+        return (
+            self.figure(figure).locator("[data-lit]").evaluate_all("a => a.map(e => e.dataset.lit)")
+        )
 
     def until(self, condition):
         deadline = time.monotonic() + 60
@@ -214,17 +233,19 @@ class Widget:
     def point(self, figure, trace, position):
         """Where a point is on the screen."""
         plot = self.plot(figure)
-        plot.scroll_into_view_if_needed()
+        plot.locator(".qs-surface").scroll_into_view_if_needed()
         return plot.evaluate(
-            """(p, [name, i]) => {
-                const t = p.data.find(t => t.name == name), box = p.getBoundingClientRect();
-                const {xaxis: x, yaxis: y} = p._fullLayout;
-                return [box.x + x._offset + x.d2p(t.x[i]), box.y + y._offset + y.d2p(t.y[i])];
+            """(f, [name, i]) => {
+                const layer = f.querySelector(".qs-lights"), box = layer.getBoundingClientRect();
+                const {x, y} = f.marks().filter(mark => mark.trace == name).at(i);
+                const scale = box.width / layer.viewBox.baseVal.width;
+                return [box.x + x * scale, box.y + y * scale];
             }""",
             [trace, position],
         )
 
-    def click(self, figure, trace, position):
+    def hover(self, figure, trace, position):
         self.page.mouse.move(*self.point(figure, trace, position))
-        self.page.wait_for_timeout(120)
+
+    def click(self, figure, trace, position):
         self.page.mouse.click(*self.point(figure, trace, position))

@@ -56,7 +56,7 @@ def test_any_sequence_of_clicks_leaves_it_usable(data):
             elif kind == "slider":
                 moves.append([{"set": name, "value": node[end]} for end in ("min", "max")])
             elif kind == "stepper":
-                moves += [[{"do": go}] for go in ("back", "forward", "next_decision", "last")]
+                moves += [[{"set": "step", "value": i} for i in range(node["count"])]] * 3
             elif kind == "figure":
                 points = [p for trace in node["spec"]["data"] for p in trace.get("customdata", ())]
                 moves += [[{"do": f"click_{name}", "value": p} for p in points]] * 3 * bool(points)

@@ -1,0 +1,2 @@
+/** @type {Builder} */
+export const game = () => ({ element: document.createElement("div"), update() {} });
