@@ -1,26 +1,39 @@
-"""Circuit files: OpenQASM 2, OpenQASM 3 and QPY."""
+"""Circuit files: which to read, what is packed in them, and which reader each goes to."""
 
 from __future__ import annotations
 
-import contextlib
 import io
+import json
 import os
+import posixpath
 import re
+import sys
 import warnings
-from collections.abc import Callable, Iterable
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
 
-from qiskit import QuantumCircuit, qasm2, qasm3, qpy
+from qiskit import QuantumCircuit, qpy
+from qiskit.exceptions import MissingOptionalLibraryError, QiskitError
 
 from ..base import limits
-from ..base.errors import QSchedError, brief, reason
+from ..base.archives import is_archive, members, uncompressed, without_compression_suffix
+from ..base.errors import QSchedError, brief, real_number, reason
 from ..base.files import PathLike, as_path, check_size, decode, read_bytes
 from ..base.progress import Progress, reporting
-from .guards import check_count, check_qasm, check_qpy
+from ..base.words import listed
+from .guards import check_count, check_qpy
+from .qasm.read import read_qasm
+from .qasm.text import Neighbours, without_comments
+from .strangers import binary_stranger, text_stranger
 
 SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".qpy")
-_INCLUDE = re.compile(r"""\binclude\s*["']([^"'\n]*)["']\s*;""")
-_BUILT_IN = ("qelib1.inc", "stdgates.inc")
+_ARCHIVES = (".zip", ".tar", ".tgz")
+_INCLUDED = (".inc", ".qinc")
+_QASM_WORDS = r"\b(OPENQASM|include|[qc]reg|qubit|bit|gate|measure)\b|[\w\]]\s*;"
+
+Found = tuple[str, QuantumCircuit]
+"""A circuit, after the name of the file that it came from."""
 
 
 def load_circuits(
@@ -28,177 +41,264 @@ def load_circuits(
     *,
     on_error: Callable[[QSchedError], None] | None = None,
     progress: Progress | bool | None = None,
+    parameters: Mapping[str, float] | None = None,
 ) -> list[QuantumCircuit]:
-    """Read circuits from OpenQASM 2, OpenQASM 3 and QPY files.
+    """Read circuits from OpenQASM 2, OpenQASM 3 and QPY files, packed or not.
 
     Args:
         source: A file, a folder, or a list of either. A folder gives its circuit files in the
-            order of their names, with c2 before c10, and without looking into subfolders.
+            order of their names, with c2 before c10, and without looking into subfolders. A zip
+            or tar file gives all that it holds, in the same order.
         on_error: Called with the error of each bad file, while the good ones are kept. By
             default one error names all the bad files.
         progress: As for `schedule`.
+        parameters: Values, by name, for the files' `input`s and free parameters.
 
     Returns:
         The circuits. One from a QASM file is named after the file.
     """
-    several = isinstance(source, Iterable) and not isinstance(source, str | bytes | QuantumCircuit)
-    sources: list[object] = list(source) if several else [source]  # type: ignore[arg-type]
-    if not sources:
-        raise QSchedError("No circuit files were given. Give a file, a folder or a list of paths.")
-    circuits: list[QuantumCircuit] = []
-    problems: list[QSchedError] = []
-    report = on_error or problems.append
-    files: list[Path] = []
-    for each in sources:
+    reader = Reader(on_error, parameters=parameters)
+    try:
+        return [circuit for _, circuit in reader.paths(source, progress)]
+    finally:
+        for text in reader.warnings:
+            warnings.warn(text, stacklevel=2)
+
+
+class Reader:
+    """Reads files, and gathers what they warn of. The arguments are `load_circuits`'s."""
+
+    def __init__(
+        self,
+        on_error: Callable[[QSchedError], None] | None = None,
+        parameters: Mapping[str, float] | None = None,
+    ) -> None:
+        if not isinstance(parameters, Mapping | None):
+            raise QSchedError(f"parameters must map names to numbers; got {brief(parameters)}.")
+        most = sys.float_info.max
+        self.warnings: list[str] = []
+        self._on_error = on_error
+        self._problems: list[QSchedError] = []
+        self._names: set[str] = set()
+        self._count = 0
+        self._values = {
+            str(name): real_number(f"Parameter {name}", _number(value), -most, most)
+            for name, value in (parameters or {}).items()
+        }
+
+    def paths(
+        self, source: PathLike | Iterable[PathLike], progress: Progress | bool | None = None
+    ) -> list[Found]:
+        """The circuits in files and folders."""
+        one = not isinstance(source, Iterable) or isinstance(source, str | bytes | QuantumCircuit)
+        sources: list[object] = [source] if one else list(source)  # type: ignore[arg-type]
+        if not sources:
+            raise QSchedError(
+                "No circuit files were given. Give a file, a folder or a list of paths."
+            )
+        files: list[Path] = []
+        for each in sources:
+            with self._reporting():
+                files += _files(as_path(each))
+        found: list[Found] = []
+        with reporting(progress) as bar:
+            for done, file in enumerate(files):
+                bar("Reading circuits", done, len(files))
+                with self._reporting():
+                    found += self._file(read_bytes(file), file.name, _in_folder(file.parent))
+        return self._finished(found)
+
+    def uploads(self, files: Iterable[tuple[str, bytes]]) -> list[Found]:
+        """The circuits in files' names and bytes. They may include one another."""
+        files = list(files)
+        circuits = [file for file in files if _suffix(file[0]) not in _INCLUDED] or files
+        found: list[Found] = []
+        for name, data in circuits:
+            with self._reporting():
+                found += self._file(data, name, dict(files).get)
+        return self._finished(found)
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        """Note a bad file, and go on. Too many circuits, or an error of `on_error`'s, ends all."""
         try:
-            files += _files(as_path(each))
+            yield
         except QSchedError as error:
-            report(error)
-    with reporting(progress) as bar:
-        for done, file in enumerate(files):
-            bar("Reading circuits", done, len(files))
+            if self._count > limits.CIRCUITS or error in self._problems:
+                raise
+            self._problems.append(error)
+            if self._on_error:
+                self._on_error(error)
+
+    def _finished(self, found: list[Found]) -> list[Found]:
+        problems = self._problems
+        if problems and not self._on_error:
+            more = f" And {len(problems) - 10} more bad files." if len(problems) > 10 else ""
+            raise QSchedError(" ".join(map(str, problems[:10])) + more) from problems[0].__cause__
+        if unused := sorted(self._values.keys() - self._names):
+            text = (
+                f"No circuit has a parameter called {listed(map(repr, unused))}. "
+                f"Theirs are: {listed(sorted(self._names))}."
+            )
+            if not problems:  # or else it may belong to a file that could not be read
+                raise QSchedError(text)
+            self.warnings.append(text)
+        return found
+
+    def _file(self, data: bytes, name: str, neighbours: Neighbours) -> list[Found]:
+        check_size(name, len(data))
+        data = uncompressed(data, name)
+        if binary_stranger(data) or not is_archive(data):
+            return self._unpacked(data, name, neighbours)
+        files = members(data, name, lambda path: _suffix(path) in SUFFIXES + _INCLUDED + _ARCHIVES)
+        paths = sorted((path for path in files if _suffix(path) not in _INCLUDED), key=_natural)
+        if not paths:
+            raise QSchedError(f"{name} holds no {', '.join(SUFFIXES)} files. Check the archive.")
+        check_count(name, "circuit files", len(paths), limits.CIRCUITS)
+        found: list[Found] = []
+        for path in paths:
+            with self._reporting():
+                found += self._unpacked(files[path], f"{name}/{path}", _in_archive(files, path))
+        return found
+
+    def _unpacked(self, data: bytes, name: str, neighbours: Neighbours) -> list[Found]:
+        if data.startswith(b"QISKIT"):
+            circuits = read_qpy(data, name)
+            if not circuits:
+                raise QSchedError(f"{name} holds no circuits. Write it again with qiskit.qpy.dump.")
+        else:
+            code, inputs = _qasm(data, name)
+            values = inputs | self._values
+            circuit, asked = read_qasm(code, name, neighbours, values, self.warnings.append)
+            circuit.name = PurePosixPath(without_compression_suffix(name)).stem
+            circuits = [circuit]
+            self._names |= asked
+        for circuit in circuits:
+            self._bind(circuit, name)
+        self._count += len(circuits)
+        check_count("The input", "circuits", self._count, limits.CIRCUITS)
+        return [(name, circuit) for circuit in circuits]
+
+    def _bind(self, circuit: QuantumCircuit, name: str) -> None:
+        self._names.update(parameter.name for parameter in circuit.parameters)
+        if given := {p: self._values[p.name] for p in circuit.parameters if p.name in self._values}:
             try:
-                circuits += parse_circuits(read_bytes(file), file.name, file.parent)
-            except QSchedError as error:
-                report(error)
-            check_count("The input", "circuits", len(circuits), limits.CIRCUITS)
-    if problems:
-        more = f" And {len(problems) - 10} more bad files." if len(problems) > 10 else ""
-        raise QSchedError(" ".join(map(str, problems[:10])) + more) from problems[0].__cause__
-    return circuits
+                circuit.assign_parameters(given, inplace=True)
+            except (QiskitError, ArithmeticError, TypeError, RuntimeError) as error:
+                raise QSchedError(
+                    f"{name} cannot take those parameters: {reason(error)}. Give other values."
+                ) from error
+
+
+def _number(value: object) -> object:
+    return int(value) if isinstance(value, bool) else value
+
+
+def _suffix(name: str) -> str:
+    return PurePosixPath(without_compression_suffix(name)).suffix.lower()
+
+
+def _natural(name: str) -> tuple[list[str | int], str]:
+    """A sorting key in which numbers go by their value."""
+    parts = re.split(r"([0-9]{1,99})", name.lower())
+    return [int(part) if position % 2 else part for position, part in enumerate(parts)], name
 
 
 def _files(path: Path) -> list[Path]:
     if not os.path.isdir(path):
         return [path]
     try:
-        files = [f for f in path.iterdir() if f.suffix.lower() in SUFFIXES and f.name[0] != "."]
+        names = {file.name for file in path.iterdir() if file.name[0] != "."}
     except OSError as error:
         raise QSchedError(f"Cannot read the folder {path}: {error.strerror}.") from error
-    if not files:
+    # What is packed beside loose files is likely to be a copy of them.
+    loose = [
+        n for n in names if n == (plain := without_compression_suffix(n)) or plain not in names
+    ]
+    chosen = [name for name in loose if _suffix(name) in SUFFIXES]
+    chosen = chosen or [name for name in loose if _suffix(name) in _ARCHIVES]
+    if not chosen:
         raise QSchedError(f"{path} holds no {', '.join(SUFFIXES)} files. Check the folder.")
-    check_count(str(path), "circuit files", len(files), limits.CIRCUITS)
-    return sorted(files, key=lambda file: (_natural(file.name), file.name))
+    check_count(str(path), "circuit files", len(chosen), limits.CIRCUITS)
+    return [path / name for name in sorted(chosen, key=_natural)]
 
 
-def _natural(name: str) -> list[str | int]:
-    """A sorting key in which numbers go by their value."""
-    parts = re.split(r"([0-9]+)", name.lower())
-    return [int(part) if position % 2 else part for position, part in enumerate(parts)]
+def _in_folder(folder: Path) -> Neighbours:
+    def content(name: str) -> bytes | None:
+        file = Path(os.path.realpath(folder / name))
+        inside = file.is_relative_to(folder.resolve()) and os.path.isfile(file)
+        return read_bytes(file) if inside else None
+
+    return content
 
 
-def parse_circuits(data: bytes, name: str, folder: Path | None = None) -> list[QuantumCircuit]:
-    """The circuits in one file's bytes. Only files in `folder` may be included."""
-    check_size(name, len(data))
-    if data.startswith(b"QISKIT"):
-        circuits = read_qpy(data, name)
-        if not circuits:
-            raise QSchedError(f"{name} holds no circuits. Write it again with qiskit.qpy.dump.")
-        return circuits
-    if name.lower().endswith(".qpy"):
+def _in_archive(files: dict[str, bytes], path: str) -> Neighbours:
+    return lambda name: files.get(posixpath.normpath(posixpath.join(path, "..", name)))
+
+
+def _qasm(data: bytes, name: str) -> tuple[str, dict[str, float]]:
+    """A file's OpenQASM, less its comments, and any values for its inputs that come with it."""
+    stranger = binary_stranger(data)
+    if not stranger and is_archive(data):
+        raise QSchedError(f"{name} is an archive inside an archive. Unpack the outer one first.")
+    if not stranger and _suffix(name) == ".qpy":
         raise QSchedError(f"{name} is not a QPY file. Write it with qiskit.qpy.dump.")
-    if name.lower().endswith(".csv"):
+    if not stranger and _suffix(name) == ".csv":
         raise QSchedError(f"{name} is not a circuit file. Give a calibration as the device.")
-    code = _inline(_without_comments(decode(data, name)), name, folder, [])
-    if not code.strip():
-        raise QSchedError(f"{name} is empty. Give OpenQASM 2 or 3, or a QPY file.")
-    check_qasm(code, name)
-    circuit = _parse_qasm3(code, name) if _is_qasm3(code) else _parse_qasm2(code, name)
-    circuit.name = Path(name).stem
-    return [circuit]
+    if not stranger:
+        text, inputs = _out_of_braket_json(decode(data, name))
+        code = without_comments(text)
+        if not code.strip():
+            raise QSchedError(f"{name} is empty. Give OpenQASM 2 or 3, or a QPY file.")
+        if re.match(r"\s*(OPENQASM|include)\b", code):
+            return code, inputs
+        stranger = text_stranger(text if re.match(r"\s*(version )?https?://", text) else code)
+        if not stranger and re.search(_QASM_WORDS, code) and ";" in code:
+            return code, inputs
+    what, remedy = stranger or ("text of some other kind", "Give OpenQASM 2 or 3, or a QPY file")
+    raise QSchedError(f"{name} is not OpenQASM or QPY: it is {what}. {remedy}.")
+
+
+def _out_of_braket_json(text: str) -> tuple[str, dict[str, float]]:
+    """Braket saves a program as JSON round its OpenQASM. Any other text stays as it is."""
+    if not text.lstrip().startswith("{") or '"braket.ir.openqasm.program"' not in text:
+        return text, {}
+    try:
+        record = json.loads(text)
+        inputs = {name: float(value) for name, value in (record.get("inputs") or {}).items()}
+        return str(record["source"]), inputs
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        return text, {}
 
 
 def read_qpy(data: bytes, name: str) -> list[QuantumCircuit]:
     """The circuits in QPY bytes."""
+    version, writer = sum(data[6:7]), ".".join(map(str, data[7:10]))
+    if qpy.QPY_VERSION < version < ord(" "):
+        raise QSchedError(
+            f"{name} is QPY version {version}, from Qiskit {writer}, which is newer than this "
+            "Qiskit reads. Upgrade Qiskit, or export the circuits as OpenQASM 3."
+        )
     check_qpy(data, name)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return list(qpy.load(io.BytesIO(data)))
+    except MissingOptionalLibraryError as error:
+        raise QSchedError(
+            f"{name} is an old QPY file (version {version}, from Qiskit {writer}), whose "
+            "expressions need more to be installed: pip install 'symengine<0.14' sympy. "
+            "Or export it as OpenQASM 3 from the Qiskit that wrote it."
+        ) from error
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in Qiskit's Rust code is not an Exception
-        raise QSchedError(
-            f"{name} is a damaged QPY file, or needs a newer Qiskit: {reason(error)}."
-        ) from error
-
-
-def _without_comments(text: str) -> str:
-    """The same lines, less their comments; a parser may stumble on accents there."""
-    pattern = r'"[^"\n]*"|//[^\n]*|/\*.*?(?:\*/|\Z)'
-    return re.sub(
-        pattern,
-        lambda found: found[0] if found[0][0] == '"' else " " + "\n" * found[0].count("\n"),
-        text,
-        flags=re.DOTALL,
-    )
-
-
-def _inline(code: str, name: str, folder: Path | None, seen: list[Path]) -> str:
-    """Put each included file on the line of its `include`, so that the guards see it too."""
-
-    def content(found: re.Match[str]) -> str:
-        if found[1] in _BUILT_IN:
-            return found[0]
-        line = code.count("\n", 0, found.start()) + 1
-        file = Path(os.path.realpath(folder / found[1])) if folder else None
-        if not (folder and file and file.is_relative_to(folder.resolve()) and file.is_file()):
+        if version < qpy.QPY_COMPATIBILITY_VERSION:
             raise QSchedError(
-                f"{name}, line {line}: cannot include {brief(found[1])}. "
-                "Keep that file in the circuit's folder, or paste its gates in."
-            )
-        if file in seen:
-            return ""
-        seen.append(file)
-        text = _without_comments(decode(read_bytes(file), file.name))
-        return _inline(text, file.name, folder, seen).replace("\n", " ")
-
-    return _INCLUDE.sub(content, code)
-
-
-def _is_qasm3(code: str) -> bool:
-    if version := re.search(r"\bOPENQASM\s+(\d+)", code):
-        return version[1] != "2"
-    return bool(re.search(r"stdgates\.inc|\b(qubit|bit)\b|\$\d", code))
-
-
-def _parse_qasm2(code: str, name: str) -> QuantumCircuit:
-    # Many files use gates that only Qiskit's old qelib1.inc had. A file's own definition wins.
-    own = set(re.findall(r"\bgate\s+(\w+)", code))
-    legacy = [gate for gate in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if gate.name not in own]
-    if not re.search(r"\bopaque\s+delay\b", code):
-        legacy = [gate for gate in legacy if gate.name != "delay"]
-    try:
-        return qasm2.loads(
-            code,
-            include_path=(),
-            custom_instructions=legacy,
-            custom_classical=qasm2.LEGACY_CUSTOM_CLASSICAL,
-        )
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:
-        found = re.match(r"<input>:(\d+),\d+: (.*)", reason(error))
-        raise _unreadable(name, 2, *(found.groups() if found else (None, reason(error)))) from error
-
-
-def _parse_qasm3(code: str, name: str) -> QuantumCircuit:
-    complaints = io.StringIO()
-    try:
-        with contextlib.redirect_stderr(complaints):  # where ANTLR reports syntax errors
-            return qasm3.loads(code)
-    except Exception as error:
-        cause: BaseException | None = error
-        while cause is not None:
-            for each in (cause, *cause.args):
-                if token := getattr(each, "offendingToken", None):
-                    raise _unreadable(name, 3, token.line, f"unexpected {token.text!r}") from error
-            cause = cause.__cause__
-        text = f"{complaints.getvalue()} {reason(error)}"
-        found = re.search(r"(?:line |L)?(\d+)[,:]C?\d+:? (.*)", text)
-        raise _unreadable(name, 3, *(found.groups() if found else (None, reason(error)))) from error
-
-
-def _unreadable(name: str, version: int, line: object, problem: object) -> QSchedError:
-    where = f"{name}, line {line}" if line else name
-    return QSchedError(f"{where}: {problem}. Correct the OpenQASM {version} there.")
+                f"{name} is an old QPY file (version {version}, from Qiskit {writer}) that this "
+                f"Qiskit cannot read, or it is cut short: {reason(error)}. Export it as "
+                "OpenQASM 3 from the Qiskit that wrote it."
+            ) from error
+        raise QSchedError(
+            f"{name} is a damaged QPY file: {reason(error)}. Write it again."
+        ) from error

@@ -7,6 +7,7 @@ import operator
 import re
 import struct
 from collections.abc import Callable
+from itertools import accumulate
 
 from qiskit import QuantumCircuit
 from qiskit.circuit import ControlFlowOp, Gate, Instruction
@@ -22,7 +23,10 @@ _ARITHMETIC: dict[type[ast.operator], Callable[[float, float], float]] = {
     ast.Mod: operator.mod,
     ast.Pow: operator.pow,
 }
-_DEEPEST = 100  # gates defined in terms of gates; deeper ones overflow the transpiler's stack
+_DEEPEST_BRACKETS = 200
+
+DEEPEST = 100
+"""Gates defined in terms of gates; deeper ones overflow the transpiler's stack."""
 
 
 def check_count(where: str, what: str, count: float, limit: int) -> None:
@@ -34,8 +38,11 @@ def check_count(where: str, what: str, count: float, limit: int) -> None:
         )
 
 
-def _size(expression: str, where: str) -> float:
-    """The value of a size written with numbers and arithmetic. Floats keep `9**9**9` quick."""
+def _size(expression: str) -> float:
+    """The value of a size written with numbers and arithmetic. Floats keep `9**9**9` quick.
+
+    One that needs names counts as 1 here. The reader checks it once it knows their values.
+    """
 
     def value(node: ast.expr) -> float:
         if isinstance(node, ast.Constant) and isinstance(node.value, int | float):
@@ -52,13 +59,17 @@ def _size(expression: str, where: str) -> float:
     except OverflowError:
         return float("inf")
     except (SyntaxError, ValueError, KeyError, ZeroDivisionError, RecursionError, MemoryError):
-        raise QSchedError(
-            f"{where}: cannot work out the size [{expression[:40]}]. Write it as a number."
-        ) from None
+        return 1
 
 
 def check_qasm(code: str, name: str) -> None:
     """Check the declarations and expanded length of OpenQASM 2 or 3 that has no comments."""
+    brackets = re.sub(r"[^()\[\]{}]+", "", code)
+    if max(accumulate(1 if b in "([{" else -1 for b in brackets), default=0) > _DEEPEST_BRACKETS:
+        raise QSchedError(
+            f"{name} nests brackets more than {_DEEPEST_BRACKETS} deep, or leaves them open. "
+            "Flatten or close them."
+        )
     totals, registers = {"qubits": 0.0, "classical bits": 0.0}, {}
     declaration = r"\b([qc]reg)\s+(\w+)\s*\[([^\];]*)\]|\b(qubit|bit)\s*\[([^\];]*)\]\s*(\w*)"
     line, seen = 1, 0
@@ -66,7 +77,7 @@ def check_qasm(code: str, name: str) -> None:
         line, seen = line + code.count("\n", seen, found.start()), found.start()
         where = f"{name}, line {line}"
         what = "qubits" if (found[1] or found[4]).startswith("q") else "classical bits"
-        registers[found[2] or found[6]] = size = _size(found[3] or found[5] or "", where)
+        registers[found[2] or found[6]] = size = _size(found[3] or found[5] or "")
         totals[what] += size
         limit = limits.QUBITS if what == "qubits" else limits.CLBITS
         check_count(f"{where}: the circuit", what, totals[what], limit)
@@ -82,8 +93,7 @@ def check_qasm(code: str, name: str) -> None:
             words = re.findall(r"\b([^\W\d]\w*)\b(?!\s*\[)", statement)
             each = max((lengths.get(word, 1) for word in words), default=1)
             for count in re.findall(r"(?:ctrl|pow)\s*\(([^@]*)\)\s*@", statement):
-                if not re.search(r"[^\W\d]", count):
-                    each *= max(1, _size(count, name))
+                each *= max(1, _size(count))
             total += each * max([1, *(registers.get(word, 1) for word in words)])
             check_count(name, "operations, with its gates expanded,", total, limits.OPERATIONS)
         return total
@@ -92,8 +102,8 @@ def check_qasm(code: str, name: str) -> None:
     for gate, body in definition.findall(code):
         lengths[gate] = max(1, length(body))
         depths[gate] = 1 + max((depths.get(w, 0) for w in re.findall(r"\w+", body)), default=0)
-        if depths[gate] > _DEEPEST:
-            raise QSchedError(f"{name} nests gates more than {_DEEPEST} deep. Flatten them.")
+        if depths[gate] > DEEPEST:
+            raise QSchedError(f"{name} nests gates more than {DEEPEST} deep. Flatten them.")
     length(re.sub(declaration, "", definition.sub("", code)))
 
 
@@ -129,8 +139,8 @@ def check_circuit(circuit: QuantumCircuit, name: str) -> None:
     lengths: dict[tuple[str, int], int] = {}
 
     def length(body: QuantumCircuit, depth: int) -> int:
-        if depth > _DEEPEST:
-            raise QSchedError(f"{name} nests gates more than {_DEEPEST} deep. Flatten them.")
+        if depth > DEEPEST:
+            raise QSchedError(f"{name} nests gates more than {DEEPEST} deep. Flatten them.")
         total = len(body.data)
         for item in body.data:
             if item.is_standard_gate():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 
 from qiskit.circuit import IfElseOp
@@ -48,11 +49,14 @@ def _filled(
 def _qubit_errors(sheet: Sheet, name: str, n: int) -> dict[str, dict[int, float]]:
     """The one-qubit errors of the qubits that can be trusted."""
     tables: dict[str, dict[int, float]] = {"measure": {}, "sx": {}, "x": {}, "id": {}}
-    off, unknown = [], []
+    off, unknown, halved = [], [], False
     for qubit in range(n):
         row = sheet.rows.get(qubit)
         readout = _first(row, "measure", "measure again") if row else None
         gate = _first(row, "sx", "x", "id") if row else None
+        if row and not gate and (both := row.number("u3")):
+            gate = 1 - math.sqrt(1 - both)
+            halved = True
         if row and not row.operational:
             off.append(qubit)
         elif not row or not readout or not gate:  # no real error is 0: that is a blank, or rounded
@@ -66,6 +70,8 @@ def _qubit_errors(sheet: Sheet, name: str, n: int) -> dict[str, dict[int, float]
             f"{name} has no working qubit with both a readout error and a one-qubit (sx) error. "
             "Check that those columns are there, and not rounded to 0."
         )
+    if halved:
+        sheet.notes.append("A U3 gate is two sx pulses, so each is given half of its error.")
     if off:
         sheet.notes.append(f"Left out, as not operational: {_listed('qubit', off)}.")
     if unknown:
@@ -75,9 +81,9 @@ def _qubit_errors(sheet: Sheet, name: str, n: int) -> dict[str, dict[int, float]
     return tables
 
 
-def read_calibration(data: bytes, name: str) -> tuple[Target, list[Pair], list[str]]:
+def read_calibration(text: str, name: str) -> tuple[Target, list[Pair], list[str]]:
     """The target, the physical couplers, and notes on what was assumed or left out."""
-    sheet = read_sheet(data, name)
+    sheet = read_sheet(text, name)
     couplers: dict[str, dict[Pair, float | None]] = {}
     lengths: dict[Pair, float | None] = {}
     for row in sheet.rows.values():

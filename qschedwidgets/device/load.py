@@ -13,11 +13,13 @@ from qiskit.providers import BackendV2
 from qiskit.transpiler import Target
 
 from ..base import limits
+from ..base.archives import is_archive, members, uncompressed, without_compression_suffix
 from ..base.errors import QSchedError, brief, one_of, plural
-from ..base.files import as_path, read_bytes
+from ..base.files import as_path, check_size, decode, read_bytes
 from .calibration import read_calibration
 from .coordinates import ibm_couplers
 from .model import DEFAULT_REP_DELAY, Device
+from .properties import read_properties
 from .snapshots import device_names, read_snapshot
 
 
@@ -30,13 +32,16 @@ def load_device(source: Any) -> Device:
 
     Args:
         source: The short name of an IBM fake backend, any `BackendV2`, a `Target`, the path of
-            an IBM calibration CSV, or a `Device`, which is returned as it is.
+            an IBM calibration CSV or of a backend's properties saved as JSON, or a `Device`,
+            which is returned as it is.
     """
     if isinstance(source, Device):
         return source
     if isinstance(source, Target):
         return _device("custom device", source)
     if isinstance(source, BackendV2):
+        if hasattr(source, "has_resonators") and source.has_resonators():  # IQM's hide their MOVE
+            raise _needs_moves(str(source.name))
         setup = source.configuration() if hasattr(source, "configuration") else None
         pairs = getattr(setup, "coupling_map", None) or ()
         delay = getattr(setup, "default_rep_delay", None)
@@ -46,23 +51,49 @@ def load_device(source: Any) -> Device:
     if not isinstance(source, str | os.PathLike):
         raise QSchedError(
             f"Cannot use {brief(source)} as a device. Give a name such as 'brisbane', "
-            "a BackendV2 instance, a Target, or the path of a calibration CSV."
+            "a BackendV2 instance, a Target, or the path of a calibration CSV or JSON."
         )
     text = str(source)
     name = re.sub(r"^(fake|ibmq|ibm)[_ -]?|_?v2$", "", text.strip().lower())
     known = isinstance(source, str) and name in device_names()
     if not known and (re.search(r"[./\\]", text) or os.path.exists(text)):
         path = as_path(source)
-        return device_from_csv(read_bytes(path), path.name)
+        return device_from_file(read_bytes(path), path.name)
     name = one_of("device", name if known else text, device_names())
     return _device(name, *read_snapshot(name))
 
 
-def device_from_csv(data: bytes, file_name: str) -> Device:
-    """The device that the bytes of a calibration file describe."""
-    target, pairs, notes = read_calibration(data, file_name)
-    name = re.sub(r"(?i)_calibrations.*|\.\w+$", "", file_name) or file_name
-    return _device(name, target, pairs, when=file_name, notes=notes)
+def device_from_file(data: bytes, file_name: str) -> Device:
+    """The device that the bytes of a calibration file describe: CSV or JSON, packed or not."""
+    check_size(file_name, len(data))
+    data, own_name = uncompressed(data, file_name), without_compression_suffix(file_name)
+    if is_archive(data):
+        files = members(data, file_name, lambda path: path.lower().endswith((".csv", ".json")))
+        if len(files) != 1:
+            raise QSchedError(
+                f"{file_name} is a workbook, or an archive with {len(files)} calibration files. "
+                "Give one sheet, saved as CSV."
+            )
+        ((path, data),) = files.items()
+        file_name, own_name = f"{file_name}/{path}", path.rpartition("/")[2]
+    name = re.sub(r"(?i)_calibrations.*|\.\w+$", "", own_name) or own_name
+    text = decode(data, file_name)
+    if not re.match(r"\s*(\{|\[\s*[{\[\]])", text):
+        target, pairs, notes = read_calibration(text, file_name)
+        return _device(name, target, pairs, when=own_name, notes=notes)
+    record, target, notes = read_properties(text, file_name)
+    name = str(record.get("backend_name") or name)
+    if any(str(gate["gate"]).lower() == "move" for gate in record["gates"]):
+        raise _needs_moves(name)
+    pairs = [gate["qubits"] for gate in record["gates"] if len(set(gate["qubits"])) == 2]
+    return _device(name, target, pairs, when=record.get("last_update_date"), notes=notes)
+
+
+def _needs_moves(name: str) -> QSchedError:
+    return QSchedError(
+        f"Device {name!r} needs MOVE gates, which carry states through a resonator that its qubits "
+        "share. Batches cannot be routed that way. Choose a device with direct couplers."
+    )
 
 
 def _day(when: object) -> date | None:
@@ -89,12 +120,19 @@ def _device(
             f"Device {name!r} has {n or 'no fixed number of'} qubits. "
             f"Give a device with 1 to {limits.QUBITS:,}, such as 'brisbane'."
         )
+    if any(operation.lower() == "move" for operation in target.operation_names):
+        raise _needs_moves(name)
     found = [*pairs, *(q for q in target.qargs or () if q and len(q) == 2)]
     if any(None in target[gate] for gate in Device(name, target, ()).coupler_gates):
         found += combinations(range(n), 2)
     couplers = {(min(pair), max(pair)) for pair in found}
     notes = [*notes, *_unknown_errors(target)]
-    if n >= 27 and (absent := ibm_couplers(n, couplers) - couplers):
+    if n > 2 and len(couplers) == n * (n - 1) // 2:
+        notes.append(
+            "Every qubit is coupled to every other, so a buffer of 1 or more allows only one "
+            "circuit a batch. Use buffer 0 to pack more."
+        )
+    elif n >= 27 and (absent := ibm_couplers(n, couplers) - couplers):
         listed = ", ".join(f"{a}-{b}" for a, b in sorted(absent))
         notes.append(f"Couplers of this chip that have no calibration count as dead: {listed}.")
         couplers |= absent
@@ -114,7 +152,8 @@ def _unknown_errors(target: Target) -> list[str]:
             )
         elif errors and not any(e is not None for e in errors) and name in _ALWAYS_NOISY:
             notes.append(f"No {name} error is known, so scores leave {name} out.")
-    return notes if calibrated else ["The device has no error rates, so every layout scores 0."]
+    unknown = "The device has no error rates, so success is unknown and every layout scores 0."
+    return notes if calibrated else [unknown]
 
 
 _ALWAYS_NOISY = ("measure", "sx", "cx", "ecr", "cz")

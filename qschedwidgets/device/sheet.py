@@ -11,21 +11,21 @@ from dataclasses import dataclass, field
 
 from ..base import limits
 from ..base.errors import QSchedError, brief
-from ..base.files import decode
 
 # The first pattern that matches a header, once it is reduced to lower-case letters and digits.
 _COLUMNS = {
     "qubit": r"qubits?(id|index|number)?$",
     "t1": r"t1",
     "t2": r"t2",
-    "frequency": r"frequency",
+    "frequency": r"fre[qc]uency",
     "measure": r"readout(assignment)?error",
     "measure again": r"measureerror",
     "measure length": r"readoutlength",
     "gate length": r"singlequbitgate(length|time)",
     "coupler length": r"(twoqubit)?gate(length|time)",
     "id": r"iderror",
-    "sx": r".*(sx|u2)error",
+    "sx": r".*(sx|u2)error|singlequbit(gate)?error",
+    "u3": r".*u3error",
     "x": r".*paulixerror",
     "cx": r"(cnot|cx)error",
     "ecr": r"ecrerror",
@@ -128,11 +128,9 @@ def _find_header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
     )
 
 
-def read_sheet(data: bytes, name: str) -> Sheet:
+def read_sheet(text: str, name: str) -> Sheet:
     """Find the table in a file, and check its outline."""
-    if data.startswith(b"PK\x03\x04"):
-        raise QSchedError(f"{name} is a workbook or an archive. Save the sheet as CSV.")
-    lines = decode(data, name).split("\n")
+    lines = text.split("\n")
     start, delimiter, titles = _find_header(lines, name)
     columns = [_column(title) for title in titles]
     sheet = Sheet({key: title for key, title in zip(columns, titles, strict=True) if key})

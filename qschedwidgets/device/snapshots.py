@@ -19,7 +19,7 @@ from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 
 from .model import CONTROL_FLOW
 
-_UNITS = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "ns": 1e-9, "GHz": 1e9, "MHz": 1e6}
+UNITS = {"ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9, "GHz": 1e9, "MHz": 1e6}
 
 
 @cache
@@ -50,7 +50,7 @@ def fake_backend(name: str) -> Any:
 
 
 def _values(entries: list[dict[str, Any]]) -> dict[str, float]:
-    return {e["name"]: e["value"] * _UNITS.get(e["unit"], 1) for e in entries}
+    return {e["name"]: e["value"] * UNITS.get(e["unit"], 1) for e in entries}
 
 
 def read_snapshot(name: str) -> tuple[Target, list[list[int]], float | None, str]:
@@ -59,6 +59,17 @@ def read_snapshot(name: str) -> tuple[Target, list[list[int]], float | None, str
     setup, measured = (
         json.loads(min(folder.glob(f"{kind}_*.json")).read_bytes()) for kind in ("conf", "props")
     )
+    delay, pairs = setup.get("default_rep_delay"), setup.get("coupling_map") or []
+    return (
+        build_target(setup, measured),
+        pairs,
+        delay and delay * 1e-6,
+        measured["last_update_date"],
+    )
+
+
+def build_target(setup: dict[str, Any], measured: dict[str, Any]) -> Target:
+    """The target that a backend's configuration and properties describe."""
     qubits = [_values(entries) for entries in measured["qubits"]]
     working = [q for q, values in enumerate(qubits) if values.get("operational", 1)]
     target = Target(
@@ -103,10 +114,4 @@ def read_snapshot(name: str) -> tuple[Target, list[list[int]], float | None, str
                 tables.get(operation) or ({(q,): None for q in working} if everywhere else None),
                 angle_bounds=[(0, math.pi / 2)] if operation == "rzz" else None,
             )
-    delay = setup.get("default_rep_delay")
-    return (
-        target,
-        setup.get("coupling_map") or [],
-        delay and delay * 1e-6,
-        measured["last_update_date"],
-    )
+    return target

@@ -3,21 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from qiskit import QuantumCircuit
 
 from ..base.errors import QSchedError, flag
 from ..circuits.families import FAMILIES, benchmark_circuit
-from ..circuits.files import parse_circuits
-from ..device.load import device_from_csv
+from ..circuits.files import Reader
+from ..circuits.inputs import typed_values
+from ..circuits.qasm.text import GIVE_VALUES
+from ..device.load import device_from_file
 from ..execution.storage import parse_plan
 from ..figures.markup import table
-from ..scheduling.layouts.workload import describe, prepare
+from ..scheduling.layouts.workload import prepare
+from ..scheduling.screening import origins, refusals
 from ..ui.nodes import Node, button, column, controls, hint, html, row, text_box, upload
 from ..ui.panel import Setting, among, count
 from .explorer import Explorer, picked_circuit
 
 Files = Sequence[tuple[str, bytes]]
+
+_TYPE_VALUES = "Type values below, and press Set inputs"
+
+
+class _Upload(NamedTuple):
+    """Files, the values typed for their inputs, and the origins of the circuits already added."""
+
+    files: Files
+    values: dict[str, float]
+    added: frozenset[str]
 
 
 class CircuitsStage(Explorer):
@@ -29,9 +43,11 @@ class CircuitsStage(Explorer):
     replace = Setting(False, flag)
     circuit = picked_circuit()
 
-    def _add(self, circuits: Sequence[QuantumCircuit]) -> None:
+    _waiting: _Upload | None = None
+
+    def _add(self, circuits: Sequence[QuantumCircuit], more: bool = False) -> None:
         if circuits:
-            self.circuits = [*(() if self.replace else self.circuits), *circuits]
+            self.circuits = [*(() if self.replace and not more else self.circuits), *circuits]
 
     def _do_add(self, _: object) -> None:
         self._add([benchmark_circuit(self.family, self.width, self.mirrored, len(self.circuits))])
@@ -43,40 +59,49 @@ class CircuitsStage(Explorer):
         self._do_upload_circuits([(f"pasted_{len(self.circuits)}", text.encode())])
 
     def _do_upload_circuits(self, files: Files) -> None:
-        good, problems = [], []
-        for name, data in files:
-            try:
-                found = parse_circuits(data, name)
-            except QSchedError as error:
-                problems.append(str(error))
-                continue
-            for circuit in found:
-                try:  # one that cannot run here must not take the others with it
-                    prepare([circuit], self.device, self.seed, optimize=self.optimize)
-                    good.append(circuit)
-                except QSchedError as error:
-                    problems.append(str(error).replace(describe(0, circuit), name, 1))
-        self._add(good)
-        if problems:
-            self._model.warn("\n".join([*problems, f"Circuits added: {len(good)}."]))
+        self._read(_Upload(files, {}, frozenset()))
+
+    def _do_inputs(self, text: str) -> None:
+        if self._waiting:
+            self._read(self._waiting._replace(values=self._waiting.values | typed_values([text])))
+
+    def _read(self, given: _Upload) -> None:
+        """Add the circuits that can run here. One that cannot must not take the others with it."""
+        errors: list[QSchedError] = []
+        reader = Reader(errors.append, given.values)
+        found = reader.uploads(given.files)
+        causes = refusals(
+            found, lambda c: prepare([c], self.device, self.seed, optimize=self.optimize)
+        )
+        names = origins(found)
+        new = [k for k, name in enumerate(names) if k not in causes and name not in given.added]
+        self._add([found[k][1] for k in new], more=bool(given.added))
+        problems = [*map(str, errors), *causes.values()]
+        self._waiting = None
+        if any(GIVE_VALUES in problem for problem in problems):
+            self._waiting = given._replace(added=given.added.union(names[k] for k in new))
+        if lines := [
+            text.replace(GIVE_VALUES, _TYPE_VALUES) for text in problems + reader.warnings
+        ]:
+            self._model.warn("\n".join([*lines, f"Circuits added: {len(new)}."]))
 
     def _do_upload_device(self, files: Files) -> None:
         for name, data in files:
-            self.device = device_from_csv(data, name)
+            self.device = device_from_file(data, name)
 
     def _do_upload_plan(self, files: Files) -> None:
         for name, data in files:
             self._adopt(parse_plan(data, name))
 
     def _layout(self) -> Node:
-        workload = self._workload()
+        workload, scored = self._workload(), self.device.has_error_rates
         rows = [
             {
                 "circuit": index,
                 "name": workload.names[index],
                 "qubits": routed.width,
                 "depth": routed.area // routed.width,
-                "best_score": workload.rankings[index].best.score,
+                "best_score": workload.rankings[index].best.score if scored else "unknown",
             }
             for index, routed in enumerate(workload.routed)
         ]
@@ -101,8 +126,9 @@ class CircuitsStage(Explorer):
                         upload("upload_circuits", "Upload circuits", multiple=True),
                         self._check("replace", "New circuits replace the list"),
                     ),
+                    self._waiting and text_box("inputs", "Set inputs", "theta=0.5, phi=pi/2"),
                     controls(
-                        upload("upload_device", "Upload a calibration CSV"),
+                        upload("upload_device", "Upload a calibration"),
                         upload("upload_plan", "Reopen a plan"),
                     ),
                 ),

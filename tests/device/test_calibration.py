@@ -72,7 +72,7 @@ def test_real_files_and_their_variants_give_one_plan(shared, tmp_path, name):
         (SHEET.replace("\n1,", "\n0,"), "repeats qubit 0"),
         (SHEET.replace("0.02,", "0,02,"), "more cells than the header"),
         (SHEET.replace("3_4", "3_999999999"), "impossible coupler"),
-        (b"PK\x03\x04", "workbook"),
+        (b"PK\x05\x06" + bytes(18), "workbook"),
     ],
 )
 def test_a_bad_sheet_names_the_cause(tmp_path, content, message):

@@ -1,0 +1,143 @@
+"""The gates that a file may use without defining them, by dialect."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from math import pi
+from typing import Any
+
+from qiskit import QuantumCircuit, qasm2
+from qiskit.circuit import Barrier, Delay, Gate, Instruction, Reset
+from qiskit.circuit import library as lib
+
+from .text import QUANTINUUM_LIBRARIES, STANDARD_LIBRARIES, Fault
+
+
+@dataclass(frozen=True)
+class Known:
+    """How many angles and qubits a gate takes, and what makes it from its angles."""
+
+    angles: int
+    qubits: int
+    make: Callable[..., Instruction]
+
+
+def _composed(name: str, angles: int, qubits: int, write: Callable[..., object]) -> Known:
+    def make(*values: Any) -> Gate:
+        gate, body = Gate(name, qubits, list(values)), QuantumCircuit(qubits)
+        write(body, *values)
+        gate.definition = body
+        return gate
+
+    return Known(angles, qubits, make)
+
+
+def _delay(length: float) -> Delay:
+    if length < 0 or length != int(length):
+        raise Fault(
+            f"a delay in OpenQASM 2 has no unit, and {length:g} is no whole number of dt",
+            remedy="Export the circuit as OpenQASM 3, which keeps units",
+        )
+    return Delay(int(length))
+
+
+def _phase_on(state: str) -> Known:
+    def write(body: QuantumCircuit, angle: Any) -> None:
+        zeros = [qubit for qubit, bit in enumerate(state) if bit == "0"]
+        body.x(zeros)
+        body.cp(angle, 0, 1)
+        body.x(zeros)
+
+    return _composed(f"cphaseshift{state}", 1, 2, write)
+
+
+def _pswap(body: QuantumCircuit, angle: Any) -> None:
+    body.swap(0, 1)
+    body.cx(0, 1)
+    body.p(angle, 1)
+    body.cx(0, 1)
+
+
+def _gpi(body: QuantumCircuit, axis: Any) -> None:
+    body.r(pi, axis, 0)
+    body.global_phase = pi / 2
+
+
+def _ms(body: QuantumCircuit, first: Any, second: Any, angle: Any) -> None:
+    body.rz(-first, 0)
+    body.rz(-second, 1)
+    body.rxx(angle, 0, 1)
+    body.rz(first, 0)
+    body.rz(second, 1)
+
+
+def _xxyyzz(body: QuantumCircuit, xx: Any, yy: Any, zz: Any) -> None:
+    body.rxx(xx, 0, 1)
+    body.ryy(yy, 0, 1)
+    body.rzz(zz, 0, 1)
+
+
+@cache
+def _everywhere() -> dict[str, Known]:
+    """Names that mean the same gate to every program that writes them."""
+    known = {
+        name: Known(len(gate.params), gate.num_qubits, gate.base_class)
+        for name, gate in lib.get_standard_gate_name_mapping().items()
+        if isinstance(gate, Gate) and gate.num_qubits
+    }
+    for old in qasm2.LEGACY_CUSTOM_INSTRUCTIONS:
+        known[old.name] = Known(old.num_params, old.num_qubits, old.constructor)
+    synonyms = {
+        **{"U": "u", "CX": "cx", "phase": "p", "cphase": "cp", "toffoli": "ccx"},
+        **{"cnot": "cx", "ccnot": "ccx", "i": "id", "si": "sdg", "ti": "tdg", "prx": "r"},
+        **{"v": "sx", "vi": "sxdg", "phaseshift": "p", "cphaseshift": "cp"},
+    }
+    return {
+        **known,
+        **{name: known[usual] for name, usual in synonyms.items()},
+        **{f"cphaseshift{state}": _phase_on(state) for state in ("00", "01", "10")},
+        "pswap": _composed("pswap", 1, 2, _pswap),
+        "xy": Known(1, 2, lambda angle: lib.XXPlusYYGate(-angle)),
+        "delay": Known(1, 1, _delay),
+        "reset": Known(0, 1, Reset),  # Qiskit writes it into the body of `initialize`
+    }
+
+
+BRAKET = {
+    "cv": Known(0, 2, lib.CSXGate),
+    "xx": Known(1, 2, lib.RXXGate),
+    "yy": Known(1, 2, lib.RYYGate),
+    "zz": Known(1, 2, lib.RZZGate),
+    "gpi": _composed("gpi", 1, 1, _gpi),
+    "gpi2": Known(1, 1, lambda axis: lib.RGate(pi / 2, axis)),
+    "ms": _composed("ms", 3, 2, _ms),
+}
+"""Other programs use these names for other gates: IonQ counts the angles in turns, Qiskit's `ms`
+has one angle, and pytket's `cv` has another phase."""
+
+_QUANTINUUM = {
+    "Rz": Known(1, 1, lib.RZGate),
+    "U1q": Known(2, 1, lib.RGate),
+    "ZZ": Known(0, 2, lambda: lib.RZZGate(pi / 2)),
+    "RZZ": Known(1, 2, lib.RZZGate),
+    "Rxxyyzz": _composed("rxxyyzz", 3, 2, _xxyyzz),
+    "sleep": Known(1, 1, lambda seconds: Delay(seconds, "s")),
+    **{
+        f"{kind}{width}": Known(0, width, lambda width=width: Barrier(width))
+        for kind in ("order", "group")
+        for width in range(2, 21)
+    },
+}
+
+
+def is_braket(code: str, version: int, libraries: set[str]) -> bool:
+    """Braket alone writes OpenQASM 3 that includes no library, and it signs its pragmas."""
+    return version == 3 and (libraries.isdisjoint(STANDARD_LIBRARIES) or "pragma braket" in code)
+
+
+def known_gates(libraries: set[str], braket: bool) -> dict[str, Known]:
+    """The gates of a file's dialect."""
+    quantinuum = not libraries.isdisjoint(QUANTINUUM_LIBRARIES)
+    return _everywhere() | (BRAKET if braket else {}) | (_QUANTINUUM if quantinuum else {})
