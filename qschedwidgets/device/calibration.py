@@ -11,7 +11,7 @@ from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 
 from ..base import limits
 from ..base.errors import QSchedError
-from .sheet import COUPLER_GATES, Row, Sheet, read_sheet
+from .sheet import COUPLER_GATES, Row, Sheet
 
 Pair = tuple[int, int]
 
@@ -81,9 +81,8 @@ def _qubit_errors(sheet: Sheet, name: str, n: int) -> dict[str, dict[int, float]
     return tables
 
 
-def read_calibration(text: str, name: str) -> tuple[Target, list[Pair], list[str]]:
+def read_calibration(sheet: Sheet, name: str) -> tuple[Target, list[Pair], list[str]]:
     """The target, the physical couplers, and notes on what was assumed or left out."""
-    sheet = read_sheet(text, name)
     couplers: dict[str, dict[Pair, float | None]] = {}
     lengths: dict[Pair, float | None] = {}
     for row in sheet.rows.values():

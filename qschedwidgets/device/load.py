@@ -20,7 +20,10 @@ from .calibration import read_calibration
 from .coordinates import ibm_couplers
 from .model import DEFAULT_REP_DELAY, Device
 from .properties import read_properties
+from .sheet import read_sheet
 from .snapshots import device_names, read_snapshot
+
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def load_device(source: Any) -> Device:
@@ -79,8 +82,8 @@ def device_from_file(data: bytes, file_name: str) -> Device:
     name = re.sub(r"(?i)_calibrations.*|\.\w+$", "", own_name) or own_name
     text = decode(data, file_name)
     if not re.match(r"\s*(\{|\[\s*[{\[\]])", text):
-        target, pairs, notes = read_calibration(text, file_name)
-        return _device(name, target, pairs, when=own_name, notes=notes)
+        target, pairs, notes = read_calibration(sheet := read_sheet(text, file_name), file_name)
+        return _device(name, target, pairs, when=_day(sheet.stamp) or own_name, notes=notes)
     record, target, notes = read_properties(text, file_name)
     name = str(record.get("backend_name") or name)
     if any(str(gate["gate"]).lower() == "move" for gate in record["gates"]):
@@ -98,7 +101,11 @@ def _needs_moves(name: str) -> QSchedError:
 
 def _day(when: object) -> date | None:
     """The first date in a time stamp or a file's name, in the time zone it was written in."""
-    found = re.search(r"(?<!\d)(20\d\d)([-_]?)(\d\d)\2(\d\d)(?!\d)", str(when))
+    text = str(when)
+    spelt = re.search(rf"\b({'|'.join(_MONTHS)})\w* (\d\d?),? (20\d\d)\b", text)  # as in 2019
+    if spelt:
+        text = f"{spelt[3]}-{_MONTHS.index(spelt[1]) + 1:02}-{int(spelt[2]):02}"
+    found = re.search(r"(?<!\d)(20\d\d)([-_]?)(\d\d)\2(\d\d)(?!\d)", text)
     try:
         return date(int(found[1]), int(found[3]), int(found[4])) if found else None
     except ValueError:

@@ -32,7 +32,8 @@ _COLUMNS = {
     "cz": r"czerror",
     "operational": r"operational",
     "fractional": r"(rx|rzz)error",
-    "unused": r"anharmonicity|probmeas|.*rzerror|date",
+    "unused": r"anharmonicity|probmeas|.*rzerror",
+    "date": r"date",
 }
 COUPLER_GATES = ("cz", "ecr", "cx")
 _UNKNOWN = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "undefined"}
@@ -115,6 +116,11 @@ class Sheet:
     rows: dict[int, Row] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def stamp(self) -> str:
+        """The first cell of the Date column, which only old files have."""
+        return next(filter(None, (row.cells.get("date") for row in self.rows.values())), "")
+
 
 def _find_header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
     for number, line in enumerate(lines[:200]):
@@ -134,7 +140,7 @@ def read_sheet(text: str, name: str) -> Sheet:
     start, delimiter, titles = _find_header(lines, name)
     columns = [_column(title) for title in titles]
     sheet = Sheet({key: title for key, title in zip(columns, titles, strict=True) if key})
-    for key in sorted(sheet.headers.keys() - {"unused", "fractional"}):
+    for key in sorted(sheet.headers.keys() - {"unused", "fractional", "date"}):
         if columns.count(key) > 1:
             raise QSchedError(f"{name} has two columns like {sheet.headers[key]!r}. Remove one.")
     if "qubit" not in sheet.headers:

@@ -14,11 +14,34 @@ from tests.reading import THREE, TWO, read, results
 from tests.workloads import assert_same_distribution, plain_counts
 
 WIDTH = 3
-GATES = "x h s rz ry p u cx cz swap iswap ecr rzz sx id ccx unitary qft ms cnot turn g_1".split()
-ARGUMENTS = "theta phi alpha lambda p10 p2 z b a t rx".split()
-WIRES = "q1 q0 y v i cx".split()
-REGISTERS = "q p u sx swap rzz r c cp reg".split()
-ONLY_IN_2 = "box input ctrl bit angle in".split()  # keywords of OpenQASM 3
+GATES = [
+    "x",
+    "h",
+    "s",
+    "rz",
+    "ry",
+    "p",
+    "u",
+    "cx",
+    "cz",
+    "swap",
+    "iswap",
+    "ecr",
+    "rzz",
+    "sx",
+    "id",
+    "ccx",
+    "unitary",
+    "qft",
+    "ms",
+    "cnot",
+    "turn",
+    "g_1",
+]
+ARGUMENTS = ["theta", "phi", "alpha", "lambda", "p10", "p2", "z", "b", "a", "t", "rx"]
+WIRES = ["q1", "q0", "y", "v", "i", "cx"]
+REGISTERS = ["q", "p", "u", "sx", "swap", "rzz", "r", "c", "cp", "reg"]
+ONLY_IN_2 = ["box", "input", "ctrl", "bit", "angle", "in"]  # keywords of OpenQASM 3
 
 
 @dataclass
@@ -38,7 +61,6 @@ PLAIN = [
     *(plain("ry", 1, 1), plain("rz", 1, 1), plain("sxdg", 0, 1), plain("ryy", 1, 2)),
     *(plain("ecr", 0, 2), plain("cry", 1, 2), plain("u3", 3, 1, "u")),
 ]
-
 
 
 def angle(rng, arguments):
@@ -73,7 +95,10 @@ def call(rng, gates, arguments, wires):
 
 
 def definition(rng, name, gates):
-    arguments, wires = rng.sample(ARGUMENTS, rng.randint(0, 3)), rng.sample(WIRES, rng.randint(1, 2))
+    arguments, wires = (
+        rng.sample(ARGUMENTS, rng.randint(0, 3)),
+        rng.sample(WIRES, rng.randint(1, 2)),
+    )
     body = [call(rng, gates, arguments, wires) for _ in range(rng.randint(1, 3))]
     head = f"gate {name}" + f"({', '.join(arguments)})" * bool(arguments)
 
@@ -103,7 +128,9 @@ def program(rng, version):
     lines += [f"qreg {q}[3];", f"creg {c}[3];"] if old else [f"qubit[3] {q};", f"bit[3] {c};"]
 
     def measure(k, j):
-        lines.append(f"measure {wires[k]} -> {c}[{j}];" if old else f"{c}[{j}] = measure {wires[k]};")
+        lines.append(
+            f"measure {wires[k]} -> {c}[{j}];" if old else f"{c}[{j}] = measure {wires[k]};"
+        )
         circuit.measure(k, j)
 
     for k, wire in enumerate(wires):
@@ -143,7 +170,9 @@ def program(rng, version):
 
 
 @settings(max_examples=120)
-@given(st.randoms(use_true_random=True), st.sampled_from([2, 3]), st.sampled_from(["brisbane", "fez"]))
+@given(
+    st.randoms(use_true_random=True), st.sampled_from([2, 3]), st.sampled_from(["brisbane", "fez"])
+)
 def test_a_file_gives_the_counts_of_the_circuit_written_beside_it(rng, version, chip):
     lines, circuit = program(rng, version)
     (result,) = results([read((TWO if version == 2 else THREE) + "\n".join(lines))], chip, 4000)
