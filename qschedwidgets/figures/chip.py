@@ -99,7 +99,13 @@ def _sleeve(device: Device, patch: Patch, at: Places, unit: float, owner: int | 
     if owner is not None:
         dots["customdata"] = [[owner, name]] * len(qubits)
     bars["meta"] = {"ids": [f"{name}/{i}-{j}" for i, j in pairs]}
-    return [bars, keyed(dots, [patch.key] * len(qubits))]
+    rim = max(1.0, 0.05 * unit)  # sets the circuit's colour apart from those of the errors
+    edge = {"color": INK, "size": 0.94 * unit + rim, "line": {"width": 0}}
+    rims = [
+        {**bars, "name": "rim", "line": {"color": INK, "width": 0.66 * unit + rim}},
+        points("rim", (at[q] for q in qubits), marker=edge, ids=dots["ids"]),
+    ]
+    return [*rims, bars, keyed(dots, [patch.key] * len(qubits))]
 
 
 def _tags(patches: Iterable[tuple[Patch, Places]], unit: float) -> Spec:

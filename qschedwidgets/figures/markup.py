@@ -39,7 +39,10 @@ def grid(
 
     def cells(tag: str, values: Sequence[object]) -> Markup:
         texts = (v if isinstance(v, Markup) else cell_text(v) for v in values)
-        return joined((Markup("<{0}>{1}</{0}>").format(tag, text) for text in texts), "")
+        shapes = Markup("<{0}>{1}</{0}>"), Markup('<{0} class="qs-long">{1}</{0}>')
+        return joined(
+            (shapes[len(t) > 24 and not isinstance(t, Markup)].format(tag, t) for t in texts), ""
+        )
 
     rows = (
         Markup('<tr class="{}"{}>{}</tr>').format(kind, extras(number), cells("td", row))

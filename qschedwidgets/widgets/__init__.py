@@ -3,6 +3,7 @@
 from .clique import CliqueExplorer
 from .device import DeviceExplorer
 from .frontier import FrontierExplorer
+from .game import PackingGame
 from .graph import GraphExplorer
 from .layouts import LayoutExplorer
 from .overlap import BoundaryExplorer, OverlapExplorer
@@ -12,7 +13,16 @@ from .results import ResultsExplorer
 from .workbench import Workbench
 
 __all__ = [
-    "BoundaryExplorer", "CliqueExplorer", "DeviceExplorer", "FrontierExplorer", "GraphExplorer",
-    "LayoutExplorer", "OverlapExplorer", "PlanExplorer", "QueueExplorer", "ResultsExplorer",
+    "BoundaryExplorer",
+    "CliqueExplorer",
+    "DeviceExplorer",
+    "FrontierExplorer",
+    "GraphExplorer",
+    "LayoutExplorer",
+    "OverlapExplorer",
+    "PackingGame",
+    "PlanExplorer",
+    "QueueExplorer",
+    "ResultsExplorer",
     "Workbench",
 ]  # fmt: skip

@@ -49,7 +49,8 @@ class Circuits(tuple[QuantumCircuit, ...]):
 
 
 @cache
-def _example(example: Example) -> Circuits:
+def example_circuits(example: Example) -> Circuits:
+    """Benchmark circuits, by family and width."""
     return Circuits(benchmark_circuit(*each, seed=i) for i, each in enumerate(example))
 
 
@@ -120,7 +121,7 @@ class Explorer(Panel):
                 own = dict(self._example_settings)
                 if any(state.get(name) is not None for name in _TRADE_OFFS):
                     own.pop("epsilon", None)
-                state = {**own, **state, "circuits": _example(self._example)}
+                state = {**own, **state, "circuits": example_circuits(self._example)}
             if state["device"] is None:
                 state["device"] = "kolkata"
             if all(state.get(name) is None for name in _TRADE_OFFS):

@@ -57,7 +57,6 @@ class PlanExplorer(Stepper, Explaining):
 
     def _do_click_scores(self, circuit: int) -> None:
         self._explain(circuit)
-        self.batch = self.plan.rows()[circuit]["batch"] - 1
 
     _do_click_table = _do_click_scores
 
@@ -74,6 +73,12 @@ class PlanExplorer(Stepper, Explaining):
 
     def _batches(self) -> list[Node]:
         plan = self.plan
+        if self.explained is not None and self._model.touched & {"explained", "batch"} == {
+            "explained"
+        }:
+            circuit = self._index("explained", len(self.circuits))
+            if all(p.index != circuit for p in plan.batches[self.batch].placements):
+                self.batch = plan.rows()[circuit]["batch"] - 1
         number = self._index("batch", len(plan.batches))
         batch = plan.batches[number]
         slider = self._slider("batch", "Batch", (0, len(plan.batches) - 1, 1), base=1)

@@ -2,6 +2,7 @@
 
 import { make, write } from "./dom.js";
 import { game } from "./game/game.js";
+import { levels } from "./game/panels.js";
 import { listenForKeys, onKey } from "./keys.js";
 import { makeLights } from "./lights.js";
 import { box, html, links } from "./parts/boxes.js";
@@ -13,7 +14,7 @@ import { isDark } from "./theme.js";
 
 /** @type {Record<string, Builder>} */
 const BUILDERS = {
-  ...{ box, html, links, figure, stepper, game },
+  ...{ box, html, links, figure, stepper, game, levels },
   ...{ button, check, choice, select, slider, text, download, kept, upload },
 };
 

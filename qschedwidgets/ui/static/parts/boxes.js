@@ -6,6 +6,7 @@ import { onKey } from "../keys.js";
 /** @type {Builder} */
 export const box = (first, view) => {
   const element = make("div", `qs-${first.name}`);
+  if (first.part) element.dataset.part = first.part;
   /** @type {Map<string, Part>} */
   let parts = new Map();
   return {
@@ -14,7 +15,7 @@ export const box = (first, view) => {
       /** @type {Map<string, PageNode>} */
       const children = new Map();
       for (const child of node.children) {
-        let key = `${child.scope ?? ""}/${child.kind}/${child.name}`;
+        let key = `${child.scope ?? ""}/${child.kind}/${child.part ?? child.name}`;
         while (children.has(key)) key += "+";
         children.set(key, child);
       }

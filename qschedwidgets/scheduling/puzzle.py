@@ -1,0 +1,133 @@
+"""Packing by hand: the rules that a person's placements must keep, and the solver's to beat."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from ..base.errors import QSchedError, plural, whole_number
+from ..base.progress import Progress, silent
+from ..base.words import named_qubits
+from .layouts.candidates import Candidates, Packing
+from .layouts.workload import Workload
+from .packing.exact import exact_packing
+from .packing.ilp import ilp_batch
+from .plan import Plan
+from .schedule import make_batch, solve
+from .settings import Settings
+from .stages.overlap import overlap_steps
+from .stages.steps import last
+
+Hand = Mapping[int, tuple[int, Collection[int]]]
+"""A person's placements: for each circuit that is placed, its batch and its qubits."""
+
+_PROOF_SECONDS = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Puzzle:
+    """Circuits to place by hand, in `room` batches at most.
+
+    Attributes:
+        workload: The circuits and the device.
+        room: The most batches that may be used.
+        par: The solver's plan.
+        proved: Whether no plan has fewer batches than par, or as many at a lower cost.
+        greedy: The plan of the paper's greedy method, if it finds one.
+    """
+
+    workload: Workload
+    room: int
+    par: Plan
+    proved: bool
+    greedy: Plan | None
+
+    @cached_property
+    def layouts(self) -> Candidates:
+        """Every layout, candidate or not: the best of those on each set of qubits."""
+        return self.workload.candidates(self.par.settings.buffer)
+
+    def cutoff(self, circuit: int) -> float:
+        """The worst score that a circuit may have."""
+        settings = self.par.settings
+        return self.workload.rankings[circuit].cutoff(settings.epsilon, settings.keep)
+
+    def option(self, circuit: int, qubits: Collection[int]) -> int:
+        """The position among `layouts` of the circuit's layout on some qubits."""
+        own = np.sort(self.layouts.kind(circuit).layouts, axis=1)
+        fits = own.shape[1] == len(qubits) and (own == sorted(qubits)).all(axis=1)
+        if not np.any(fits):
+            raise QSchedError(
+                f"Circuit {circuit} has no layout on {named_qubits(qubits)}. It needs "
+                f"{plural(own.shape[1], 'qubit')}, with a live coupler under each two-qubit gate. "
+                "ranked_layouts lists its layouts."
+            )
+        return int(np.argmax(fits))
+
+    def check(self, hand: Hand) -> Packing:
+        """The batches that are not empty. A placement that breaks a rule is refused."""
+        batches: dict[int, list[tuple[int, int]]] = {}
+        for circuit, (batch, qubits) in hand.items():
+            whole_number("A placed circuit", circuit, 0, len(self.workload) - 1)
+            whole_number(f"The batch of circuit {circuit}", batch, 0, self.room - 1)
+            option = self.option(circuit, qubits)
+            if (score := self.layouts.kind(circuit).scores[option]) > self.cutoff(circuit):
+                raise QSchedError(
+                    f"Circuit {circuit} scores {score:.3f} on {named_qubits(qubits)}, which is "
+                    f"past its cut-off of {self.cutoff(circuit):.3f}. Give it quieter qubits."
+                )
+            batches.setdefault(batch, []).append((circuit, option))
+        device, buffer = self.workload.device, self.par.settings.buffer
+        for (a, (here, mine)), (b, (there, theirs)) in combinations(hand.items(), 2):
+            if (
+                here == there
+                and (test := last(overlap_steps(device, mine, theirs, buffer))).overlap
+            ):
+                raise QSchedError(
+                    f"Circuits {a} and {b} cannot share a batch there. {test.text} Move one."
+                )
+        return [batches[number] for number in sorted(batches)]
+
+    def plan(self, hand: Hand) -> Plan | None:
+        """The plan that the placements make; None until every circuit is placed."""
+        packing = self.check(hand)
+        if len(hand) < len(self.workload):
+            return None
+        return _repacked(self.par, self.workload, self.layouts, packing)
+
+
+def _repacked(plan: Plan, workload: Workload, candidates: Candidates, packing: Packing) -> Plan:
+    batches = tuple(make_batch(workload, candidates, choices) for choices in packing)
+    return replace(plan, batches=batches, timed_out=False)
+
+
+def make_puzzle(
+    workload: Workload, settings: Settings, room: int | None = None, progress: Progress = silent
+) -> Puzzle:
+    """Find par, and try to prove it best."""
+    if settings.shots or settings.together:
+        raise QSchedError("By hand, each circuit is placed once. Leave out shots and together.")
+    settings = replace(settings, method="auto")
+    par = solve(workload, settings, progress)
+    candidates = workload.candidates(settings.buffer, settings.epsilon, settings.keep)
+    progress("Proving par", 0, 1)
+    cheaper: Packing | None
+    if len(par.batches) == 1:
+        batch, settled = ilp_batch(candidates, min(settings.time_limit, _PROOF_SECONDS))
+        cheaper = [batch] if len(batch) == len(workload) else None
+        settled = settled and bool(cheaper)
+    else:
+        prices = np.zeros(len(candidates.zones))
+        cheaper, settled = exact_packing(candidates, len(par.batches), prices, par.cost - 1e-9)
+    if cheaper and candidates.quality(cheaper) < (len(par.batches), par.cost - 1e-9):
+        par = _repacked(par, workload, candidates, cheaper)
+    try:
+        greedy = solve(workload, replace(settings, method="greedy"), progress)
+    except QSchedError:  # it may miss max_batches
+        greedy = None
+    room = room or settings.max_batches or len(workload)
+    return Puzzle(workload, room, par, settled and par.optimal and not par.truncated, greedy)

@@ -1,0 +1,245 @@
+// What stands round the chip: the tray, the batches, the score, the goals and the finish.
+
+import { arrange, make, write } from "../dom.js";
+import { stored } from "../parts/files.js";
+import { thumbnail } from "./pieces.js";
+import { kindOf, standing } from "./rules.js";
+import { cardWords, counted, outcome } from "./words.js";
+
+/** @typedef {import("./play.js").Play} Play */
+
+const starred = (/** @type {number} */ stars) => "★".repeat(stars) + "☆".repeat(3 - stars);
+
+/**
+ * A circuit as a string of beads.
+ * @param {Board} board
+ * @param {number} circuit
+ */
+export function beads(board, circuit) {
+  const qubits = kindOf(board, circuit).layouts[0].slice(0, 12);
+  const style = `--own:${board.circuits[circuit].colour}`;
+  return make("span", "qs-beads", { style }, ...qubits.map(() => make("i")));
+}
+
+/**
+ * @param {Play} play
+ * @param {boolean} named
+ */
+export function tray(play, named) {
+  const { board } = play;
+  const cards = board.circuits.map(({ name, colour, ink }, circuit) => {
+    const badge = make(
+      "span",
+      "qs-badge",
+      { style: `background:${colour};color:${ink}` },
+      `${circuit}`,
+    );
+    const size = counted(kindOf(board, circuit).layouts[0].length, "qubit");
+    const head = make("span", "", {}, badge, ` ${named ? name : size}`);
+    const card = make(
+      "button",
+      "qs-card",
+      { title: `${name}, ${size}` },
+      head,
+      beads(board, circuit),
+      make("small"),
+    );
+    card.dataset.circuit = String(circuit);
+    return card;
+  });
+  return {
+    element: make("div", "qs-tray", { role: "group", ariaLabel: "Circuits" }, ...cards),
+    cards,
+    show() {
+      for (const [circuit, card] of cards.entries()) {
+        card.ariaPressed = String(circuit === play.circuit);
+        card.classList.toggle("qs-waiting", !play.seats[circuit]);
+        write(card.children[2], cardWords(board, circuit, play.seats[circuit]));
+      }
+    },
+  };
+}
+
+/** @param {Play} play */
+export function batchTabs(play) {
+  const element = make("div", "qs-batches", { role: "group", ariaLabel: "Batches" });
+  element.hidden = play.board.room < 2;
+  /** @type {{button: HTMLElement, small: ReturnType<typeof thumbnail>, seats?: Seats}[]} */
+  const tabs = [];
+  const add = (/** @type {number} */ batch) => {
+    const small = thumbnail(play.board);
+    const button = make(
+      "button",
+      "",
+      { onclick: () => play.show(batch) },
+      small.element,
+      make("span"),
+    );
+    button.dataset.batch = String(batch);
+    return { button, small };
+  };
+  return {
+    element,
+    show() {
+      while (!element.hidden && tabs.length < play.batches) tabs.push(add(tabs.length));
+      const shown = tabs.slice(0, play.batches);
+      for (const [batch, tab] of shown.entries()) {
+        const empty = batch > 0 && !play.seats.some((seat) => seat?.batch === batch);
+        tab.button.ariaPressed = String(batch === play.batch);
+        write(tab.button.children[1], `${empty ? "+ " : ""}Batch ${batch + 1}`);
+        if (tab.seats !== play.seats) tab.small.show(play.seats, batch);
+        tab.seats = play.seats;
+      }
+      arrange(
+        element,
+        shown.map(({ button }) => button),
+      );
+    },
+  };
+}
+
+/**
+ * The selected circuit's score as a bar, in its parts, against its best and its cut-off.
+ * @param {Play} play
+ */
+export function meter(play) {
+  const names = ["readouts", "two-qubit gates", "the rest"];
+  const [bars, keys] = ["i", "span"].map((tag) =>
+    names.map((_, k) => make(tag === "i" ? "i" : "span", `qs-part-${k}`)),
+  );
+  const [best, cutoff] = [make("b", "qs-best", {}, "best"), make("b", "qs-cutoff", {}, "cut-off")];
+  const title = make("h4");
+  const bar = make("div", "qs-bar", {}, ...bars, best, cutoff);
+  return {
+    element: make("div", "qs-meter", {}, title, bar, make("div", "qs-keys", {}, ...keys)),
+    /** @param {Seat | null} seat */
+    show(seat) {
+      const { scores, readouts, couplers, cutoff: limit } = play.kind;
+      const top = Math.max(2.2 * scores[0], 1.3 * (limit ?? 0)) || 1;
+      const share = (/** @type {number} */ value) => `${Math.min(100, (100 * value) / top)}%`;
+      const score = seat ? scores[seat.option] : 0;
+      const parts = seat ? [readouts[seat.option], couplers[seat.option]] : [0, 0];
+      parts.push(Math.max(0, 1 - (1 - score) / ((1 - parts[0]) * (1 - parts[1]))));
+      const sum = parts[0] + parts[1] + parts[2] || 1;
+      for (const [k, part] of parts.entries()) {
+        bars[k].style.width = share((score * part) / sum);
+        write(keys[k], seat ? `${names[k]} ${(100 * part).toFixed(1)}%` : names[k]);
+      }
+      write(
+        title,
+        `Circuit ${play.circuit}${seat ? ` scores ${score.toFixed(3)}` : ": no score yet"}`,
+      );
+      best.style.left = share(scores[0]);
+      cutoff.style.left = share(limit ?? 0);
+      cutoff.hidden = limit === null;
+    },
+  };
+}
+
+/** @param {Play} play */
+export function goals(play) {
+  const { board } = play;
+  const rows = board.goals.map(({ text }) => make("li", "", {}, text));
+  const total = make("h4");
+  const meaning =
+    board.circuits.length > 1 ? "Cost adds up the scores, each times its circuit's size." : "";
+  const parts = [total, make("ul", "", {}, ...rows), make("p", "qs-hint", {}, meaning)];
+  return {
+    element: make("div", "qs-goals", {}, ...parts),
+    show() {
+      const { used, cost, met, done } = standing(board, play.seats);
+      const batches = board.room > 1 ? `, in ${counted(used.length, "batch")}` : "";
+      write(total, `Your cost${done ? "" : " so far"}: ${cost.toFixed(3)}${batches}`);
+      for (const [i, row] of rows.entries()) row.classList.toggle("qs-met", met[i]);
+    },
+  };
+}
+
+/**
+ * Your plan beside greedy's and the solver's. Theirs would give the answer away, so they are
+ * folded until you have three stars.
+ * @param {Play} play
+ * @param {HTMLElement[]} buttons
+ */
+export function finish(play, buttons) {
+  const { board } = play;
+  const [stars, words, plans] = [make("b", "qs-stars"), make("p"), make("div", "qs-plans")];
+  const moral = make("p", "qs-moral", {}, board.moral);
+  const fold = make("details", "", {}, make("summary", "", {}, "Your plan beside theirs"), plans);
+  const head = make("div", "qs-verdict", {}, stars, make("div", "", {}, words, moral));
+  const element = make(
+    "div",
+    "qs-finish",
+    { hidden: true },
+    head,
+    make("div", "qs-controls", {}, ...buttons),
+    fold,
+  );
+  const column = (/** @type {{who: string, seats: Seats}} */ { who, seats }) => {
+    const { used, cost } = standing(board, seats);
+    const chips = used.map((batch) => {
+      const small = thumbnail(board);
+      small.show(seats, batch);
+      return small.element;
+    });
+    const title = make(
+      "h4",
+      "",
+      {},
+      `${who}: ${counted(used.length, "batch")}, cost ${cost.toFixed(3)}`,
+    );
+    return make("div", "", {}, title, ...chips);
+  };
+  const compare = () => {
+    if (fold.open)
+      plans.replaceChildren(...[{ who: "You", seats: play.seats }, ...board.rivals].map(column));
+  };
+  fold.ontoggle = compare;
+  /** @type {Seats | undefined} */
+  let seen;
+  return {
+    element,
+    show() {
+      if (seen === play.seats) return;
+      seen = play.seats;
+      const now = standing(board, seen);
+      element.hidden = !now.done;
+      if (!now.done) return;
+      write(stars, starred(now.stars));
+      write(words, outcome(board, seen));
+      moral.hidden = now.stars < 2;
+      if (!fold.open && now.stars === 3) fold.open = true;
+      else compare();
+    },
+  };
+}
+
+/**
+ * The level menu. With no kernel behind the page, the browser keeps the stars.
+ * @type {Builder}
+ */
+export const levels = (first, view) => {
+  /** @type {HTMLElement[]} */
+  const buttons = first.titles.map((/** @type {string} */ title, /** @type {number} */ i) => {
+    const onclick = () => view.host.send({ set: "level", value: i + 1 });
+    const looks = { title, onclick, ariaLabel: `Level ${i + 1}: ${title}` };
+    return make("button", "", looks, `${i + 1}`, make("small"));
+  });
+  let node = first;
+  const show = () => {
+    for (const [i, button] of buttons.entries()) {
+      const own = view.host.live ? 0 : Number(stored(`stars/${i + 1}`));
+      button.ariaPressed = String(node.value === i + 1);
+      write(button.children[0], starred(Math.max(node.stars[i], own)));
+    }
+  };
+  view.root.addEventListener("qs-stars", show);
+  return {
+    element: make("div", "qs-choice qs-levels", { role: "group", ariaLabel: "Levels" }, ...buttons),
+    update(next) {
+      node = next;
+      show();
+    },
+    dispose: () => view.root.removeEventListener("qs-stars", show),
+  };
+};

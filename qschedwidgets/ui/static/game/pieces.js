@@ -1,0 +1,221 @@
+// The game's pictures, as traces for our own layers: circuits on the chip, and a circuit's wires.
+
+import { make } from "../dom.js";
+import { projection } from "../draw/drawing.js";
+import { makeLayer } from "../draw/layer.js";
+import { halo, inBatch, judge, qubitsOf } from "./rules.js";
+
+const [INK, PAPER, BAD, IDLE] = ["#1f2430", "#fefefe", "#e0442e", "rgba(130,140,160,0.38)"];
+
+/**
+ * Marks on qubits. Their size is in distances between qubits.
+ * @param {Board} board
+ * @param {string} name
+ * @param {number[]} qubits
+ * @param {Trace} marker
+ * @returns {Trace}
+ */
+function dots({ at, chip }, name, qubits, marker) {
+  const [x, y] = [0, 1].map((k) => qubits.map((q) => at[q][k]));
+  const size = marker.size * chip.layout.meta.unit;
+  return { name, mode: "markers", x, y, marker: { ...marker, size } };
+}
+
+/**
+ * @param {Board} board
+ * @param {string} name
+ * @param {number[][]} paths
+ * @param {Trace} line
+ * @returns {Trace}
+ */
+function lines({ at, chip }, name, paths, line) {
+  const [x, y] = [0, 1].map((k) => paths.flatMap((path) => [...path.map((q) => at[q][k]), null]));
+  return {
+    name,
+    mode: "lines",
+    x,
+    y,
+    line: { ...line, width: line.width * chip.layout.meta.unit },
+  };
+}
+
+/**
+ * A circuit's sleeve. Its parts are numbered across the chip, so that they glide in order.
+ * @param {Board} board
+ * @param {number} circuit
+ * @param {number[]} layout
+ * @param {{edge?: string, fill?: string, rim?: number, name?: string}} looks
+ */
+function sleeve(board, circuit, layout, looks = {}) {
+  const { edge = INK, fill = board.circuits[circuit].colour, rim = 0.05, name = "placed" } = looks;
+  const { at, shades } = board;
+  const qubits = layout.toSorted((a, b) => at[a][0] - at[b][0] || at[a][1] - at[b][1]);
+  const coupled = (/** @type {number[]} */ pair) =>
+    pair.toSorted((a, b) => a - b).join("-") in shades;
+  const pairs = qubits.flatMap((a, i) => qubits.slice(i + 1).map((b) => [a, b])).filter(coupled);
+  const ids = (/** @type {unknown[]} */ parts) => parts.map((_, i) => `${circuit}/${i}`);
+  /** @type {(name: string, color: string, more: number) => Trace[]} */
+  const coat = (name, color, more) => [
+    {
+      ...lines(board, `${name} bars`, pairs, { color, width: 0.66 + more }),
+      meta: { ids: ids(pairs) },
+    },
+    { ...dots(board, name, qubits, { color, size: 0.94 + more }), ids: ids(qubits) },
+  ];
+  return [...coat(`${name} rim`, edge, rim), ...coat(name, fill, 0)];
+}
+
+/**
+ * A circuit's number, or its score, above its topmost qubit.
+ * @param {Board} board
+ * @param {number} circuit
+ * @param {number[]} qubits
+ * @param {string} text
+ * @param {boolean} refused
+ * @returns {Trace[]}
+ */
+function tag({ at, chip, circuits }, circuit, qubits, text, refused) {
+  const [x, y] = qubits.map((q) => at[q]).sort((a, b) => a[1] - b[1] || a[0] - b[0])[0];
+  const { unit, columns } = chip.layout.meta;
+  const size = Math.max(13, 0.3 * unit);
+  const half = ((0.33 * text.length + 0.35) * size) / unit;
+  const middle = Math.min(x + 0.3 + half, columns - 0.75 - half);
+  const [level, ids] = [y - 0.28 - (0.7 * size) / unit, [String(circuit)]];
+  const { colour, ink } = refused ? { colour: BAD, ink: "#ffffff" } : circuits[circuit];
+  const plate = { x: [middle - half, middle + half], y: [level, level], meta: { ids } };
+  const words = { x: [middle], y: [level], text: [`<b>${text}</b>`], ids };
+  return [
+    { name: "plates", mode: "lines", ...plate, line: { color: colour, width: 1.35 * size } },
+    { name: "tags", mode: "text", ...words, textfont: { size, color: ink } },
+  ];
+}
+
+/**
+ * The chip with the batch on it, and the selected circuit where it is held.
+ * @param {import("./play.js").Play} play
+ * @returns {Spec}
+ */
+export function chipSpec({ board, seats, circuit, batch, shown, held, hint, kind, free }) {
+  const others = inBatch(seats, batch).filter(([other]) => other !== circuit);
+  const theirs = others.map(([other, seat]) => qubitsOf(board, other, seat));
+  const mine = shown ? qubitsOf(board, circuit, shown) : [];
+  const idle = new Set([...theirs, mine].flatMap((qubits) => halo(board, qubits)));
+  const under = [dots(board, "buffer", [...idle], { color: IDLE, size: 1, symbol: "square" })];
+  /** @type {Trace[]} */
+  const over = [];
+  if (hint && hint !== "tip" && hint.seat.batch === batch) {
+    const looks = {
+      edge: board.circuits[hint.circuit].colour,
+      fill: PAPER,
+      rim: 0.2,
+      name: "hint",
+    };
+    under.push(...sleeve(board, hint.circuit, qubitsOf(board, hint.circuit, hint.seat), looks));
+  }
+  if (kind.cutoff !== null && held !== null) {
+    const open = new Set([...kind.layouts.filter((_, option) => free[option]), ...theirs].flat());
+    const closed = [...board.at.keys()].filter((q) => !open.has(q));
+    const dot = { color: PAPER, size: 0.66, opacity: 0.72 };
+    over.push(dots(board, "veil", closed, dot));
+  }
+  for (const [i, [other]] of others.entries()) {
+    under.push(...sleeve(board, other, theirs[i]));
+    over.push(...tag(board, other, theirs[i], String(other), false));
+  }
+  if (shown) {
+    const { ok, clashes } = judge(board, seats, circuit, shown);
+    under.push(...sleeve(board, circuit, mine, { edge: ok ? INK : BAD, rim: 0.15 }));
+    const paths = clashes.filter(({ shared }) => !shared.length).map(({ path }) => path);
+    const ends = clashes.flatMap(({ shared, path }) => (shared.length ? shared : path));
+    const ring = { color: BAD, size: 0.7, symbol: "circle-open", line: { width: 4 } };
+    under.push(lines(board, "path", paths, { color: BAD, width: 0.5 }));
+    over.push(dots(board, "clash", ends, ring));
+    const score = `${ok ? "" : "✗ "}${kind.scores[shown.option].toFixed(3)}`;
+    over.push(...tag(board, circuit, mine, score, !ok));
+  }
+  const { data, layout } = board.chip;
+  const meta = { ...layout.meta, under: under.length };
+  return { data: [...under, ...data, ...over], layout: { ...layout, meta } };
+}
+
+/**
+ * The selected circuit, drawn. On a layout its wires take their qubits' numbers, and its readouts
+ * and two-qubit gates the colours that those have on the chip.
+ * @param {import("./play.js").Play} play
+ * @param {Seat | null} seat
+ * @returns {Spec}
+ */
+export function wiresSpec({ board, kind, circuit }, seat) {
+  const { data, layout } = kind.drawings[(seat && kind.routing?.[seat.option]) ?? 0];
+  const { colour, ink } = board.circuits[circuit];
+  /** @type {string[]} */
+  const wires = data.find(({ name }) => name === "qubits")?.text ?? [];
+  const rows = seat ? wires.map((wire) => kind.layouts[seat.option][Number(wire.slice(1))]) : [];
+  /** @type {(trace: Trace, fill: unknown, color: unknown) => Trace} */
+  const tinted = (trace, fill, color) => ({
+    ...trace,
+    marker: { ...trace.marker, color: fill },
+    textfont: { ...trace.textfont, color },
+  });
+  const traces = data.flatMap((trace) => {
+    /** @type {number[]} */
+    const on = trace.y.map((/** @type {number} */ row) => rows[row]);
+    const meta = { keys: on.map((q) => `q${q}`) };
+    if (trace.name === "qubits") {
+      return { ...tinted(trace, colour, ink), ...(seat && { text: on.map(String), meta }) };
+    }
+    if (trace.name === "measures" && seat) {
+      const [fills, inks] = [0, 1].map((k) => on.map((q) => board.fills[q]?.[k] ?? PAPER));
+      return { ...tinted(trace, fills, inks), meta };
+    }
+    if (trace.name !== "links" || !seat) return trace;
+    const costs = on.flatMap((_, i) => {
+      const pair = on
+        .slice(i, i + 2)
+        .sort((a, b) => a - b)
+        .join("-");
+      if (i % 3 || !(pair in board.shades)) return [];
+      const [x, y] = [trace.x.slice(i, i + 2), trace.y.slice(i, i + 2)];
+      const line = { color: board.shades[pair], width: 7 };
+      return { name: "link costs", mode: "lines", x, y, line, meta: { keys: [`k${pair}`] } };
+    });
+    return [{ ...trace, line: { ...trace.line, width: 9 } }, ...costs];
+  });
+  return {
+    data: traces,
+    layout: { ...layout, meta: { ...layout.meta, under: 0, still: 0, most: 0.85 } },
+  };
+}
+
+/**
+ * A small chip that shows one batch.
+ * @param {Board} board
+ */
+export function thumbnail(board) {
+  const { data, layout } = board.chip;
+  const { columns, rows, unit } = layout.meta;
+  const [under, chip] = ["small", "small"].map(makeLayer);
+  const element = make("span", "qs-thumbnail", {}, under.element, chip.element);
+  element.style.aspectRatio = `${columns}/${rows}`;
+  for (const { element } of [under, chip]) {
+    element.setAttribute("viewBox", `0 0 ${columns * unit} ${rows * unit}`);
+  }
+  const small = (/** @type {Trace} */ { marker, ...trace }) =>
+    trace.name === "qubits"
+      ? { ...trace, mode: "markers", marker: { ...marker, size: 0.45 * unit } }
+      : { ...trace, marker };
+  chip.draw(data.map(small), projection(layout));
+  return {
+    element,
+    /**
+     * @param {Seats} seats
+     * @param {number} batch
+     */
+    show(seats, batch) {
+      const own = inBatch(seats, batch).flatMap(([c, seat]) =>
+        sleeve(board, c, qubitsOf(board, c, seat)),
+      );
+      under.draw(own, projection(layout));
+    },
+  };
+}

@@ -1,0 +1,49 @@
+// The tables of `figures/board.py`, and a game's state.
+
+/** Circuits that have the same layouts. These are best first, and the first `allowed` may be used. */
+interface Kind {
+  layouts: number[][];
+  scores: number[];
+  readouts: number[];
+  couplers: number[];
+  allowed: number;
+  cutoff: number | null;
+  area: number;
+  routing: number[] | null;
+  drawings: Spec[];
+  centres?: Point[];
+}
+
+/** A batch, and a position among the circuit's layouts. */
+type Seat = { batch: number; option: number };
+type Seats = (Seat | null)[];
+
+interface Board {
+  id: number;
+  chip: Spec;
+  at: number[][];
+  /** Each qubit's colour, and that of text on it. */
+  fills: string[][];
+  /** Each live coupler's colour, by "4-7". */
+  shades: Record<string, string>;
+  dead: number[][];
+  buffer: number;
+  /** For each qubit, the paths to all that are within the buffer, itself included. */
+  near: number[][][];
+  rule: string;
+  room: number;
+  kinds: Kind[];
+  circuits: { kind: number; name: string; colour: string; ink: string }[];
+  /** The solver is the last. */
+  rivals: { who: string; seats: Seat[] }[];
+  proved: boolean;
+  goals: { text: string; batches: number; below: number | null }[];
+  tip: string;
+  moral: string;
+}
+
+interface Verdict {
+  ok: boolean;
+  noisy: boolean;
+  clashes: { other: number; shared: number[]; path: number[] }[];
+}
