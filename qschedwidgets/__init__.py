@@ -2,8 +2,8 @@
 
 >>> import qschedwidgets as qs
 >>> plan = qs.schedule([qs.benchmark_circuit("qaoa", n) for n in (3, 4, 5)], "fez")
->>> plan.summary
-'3 circuits in 1 batch on fez (the fewest possible)'
+>>> len(plan.batches), plan.optimal
+(1, True)
 """
 
 from __future__ import annotations
@@ -22,8 +22,11 @@ from .execution.crosstalk import Crosstalk
 from .execution.results import CircuitResult, Results
 from .execution.simulate import simulate
 from .execution.storage import load_plan
+from .primitives.backend import PackingBackend
+from .primitives.estimator import PackingEstimator
 from .primitives.job import PackedJobError
 from .primitives.sampler import PackingSampler
+from .primitives.simulated import SimulatedSampler
 from .scheduling.frontier import frontier
 from .scheduling.layouts.finding import Layout
 from .scheduling.layouts.workload import ranked_layouts
@@ -45,6 +48,7 @@ if TYPE_CHECKING:
         PlanExplorer,
         QueueExplorer,
         ResultsExplorer,
+        ShotExplorer,
         Workbench,
     )
 
@@ -64,6 +68,8 @@ __all__ = [
     "LayoutExplorer",
     "OverlapExplorer",
     "PackedJobError",
+    "PackingBackend",
+    "PackingEstimator",
     "PackingGame",
     "PackingSampler",
     "Placement",
@@ -73,6 +79,8 @@ __all__ = [
     "QueueExplorer",
     "Results",
     "ResultsExplorer",
+    "ShotExplorer",
+    "SimulatedSampler",
     "Workbench",
     "benchmark_circuit",
     "device_names",

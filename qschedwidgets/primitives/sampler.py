@@ -1,33 +1,55 @@
-"""`PackingSampler`: a sampler that packs its pubs onto the chip, and unpacks the results."""
+"""`PackingSampler`: a sampler that packs its pubs onto the chip, and unpacks the results.
+
+Its `_submit` is the one path from pubs to jobs. The estimator and the backend take it too.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from numbers import Integral
-from typing import Any
+import copy
+import inspect
+import threading
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, Literal
 
-import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.primitives import BaseSamplerV2, DataBin, StatevectorSampler
-from qiskit.primitives.containers.sampler_pub import SamplerPub
+from qiskit.primitives import BaseSamplerV2, DataBin, SamplerPubResult
 
 from ..base import limits
-from ..base.errors import QSchedError, brief, reason, whole_number
+from ..base.errors import QSchedError, brief, flag, whole_number
 from ..base.progress import Progress, reporting
-from ..circuits.delays import in_dt
 from ..circuits.guards import check_count
-from ..device.load import load_device
-from ..execution.simulate import check_volume
-from ..scheduling.layouts.routing import Routed, Router
-from ..scheduling.layouts.workload import rank
-from ..scheduling.schedule import solve
+from ..device.model import Device
+from ..execution.split import bit_array
 from ..scheduling.settings import Settings
-from .job import PackedJob, failure
+from .chip import (
+    Calibrations,
+    DeviceBackend,
+    check_chip,
+    check_operations,
+    chip_of,
+    device_for,
+    was_placed,
+)
+from .job import Finish, PackedJob, nested
+from .planner import Order, Planner
+from .program import Sampled
+from .pubs import Request, checked_places, points, sampler_pubs, without_padding
+from .runtime import Service
+from .simulators import independent, mixes_methods, repeats_shots
+
+_PLANNING = threading.RLock()  # clients call `run` from threads; a lock of its own would not pickle
+
+
+class Unavailable(QSchedError, AttributeError):
+    """Refuses a property. Also an AttributeError, so that `hasattr` and debuggers pass over it."""
 
 
 class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
-    """Wraps any V2 sampler. It takes untranspiled pubs, and submits all batches as one job.
+    """Wraps any V2 sampler. It takes circuits as they are, transpiled or not.
+
+    A later call with the same circuits and new values reuses the plan, until the calibration
+    changes. Each result's `metadata["measured_qubits"][point][copy][clbit]` is a physical qubit.
 
     Example:
         >>> from qiskit_aer.primitives import SamplerV2
@@ -39,17 +61,20 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
 
     Args:
         sampler: The sampler that runs the batches.
-        device: Anything that `load_device` takes. It should be the sampler's own.
+        device: Anything that `load_device` takes. By default the sampler's own.
         buffer: As for `schedule`, as are `epsilon`, `keep`, `max_batches`, `method`, `seed`,
-            `time_limit`, `optimize` and `progress`.
-        copies: Share each circuit's shots among so many copies of it.
+            `time_limit`, `optimize`, `idle` and `progress`.
+        copies: Share each circuit's shots among so many copies of it. "auto" places each as often
+            as gives the fewest executions.
+        keep_layout: Whether a circuit that is transpiled, is as wide as the chip, or runs on it as
+            it stands keeps its qubits and its gates.
         default_shots: For pubs without a count. By default the wrapped sampler's, or else 1024.
     """
 
     def __init__(
         self,
         sampler: Any,
-        device: Any,
+        device: Any = None,
         buffer: int = 1,
         epsilon: float | None = None,
         *,
@@ -59,7 +84,9 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
         seed: int = 0,
         time_limit: float = 60.0,
         optimize: bool = True,
-        copies: int = 1,
+        idle: bool = False,
+        copies: int | Literal["auto"] = 1,
+        keep_layout: bool = False,
         default_shots: int | None = None,
         progress: Progress | bool | None = None,
     ) -> None:
@@ -67,14 +94,49 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
             raise QSchedError(
                 f"Expected a V2 sampler to wrap, such as SamplerV2(backend); got {brief(sampler)}."
             )
-        self.sampler, self.device, self._progress = sampler, load_device(device), progress
+        self.sampler, self.device, self._progress = sampler, device_for(sampler, device), progress
         self.settings = Settings(
-            buffer, epsilon, keep, max_batches, method, seed, time_limit, optimize
+            buffer, epsilon, keep, max_batches, method, seed, time_limit, optimize, idle=idle
         )
-        self.copies = whole_number("copies", copies, 1, limits.CIRCUITS)
+        if not (isinstance(copies, str) and copies == "auto"):
+            copies = whole_number('copies, unless it is "auto",', copies, 1, limits.CIRCUITS)
+        elif max_batches is not None:
+            raise QSchedError(
+                'copies="auto" chooses the batches itself. Give epsilon instead of max_batches.'
+            )
+        self.copies, self.keep_layout = copies, flag("keep_layout", keep_layout)
         if default_shots is not None:
             default_shots = whole_number("default_shots", default_shots, 1, limits.SHOTS)
-        self._default_shots = default_shots
+        self._default_shots, self._planner = default_shots, Planner()
+
+    @classmethod
+    def _under(cls, owner: object, sampler: Any, *args: Any, **options: Any) -> PackingSampler:
+        """The sampler that does the packing for another primitive."""
+        if isinstance(sampler, cls):
+            raise QSchedError(
+                f"{type(owner).__name__} does its own packing. Give it the sampler that this "
+                "PackingSampler wraps, and the same options."
+            )
+        return cls(sampler, *args, **options)
+
+    @property
+    def device(self) -> Device:
+        """The device, with its backend's latest calibration."""
+        return self._calibrations.current()
+
+    @device.setter
+    def device(self, device: Device) -> None:
+        self._calibrations = Calibrations(device)
+
+    @property
+    def _backend(self) -> Any:
+        """What qiskit-experiments builds its circuits for, when it is given a sampler."""
+        if not self.keep_layout:
+            raise Unavailable(
+                "An experiment studies particular qubits, and this sampler would move it. "
+                "Make the PackingSampler with keep_layout=True."
+            )
+        return DeviceBackend(self.device)
 
     @property
     def default_shots(self) -> int:
@@ -83,70 +145,93 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
         theirs = (getattr(holder, "default_shots", None) for holder in holders)
         return self._default_shots or next((n for n in theirs if isinstance(n, int)), 1024)
 
-    def run(self, pubs: Iterable[Any], *, shots: int | None = None) -> PackedJob:
+    def run(
+        self,
+        pubs: Iterable[Any],
+        *,
+        shots: int | None = None,
+        pinned: Mapping[int, Sequence[int]] | None = None,
+        together: Sequence[Sequence[int]] | None = None,
+        dry_run: bool = False,
+    ) -> PackedJob:
         """Pack the pubs and submit them.
 
-        Runtime wants one shot count for a job, so all batches take the largest that any pub
+        Runtime wants one shot count for a job, so all batches take the largest that any copy
         needs, and each pub keeps the number that it asked for.
+
+        Args:
+            pubs: Each is a circuit, or (circuit, parameter values, shots).
+            shots: For pubs without a count.
+            pinned: For a pub's number, the physical qubit that each of its qubits starts on.
+            together: Groups of pubs' numbers. All points of a group see the same qubits, in the
+                same roles and shares.
+            dry_run: Passed to Runtime's sampler.
         """
-        if isinstance(pubs, QuantumCircuit) or not isinstance(pubs, Iterable):
-            raise QSchedError(f"Expected a list of pubs; got {brief(pubs)}. Try run([circuit]).")
-        usual = self.default_shots if shots is None else whole_number("shots", shots, 1)
-        checked = [_coerced(number, pub, usual) for number, pub in enumerate(pubs)]
-        count = sum(pub.size for pub in checked) * self.copies
+        checked = sampler_pubs(pubs, shots, self.default_shots)
+        requests, finishes = [], []
+        for number, pub in enumerate(checked):
+            circuit = pub.circuit  # the caller may change it while the job runs
+            registers = {r.name: [circuit.find_bit(bit).index for bit in r] for r in circuit.cregs}
+            finishes.append(partial(_result, pub.shape, registers, copy.copy(circuit.metadata)))
+            bare = circuit if self.keep_layout else without_padding(circuit)
+            requests.append(Request(number, bare, points(number, pub), pub.shots))
+        circuits = [pub.circuit for pub in checked]
+        return self._submit(circuits, requests, finishes, pinned, together, dry_run)
+
+    def _submit(
+        self,
+        circuits: Sequence[QuantumCircuit],
+        requests: Sequence[Request],
+        finishes: Sequence[Finish],
+        pinned: Any,
+        together: Any,
+        dry_run: bool,
+    ) -> PackedJob:
+        """Plan for the requests of the pubs that have these circuits, and send the batches."""
+        sampler, device, service = self.sampler, self.device, Service.of(self.sampler)
+        check_chip(sampler, device)
+        options = {"dry_run": True} if flag("dry_run", dry_run) else {}
+        if options and not {"dry_run", "kwargs"} & set(inspect.signature(sampler.run).parameters):
+            raise QSchedError(
+                f"{type(sampler).__name__} has no dry run; Runtime's sampler has. Leave it out."
+            )
+        kept = {
+            number: tuple(range(circuit.num_qubits))
+            for number, circuit in enumerate(circuits)
+            if self.keep_layout and was_placed(circuit, device)
+        }
+        pins, groups = checked_places(pinned, together, len(circuits))
+        names = [str(circuit.name) for circuit in circuits]
+        count = sum(len(r.values) for r in requests) * (1 if self.copies == "auto" else self.copies)
         check_count("The job", "circuits", count, limits.CIRCUITS)
         if not count:
-            return PackedJob(None, None, checked, self.copies)
-        each = -(-max(pub.shots for pub in checked if pub.size) // self.copies)
-        check_volume(each, self.copies * sum(p.size * p.circuit.num_clbits for p in checked))
-        with reporting(self._progress) as report:
-            workload = rank(self.device, self._routed(checked, report), None, report)
-            plan = solve(workload, self.settings, report)
-        sampler = self.sampler
-        if type(sampler) is StatevectorSampler and isinstance(sampler.seed, Integral):
-            # It starts each pub from that seed, so copies in two batches would repeat their shots.
-            sampler = StatevectorSampler(seed=np.random.default_rng(int(sampler.seed)))
-        try:
-            job = sampler.run([batch.circuit for batch in plan.batches], shots=each)
-        except Exception as error:
-            raise failure(checked, plan, error) from error
-        return PackedJob(job, plan, checked, self.copies)
-
-    def _routed(self, pubs: Sequence[SamplerPub], progress: Progress) -> list[Routed]:
-        """Every copy of every point of every pub. A circuit is routed once, then bound."""
-        router = Router(self.device, self.settings.seed, self.settings.optimize)
-        templates: dict[int, Routed] = {}
-        found: list[Routed] = []
-        for number, pub in enumerate(pubs):
-            progress("Routing circuits", number, len(pubs))
-            who, parameters = f"Pub {number} ({brief(pub.circuit.name)})", pub.circuit.parameters
-            if id(pub.circuit) not in templates:
-                templates[id(pub.circuit)] = router.route(pub.circuit, who, parameters=True)
-            template = templates[id(pub.circuit)]
-            if not parameters:
-                found += [template] * (pub.size * self.copies)
-                continue
-            points = pub.parameter_values.as_array(parameters).reshape(-1, len(parameters))
-            if not np.isfinite(points).all():
-                raise QSchedError(f"{who} has a parameter value that is NaN or infinite. Fix it.")
-            for point in points.tolist():
-                values = dict(zip(parameters, point, strict=True))
-                source = template.source.assign_parameters(values)
-                circuit = template.circuit.assign_parameters(values, strict=False)
-                circuit = in_dt(circuit, self.device.target)
-                source.name = template.source.name
-                found += [replace(template, source=source, circuit=circuit)] * self.copies
-        return found
+            return PackedJob(None, requests, names, [], finishes)
+        apart = mixes_methods(sampler) or (self.copies != 1 and repeats_shots(sampler))
+        order = Order(
+            device, self.settings, self.copies, kept | pins, groups, frozenset(kept), service, apart
+        )
+        with _PLANNING, reporting(self._progress) as report:
+            program = self._planner.program(order, requests, report)
+        check_operations(sampler, device, program.operations)
+        pubs = program.pubs(requests, (chip_of(sampler) or device).target)
+        sends = [
+            partial(_send, sampler, service, number, own, shots=program.shots, **options)
+            for number, own in enumerate(pubs)
+        ]
+        return PackedJob(program, requests, names, sends, finishes)
 
 
-def _coerced(number: int, pub: Any, shots: int) -> SamplerPub:
-    try:
-        pub = SamplerPub.coerce(pub, shots)
-        DataBin(**dict.fromkeys(register.name for register in pub.circuit.cregs))
-    except (TypeError, ValueError) as error:
-        raise QSchedError(
-            f"Pub {number} cannot be sampled: {reason(error)}. "
-            "A pub is a circuit, or (circuit, parameter values, shots)."
-        ) from error
-    whole_number(f"shots of pub {number}", pub.shots, 1, limits.SHOTS)
-    return pub
+def _send(sampler: Any, service: Service, number: int, pubs: list[Any], **options: Any) -> Any:
+    with _PLANNING, service.sparing_idle_qubits(sampler):
+        return independent(sampler, number).run(pubs, **options)
+
+
+def _result(
+    shape: tuple[int, ...], registers: dict[str, list[int]], own: Any, sampled: Sequence[Sampled]
+) -> SamplerPubResult:
+    ((bits, qubits),) = sampled
+    shots, where = bits.shape[1], nested(qubits, shape)
+    bits = bits.reshape(shape + bits.shape[1:])
+    arrays = {name: bit_array(bits[..., at]) for name, at in registers.items()}
+    metadata = {"shots": shots, "circuit_metadata": own, "measured_qubits": where}
+    return SamplerPubResult(DataBin(**arrays, shape=shape), metadata)

@@ -10,6 +10,7 @@ from .overlap import BoundaryExplorer, OverlapExplorer
 from .plan import PlanExplorer
 from .queue import QueueExplorer
 from .results import ResultsExplorer
+from .shot import ShotExplorer
 from .workbench import Workbench
 
 __all__ = [
@@ -24,5 +25,6 @@ __all__ = [
     "PlanExplorer",
     "QueueExplorer",
     "ResultsExplorer",
+    "ShotExplorer",
     "Workbench",
 ]  # fmt: skip

@@ -20,6 +20,7 @@ from .overlap import BoundaryExplorer, OverlapExplorer
 from .plan import PlanExplorer
 from .queue import QueueExplorer
 from .results import ResultsExplorer
+from .shot import ShotExplorer
 
 _PATH: dict[str, dict[str, type[Explorer]]] = {
     "Inputs": {"circuits": CircuitsStage, "device": DeviceExplorer},
@@ -31,7 +32,7 @@ _PATH: dict[str, dict[str, type[Explorer]]] = {
         "clique": CliqueExplorer,
         "plan": PlanExplorer,
     },
-    "The run": {"results": ResultsExplorer},
+    "The run": {"shot": ShotExplorer, "results": ResultsExplorer},
     "Further studies": {"frontier": FrontierExplorer, "queue": QueueExplorer},
 }
 _STAGES = {name: kind for group in _PATH.values() for name, kind in group.items()}

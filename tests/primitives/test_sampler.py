@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -36,11 +38,15 @@ def pubs(draw):
 
 
 @settings(max_examples=25)
-@given(st.lists(pubs(), min_size=1, max_size=3), st.integers(1, 3))
+@given(st.lists(pubs(), min_size=1, max_size=3), st.sampled_from([1, 2, 3, "auto"]))
 def test_it_agrees_with_the_statevector_sampler(pubs, copies):
-    ours = qs.PackingSampler(aer(), device("kolkata"), copies=copies).run(pubs, shots=400).result()
+    sampler = qs.SimulatedSampler(device("kolkata"), noise=False) if copies == "auto" else aer()
+    ours = (
+        qs.PackingSampler(sampler, device("kolkata"), copies=copies).run(pubs, shots=400).result()
+    )
     theirs = StatevectorSampler(seed=1).run(pubs, shots=400).result()
     for a, b in zip(ours, theirs, strict=True):
+        assert a.metadata.pop("measured_qubits")
         assert (a.metadata, a.data.shape, list(a.data)) == (b.metadata, b.data.shape, list(b.data))
         for name in b.data:
             assert a.data[name].array.shape == b.data[name].array.shape
@@ -63,6 +69,11 @@ def test_a_sweep_is_routed_once_and_copies_share_the_shots(monkeypatch):
     assert job.job.result()[0].metadata["shots"] == 25
     assert job.done()
     assert job.status().name == "DONE"
+
+
+def test_a_job_can_be_pickled():
+    job = qs.PackingSampler(aer(), device("kolkata")).run([line(2)], shots=20)
+    assert pickle.loads(pickle.dumps(job)).result()[0].data.meas == job.result()[0].data.meas
 
 
 def test_copies_in_different_batches_are_independent_under_one_seed():

@@ -1,0 +1,212 @@
+"""`ShotExplorer`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from markupsafe import Markup
+from qiskit import QuantumCircuit
+
+from ..base.errors import plural
+from ..base.progress import Progress
+from ..base.words import listed
+from ..execution.shot.lanes import Lane, run_lanes, why_sealed
+from ..execution.shot.narration import ShotStep, shot_steps, simplifications
+from ..execution.shot.story import Scene, Story, opening_shot, wrong_shots
+from ..figures.chip import Patch, Ring, chip_figure, circuit_patch
+from ..figures.markup import paragraphs
+from ..figures.shot_outcomes import marginals_figure
+from ..figures.shot_timeline import Timeline
+from ..figures.style import BAD, FAINT
+from ..scheduling.plan import USUAL_SHOTS, Batch, Placement, Plan
+from ..ui.nodes import Node, button, column, controls, figure, html, row
+from ..ui.panel import Setting, count
+from .explorer import INPUTS, Circuits
+from .stepper import Stepper
+
+_MOST_ROWS, _MOST_LANES = 18, 4  # on one page
+_MOST_PILED = 20_000
+_DRAWN = (*INPUTS, "batch", "page", "pile")
+
+
+@cache
+def _simple_circuits() -> Circuits:
+    """Circuits whose right answers need no sums: all bits equal, and all bits 1."""
+    found = []
+    for name, width in (("ghz", 4), ("bell", 2), ("dominoes", 3)):
+        found.append(circuit := QuantumCircuit(width, name=name))
+        (circuit.x if name == "dominoes" else circuit.h)(0)
+        circuit.cx(range(width - 1), range(1, width))
+        circuit.measure_all()
+    return Circuits(found)
+
+
+def _pages(batch: Batch) -> list[list[Placement]]:
+    """A batch's placements, as many at a time as can be drawn."""
+    pages: list[list[Placement]] = []
+    rows = _MOST_ROWS
+    for p in batch.placements:
+        own = 1 if why_sealed(p) else len(p.qubits)
+        if rows + own > _MOST_ROWS or len(pages[-1]) == _MOST_LANES:
+            pages.append([])
+            rows = 0
+        pages[-1].append(p)
+        rows += own
+    return pages
+
+
+@dataclass(frozen=True, eq=False)
+class _Drawn:
+    """The shots of one page: those that went `wrong`, and the one to open with."""
+
+    lanes: Sequence[Lane]
+    timeline: Timeline
+    wrong: list[int]
+    opening: int
+
+
+class ShotExplorer(Stepper):
+    """Follow one shot of a batch, fault by fault, and then let many pile up: `ShotExplorer()`.
+
+    Settings: `batch`, `page` (of a batch that is too large to draw at once), `shot`, `pile` (how
+    many shots there are), `step`, and the options of `schedule`. With `idle=True`, qubits relax
+    while they wait. Batches, pages and shots count from 0.
+    """
+
+    batch = Setting(0, count(), INPUTS)
+    page = Setting(0, count(), [*INPUTS, "batch"])
+    pile = Setting(USUAL_SHOTS, count(1, _MOST_PILED), ["circuits"])
+    shot: Setting[int | None] = Setting(None, count(), _DRAWN)
+    skipped: Setting[int | None] = Setting(None, count(), [*_DRAWN, "shot"])
+
+    def _begin(self, state: dict[str, Any]) -> None:
+        if not self._embedded and state["circuits"] is None and "_plan" not in state:
+            # The example's circuits are so short that few of their shots have much to show.
+            state = {"pile": 10_000, **state, "circuits": _simple_circuits()}
+        super()._begin(state)
+
+    @property
+    def plan(self) -> Plan:
+        """The plan whose batch is drawn."""
+        return self._plan()
+
+    @property
+    def counts(self) -> dict[int, dict[str, int]]:
+        """The marginal of each circuit on screen, once all the shots have piled up."""
+        found: dict[int, Counter[str]] = {}
+        for lane in self._drawn().lanes:
+            found.setdefault(lane.placement.index, Counter()).update(lane.counts)
+        return {circuit: dict(sorted(own.items())) for circuit, own in found.items()}
+
+    def next_shot(self) -> None:
+        """Go to the start of the next shot, however it went."""
+        self.update(shot=(self._shot() + 1) % self.pile, step=0)
+
+    def next_wrong_shot(self) -> None:
+        """Go to the start of the next shot that went wrong, if any did, and set `skipped`."""
+        now = self._shot()
+        if ahead := [(shot - now - 1) % self.pile for shot in self._drawn().wrong]:
+            self.update(shot=(now + 1 + min(ahead)) % self.pile, skipped=min(ahead), step=0)
+
+    def _do_next_shot(self, _: object) -> None:
+        self.next_shot()
+
+    def _do_next_wrong(self, _: object) -> None:
+        self.next_wrong_shot()
+
+    def _batch(self) -> tuple[Batch, list[list[Placement]]]:
+        batch = self.plan.batches[self._index("batch", len(self.plan.batches))]
+        key = self._chip_key, self._options, self.batch
+        return batch, self._model.quick("shot pages", key, lambda: _pages(batch))
+
+    def _drawn(self) -> _Drawn:
+        pages = self._batch()[1]
+        given = pages[self._index("page", len(pages))], self.pile, self.seed, self.idle
+
+        def work(progress: Progress) -> _Drawn:
+            lanes = run_lanes(*given, progress)
+            return _Drawn(lanes, Timeline(lanes), wrong_shots(lanes), opening_shot(lanes))
+
+        key = self._chip_key, self._options, self.batch, self.page, *given[1:]
+        return self._model.slow("shots", key, work)
+
+    def _shot(self) -> int:
+        if self.shot is None:
+            self.shot = self._drawn().opening
+        return self._index("shot", self.pile)
+
+    def _which(self) -> str:
+        """Which shot this is, and how it was come to."""
+        drawn, which = self._drawn(), f"Shot {self._shot() + 1:,} of {self.pile:,}"
+        if self.skipped is not None:
+            good = plural(self.skipped, "good shot") if self.skipped else "none"
+            return f"{which}: skipped {good} to reach it."
+        if not drawn.wrong:
+            return f"{which}. None of them goes wrong."
+        if self.shot == drawn.opening:
+            return f"{which}, picked from the {len(drawn.wrong):,} that go wrong."
+        return f"{which}."
+
+    def _story(self) -> tuple[Story, Sequence[ShotStep]]:
+        drawn, shot, pages = self._drawn(), self._shot(), self._batch()[1]
+        preface = "" if self.skipped is None else self._which()
+
+        def tell() -> tuple[Story, Sequence[ShotStep]]:
+            sizes = [sum(p.circuit.num_clbits for p in page) for page in pages]
+            story = Story(drawn.lanes, shot, sum(sizes[: self.page]), sum(sizes[self.page + 1 :]))
+            return story, tuple(shot_steps(story, preface))
+
+        return self._model.quick("story", (drawn, shot, preface), tell)
+
+    def _run(self) -> tuple[Hashable, Sequence[ShotStep]]:
+        return (self._drawn(), self._shot()), self._story()[1]
+
+    def _menus(self) -> list[Node]:
+        batches, pages, menus = self.plan.batches, self._batch()[1], []
+        if len(batches) > 1:
+            near = range(max(0, self.batch - 100), min(len(batches), self.batch + 100))
+            menus.append(self._select("batch", "Batch", {n: str(n + 1) for n in near}))
+        if len(pages) > 1:
+            held = (listed(dict.fromkeys(p.index for p in page)) for page in pages)
+            names = {n: f"{own} (page {n + 1} of {len(pages)})" for n, own in enumerate(held)}
+            why = "The batch is too large to draw at once"
+            menus.append(self._select("page", "Circuits", names, why))
+        return menus
+
+    def _chip(self, story: Story, scene: Scene) -> Node:
+        """The batch, with rings where the error is. Placements on other pages are grey."""
+        drawn = [lane.placement for lane in story.lanes]
+        patches = [
+            circuit_patch(p.index, p.qubits, p.name) if p in drawn else Patch(p.qubits, FAINT)
+            for p in self._batch()[0].placements
+        ]
+        struck = [
+            qubit
+            for p, own, done in zip(drawn, story.snapshots, scene.done, strict=True)
+            for qubit, mark in zip(p.qubits, own[done].marks, strict=True)
+            if mark and scene.piled <= 1
+        ]
+        return figure("chip", chip_figure(self.device, patches, [Ring("error", struck, BAD)]))
+
+    def _layout(self) -> Node:
+        drawn, story, scene = self._drawn(), self._story()[0], self.current.scene
+        notes = paragraphs(simplifications(drawn.lanes, self.idle))
+        return column(
+            self._controls("device idle", *self._menus()),
+            controls(
+                button("next_wrong", "Next shot that went wrong", disabled=not drawn.wrong),
+                button("next_shot", "Next shot"),
+                html("which", self._which()),
+            ),
+            self._stepper(),
+            figure("timeline", drawn.timeline.figure(story, scene)),
+            figure("marginals", marginals_figure(story, scene)),
+            row(
+                self._chip(story, scene),
+                html("simplified", Markup("<b>What this picture simplifies</b>"), notes),
+            ),
+        )
