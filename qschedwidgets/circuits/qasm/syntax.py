@@ -28,7 +28,6 @@ def as_version_3(code: str) -> str:
     """OpenQASM 2 in words that the parser takes. `unmarked` gives a name back."""
     code = _NEW_KEYWORDS.sub(rf"\g<0>{MARK}", code)
     code = re.sub(r"\{[^{}]*\}", lambda body: re.sub(r"\breset\b", f"reset{MARK}", body[0]), code)
-    code = re.sub(r"(?<![\w.])([\d.]+(?:e[-+]?\d+)?)j\b", r"\1im", code)
     if "^" not in code:
         return code
     # In an angle ^ is a power. In pytket's assignments it is exclusive or.
@@ -47,6 +46,7 @@ class _Strict(ErrorListener):  # type: ignore[misc]
 
 def statements(code: str) -> Iterator[Any]:
     """The statements of a program that has no version line, each parsed when it is asked for."""
+    code = re.sub(r"(?<![\w.])([\d.]+(?:e[-+]?\d+)?)j\b", r"\1im", code)  # Qiskit's amplitudes
     lexer = qasm3Lexer(InputStream(code))
     lexer.removeErrorListeners()
     lexer.addErrorListener(_Strict())
