@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ..base.errors import QSchedError
 from ..base.words import listed
-from ..ui.nodes import Node, button, column, controls, hint, say, upload
+from ..ui.nodes import Node, column, controls, download, hint, say, upload
 from ..ui.panel import Panel
 from .catalogue import EXERCISES
 from .sheet import Sheet, Stars
@@ -32,8 +32,11 @@ class HandIn(Panel):
             each.views.add(self)
             each.summaries.add(self)
 
-    def _do_download(self, _: object) -> tuple[str, str]:
-        return self._file_name, self._text()
+    def _do_restore(self, text: object) -> None:
+        self._sheet.restore(text)
+
+    def _do_restore_stars(self, text: object) -> None:
+        self._stars.restore(text)
 
     def _do_load(self, files: list[tuple[str, bytes]]) -> None:
         self._loaded, errors = [], []
@@ -65,8 +68,10 @@ class HandIn(Panel):
             say(sheet.notice, "bad") if sheet.notice else None,
             say(f"Loaded {listed(self._loaded)}.", "good") if self._loaded else None,
             controls(
-                button("download", "Download my answers", primary=True),
+                download("download", "Download my answers", self._file_name, self._text()),
                 upload("load", "Load my answers", multiple=True),
             ),
             hint(" ".join(notes)),
+            sheet.in_browser("restore"),
+            self._stars.in_browser("restore_stars"),
         )

@@ -14,6 +14,7 @@ from filelock import FileLock
 
 from ..base.errors import QSchedError, reason
 from ..base.files import read_bytes, write_atomically
+from ..ui.nodes import Node, kept
 from ..ui.panel import Panel
 from .catalogue import identity
 from .record import FILE_BYTES
@@ -80,6 +81,10 @@ class Kept:
             except QSchedError as error:
                 remedy = "That file is left as it is; rename it, and saving starts again"
                 raise QSchedError(f"{error} {remedy}") from error
+
+    def in_browser(self, name: str) -> Node:
+        """Keeps a copy in the browser. The panel's `_do_<name>` must call `restore`."""
+        return kept(name, self.key, self.text())
 
     def restore(self, text: object) -> None:
         """Merge the browser's copy. One that is damaged has nothing to give."""

@@ -6,18 +6,19 @@ is looking, whatever its variables are called.
 
 from __future__ import annotations
 
+import inspect
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
 from itertools import product
 from typing import Any
 
-from ..base.errors import plural
+from ..base.errors import brief, plural
 from ..device.model import Device
 from ..figures.chip import Patch, Ring, chip_figure
 from ..figures.style import BAD, FOCUS, Spec, colour
 from . import solutions
-from .question import DECIMALS, close, is_list_of_ints, is_number, plain_data
+from .question import DECIMALS, close, is_list_of_ints, is_number, plain_data, rounded
 
 Look = tuple[int, ...]
 """A qubit, or a pair of qubits or of vertices."""
@@ -74,6 +75,16 @@ class Lens:
     ) -> None:
         self.key, self.case, self.device, self.layouts = key, case, device, layouts
         self.expected = plain_data(getattr(solutions, key)(*case), most=None)
+
+    @property
+    def arguments(self) -> dict[str, str]:
+        """The call's own arguments, as they read. The chip's tables are left to the picture."""
+        names = inspect.signature(getattr(solutions, self.key)).parameters
+        return {
+            name: brief(rounded(value))
+            for name, value in zip(names, self.case, strict=True)
+            if name not in ("neighbours", "distance", "couplers")
+        }
 
     def watched(self, case: Case, note: Note) -> Case:
         """The arguments, such that reading them calls `note`."""

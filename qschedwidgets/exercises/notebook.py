@@ -14,6 +14,7 @@ from ..scheduling.settings import Settings
 from ..ui.view import kernel
 from .assembly import PARTS, Function
 from .catalogue import EDITION, EXERCISES, LESSONS, of_lesson, question_for
+from .game import KeptGame
 from .hand_in import HandIn
 from .record import FILE_BYTES, Answers
 from .scheduler import OwnScheduler
@@ -94,6 +95,11 @@ class Exercises:
         view = self.show(key)
         view.submit(answer)
         return view
+
+    def game(self, level: int = 1, **settings: Any) -> KeptGame:
+        """A `PackingGame` whose stars are kept with the answers."""
+        self._stars.sync(write=False)
+        return KeptGame(self._stars, level=level, **settings)
 
     def scheduler(
         self,

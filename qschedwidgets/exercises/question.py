@@ -103,6 +103,15 @@ class Question:
     cases: Sequence[tuple[Any, ...]] = field(default=(), repr=False)
     layouts: Callable[[tuple[Any, ...]], Sequence[Sequence[int]]] = lambda case: ()
 
+    @property
+    def example(self) -> tuple[Any, ...]:
+        """A case that is small, but not trivial."""
+        return _example(self.cases)
+
+
+def _example(cases: Sequence[T]) -> T:
+    return cases[len(cases) // 3]
+
 
 @dataclass(frozen=True)
 class Exercise:
@@ -257,8 +266,7 @@ def coding(
             return Fault(f"The smallest case that fails: {text}", drawn, slip, full)
         return None
 
-    shown = len(own) // 3
     example = [f"{name} = {brief(value)}" for name, value in fixed.items()]
-    example.append(f"{called(own[shown])}\n# gives {rounded(solution(*whole[shown]))!r}")
+    example.append(f"{called(_example(own))}\n# gives {rounded(solution(*_example(whole)))!r}")
     listing = "\n".join(["# For example:", *example])
     return Question("code", prompt, solution, judge, listing=listing, cases=whole, **more)

@@ -18,9 +18,9 @@ from ..scheduling.schedule import make_batch, solve
 from ..scheduling.settings import Settings
 from ..scheduling.stages.overlap import halo
 from ..ui.nodes import Node, column, figure, hint, html, say
-from ..ui.panel import Panel
 from .assembly import MOST_VERTICES, PARTS, Assembly, Function, breaches
 from .catalogue import EXERCISES, question_for
+from .following import Call, Following
 from .prose import listing
 from .question import is_blank, outputs
 from .sheet import Sheet
@@ -52,7 +52,7 @@ def _few_enough(candidates: Candidates) -> Candidates:
     return candidates.narrowed(lambda kind: kind.spread(MOST_VERTICES // circuits))
 
 
-class OwnScheduler(Panel):
+class OwnScheduler(Following):
     """Packs circuits with a learner's functions, and checks what comes out.
 
     Attributes:
@@ -84,9 +84,15 @@ class OwnScheduler(Panel):
         self.plan: Plan | None = None
         if packing and not self._breaches:
             self.plan = replace(self._ours["greedy"], batches=self._batches)
+        for name, mistake in list(self._assembly.mistakes.items())[:1]:
+            self._call = Call(own[name], mistake.lens, right=False)
         super().__init__()
         for sheet in sheets.values():
             sheet.views.add(self)
+
+    def _do_restore(self, text: object) -> None:
+        for sheet in set(self._sheets.values()):  # each passes over another lesson's copy
+            sheet.restore(text)
 
     def _verdict(self) -> Node:
         own, wrong = self._assembly.own, listed(self.mistakes)
@@ -166,10 +172,12 @@ class OwnScheduler(Panel):
         return column(
             self._verdict(),
             self._parts(),
-            self._chips(),
+            *self._follower(),
+            None if self.following else self._chips(),
             self._contest(),
             hint(sample) if used < every else None,
             *self._to_paste(),
+            *(sheet.in_browser("restore") for sheet in dict.fromkeys(self._sheets.values())),
         )
 
 

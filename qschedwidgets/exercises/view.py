@@ -11,7 +11,10 @@ from markupsafe import Markup
 from ..base.errors import QSchedError, brief, flag
 from ..figures.markup import joined
 from ..ui.nodes import Node, button, column, controls, figure, hint, html, row, say, text_box
-from ..ui.panel import Panel, Setting, count, numbers, toggled
+from ..ui.panel import Setting, count, numbers, toggled
+from .following import Call, Following
+from .lenses import lens_for
+from .practice import chip
 from .prose import listing, prose
 from .question import Exercise, Fault, Question, is_blank, is_list_of_ints, outputs, plain_data
 from .record import Record
@@ -25,8 +28,9 @@ SUPERSEDED = (
 _Verdict = tuple[Any, Fault | None]
 
 
-class ExerciseView(Panel):
-    """Settings: what is `picked`, how many `hints` show, and whether the `solution` does.
+class ExerciseView(Following):
+    """Settings: what is `picked`, how many `hints` show, whether the `solution` does, and for a
+    function, whether we are `following` it and at which `step`.
 
     Until something is tried here, it shows the answer that was kept, which may arrive late.
     """
@@ -70,7 +74,7 @@ class ExerciseView(Panel):
 
     def submit(self, answer: Any) -> bool:
         """Give an answer: a function, a number, an option, or a list of qubits or vertices."""
-        code = ""
+        code, function = "", answer
         if self.question.kind != "code":
             answer = plain_data(answer)
         elif callable(answer):
@@ -81,11 +85,22 @@ class ExerciseView(Panel):
         with self._model.changing():
             self._tried = True
             self._judge(answer)
+            self._call = self._to_follow(function) if code else None
+            self.following = self.following and self._call is not None
             if answer is not None:
                 self._sheet.change(
                     self.exercise.key, lambda r: r.answered(answer, self.solved, code)
                 )
         return self.solved
+
+    def _to_follow(self, function: Any) -> Call | None:
+        """The smallest case that it fails, or else the prompt's example."""
+        if not self._verdict:
+            return None
+        question, fault = self.question, self._verdict[1]
+        case = (fault and fault.case) or question.example
+        lens = lens_for(self.exercise.key, case, chip(), question.layouts(case))
+        return Call(function, lens, right=not fault)
 
     def _judge(self, answer: Any) -> None:
         self._verdict = None if answer is None else (answer, self.question.judge(answer))
@@ -110,6 +125,9 @@ class ExerciseView(Panel):
             return
         self.submit(int(value) if value.is_integer() else value)
 
+    def _do_restore(self, text: object) -> None:
+        self._sheet.restore(text)
+
     def _do_hint(self, _: object) -> None:
         self.hints += 1
 
@@ -133,9 +151,8 @@ class ExerciseView(Panel):
         if not self._verdict:
             return []
         if fault := self._verdict[1]:
-            picture = (
-                row(figure("fault", fault.picture), hint(""), wide=True) if fault.picture else None
-            )
+            drawn = None if self.following else fault.picture
+            picture = row(figure("fault", drawn), hint("")) if drawn else None
             return [say(joined(["✗", prose(fault.text)]), "bad"), picture]
         given = f" It is {self._verdict[0]}." * (self.question.kind == "number")
         passed = f" All {len(self.question.cases)} cases pass." * bool(self.question.cases)
@@ -180,6 +197,7 @@ class ExerciseView(Panel):
             row(*pictures, listing("listing", question.listing)),
             self._answering(),
             *self._feedback(),
+            *self._follower(),
             *self._earlier(),
             *(say(joined([f"Hint {n}:", prose(text)])) for n, text in enumerate(hints, start=1)),
             controls(
@@ -188,4 +206,5 @@ class ExerciseView(Panel):
             ),
             *(self._solution() if self.solution else ()),
             hint(sheet.notice) if sheet.notice else None,
+            sheet.in_browser("restore"),
         )

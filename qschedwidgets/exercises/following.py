@@ -1,0 +1,85 @@
+"""Stepping through a learner's own function, line by line and on the chip."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..base.errors import QSchedError, flag
+from ..figures.markup import grid
+from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row
+from ..ui.panel import Setting
+from ..ui.stepping import Stepping
+from .lenses import Lens
+from .source import own_lines
+from .tracing import Trace, TraceStep, trace
+
+
+@dataclass(eq=False)
+class Call:
+    """A function on one case. It is run again, under watch, only if somebody asks to see it."""
+
+    function: Callable[..., Any]
+    lens: Lens
+    right: bool
+
+    @cached_property
+    def trace(self) -> Trace | None:
+        """Its steps, if its source can be found."""
+        return trace(self.function, self.lens, self.right)
+
+
+class Following(Stepping):
+    """While `following` is on, the page steps through the `_call` that a subclass has set."""
+
+    following = Setting(False, flag)
+    _call: Call | None = None
+
+    def _trace(self) -> Trace:
+        if not self._call or not self._call.trace:
+            raise QSchedError(
+                "There is no function to step through. Write one with def, and run its cell."
+            )
+        return self._call.trace
+
+    def _run(self) -> tuple[Hashable, Sequence[TraceStep]]:
+        return self._call, self._trace().steps
+
+    def first_wrong(self) -> None:
+        """Go to the step at which the function first goes wrong, or to its end if it is right."""
+        found = self._trace().first_wrong
+        self.update(following=True, step=-1 if found is None else found)
+
+    def _do_follow(self, _: object) -> None:
+        self.update(following=not self.following, step=0)
+
+    def _do_first_wrong(self, _: object) -> None:
+        self.first_wrong()
+
+    def _follower(self) -> list[Node | None]:
+        """The buttons that open the steps and, if they are open, the step."""
+        call = self._call
+        if not call or not own_lines(call.function)[0]:
+            return []
+        label = "Hide the steps" if self.following else f"Step through my {call.lens.key}"
+        jump = button("first_wrong", "Go to where it first goes wrong", primary=True)
+        buttons = controls(None if call.right else jump, button("follow", label))
+        return [buttons, *(self._step(self._trace(), self.current) if self.following else ())]
+
+    def _step(self, whole: Trace, step: TraceStep) -> list[Node | None]:
+        lens = whole.lens
+        values = [*lens.arguments.items(), *step.variables.items()]
+        listing = code(whole.lines, step.line)
+        variables = html("variables", grid(["name", "value"], (("", pair) for pair in values)))
+        drawn = lens.picture(step.look, step.found)
+        skipped = f"The first {whole.skipped:,} steps are left out."
+        return [
+            self._stepper(),
+            row(
+                column(listing, variables) if drawn else listing,
+                column(figure("trace", drawn), hint(lens.key_words)) if drawn else variables,
+            ),
+            hint(skipped) if whole.skipped else None,
+        ]
