@@ -13,6 +13,7 @@ from typing import NoReturn
 from . import cli_schedule
 from .base.errors import QSchedError
 from .base.files import as_path, csv_text, printable, write_atomically
+from .base.progress import reporting
 from .base.tables import text_table
 
 _OFFLINE = (
@@ -41,6 +42,10 @@ def _parser() -> _Parser:
         commands.add_parser("schedule", help="pack circuit files into batches")
     )
 
+    site = commands.add_parser("site", help="build the course as static web pages")
+    site.add_argument("dir", help="a new or empty folder, or one that this has built before")
+    site.add_argument("--repository", metavar="OWNER/NAME", help="link to its lessons on Binder")
+
     mark = commands.add_parser("mark", help="mark a folder of students' answer files")
     mark.add_argument("folder")
     mark.add_argument("--csv", metavar="MARKS.csv", help="write every exercise's mark")
@@ -48,11 +53,14 @@ def _parser() -> _Parser:
     return parser
 
 
+def _course() -> Path:
+    package = Path(__file__).parent
+    return next(p for p in (package / "tutorials", package.parent / "tutorials") if p.is_dir())
+
+
 def copy_tutorials(folder: Path) -> int:
     """Copy the files that are not there yet. Returns how many."""
-    package = Path(__file__).parent
-    home = next(p for p in (package / "tutorials", package.parent / "tutorials") if p.is_dir())
-    copied = 0
+    home, copied = _course(), 0
     try:
         for file in sorted(home.rglob("*")):
             relative = file.relative_to(home)
@@ -76,6 +84,14 @@ def _lab(options: argparse.Namespace, extra: Sequence[str]) -> None:
 
         os.chdir(folder)
         jupyterlab([*_OFFLINE, "--LabApp.default_url=/lab/tree/index.ipynb", *extra])
+
+
+def _site(options: argparse.Namespace) -> None:
+    from .site.build import build_site
+
+    with reporting(None) as progress:
+        first = build_site(_course(), as_path(options.dir).resolve(), options.repository, progress)
+    print(f"Built the web edition. Open {first}")
 
 
 def _mark(options: argparse.Namespace) -> None:
@@ -108,6 +124,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             parser.error(f"unknown arguments: {' '.join(extra)}")
         elif options.command == "schedule":
             cli_schedule.run(options)
+        elif options.command == "site":
+            _site(options)
         else:
             _mark(options)
     except QSchedError as error:

@@ -6,9 +6,11 @@ Each ran in a 7-qubit region, of which only the mean errors are known. Nothing i
 import csv
 from functools import cache
 
+import numpy as np
 from qiskit.circuit import Measure, Parameter
 from qiskit.circuit.library import ECRGate, RZGate, SXGate, XGate
 from qiskit.transpiler import InstructionProperties, Target
+from scipy.stats import spearmanr
 
 import qschedwidgets as qs
 from tests.workloads import SHARED
@@ -51,3 +53,13 @@ def runs():
             )
             for row in csv.DictReader(stream)
         ]
+
+
+def summary():
+    """Each circuit's runs and two means; the two means of all runs; the two rank correlations."""
+    every = runs()
+    names, pairs = np.array([run[0] for run in every]), np.array([run[1:] for run in every])
+    means = {str(name): pairs[names == name].mean(axis=0) for name in sorted(set(names))}
+    centred = pairs - np.array([means[name] for name in names])
+    rows = {name: (int((names == name).sum()), *own) for name, own in means.items()}
+    return rows, pairs.mean(axis=0), [spearmanr(own).statistic for own in (pairs, centred)]

@@ -31,7 +31,14 @@ def with_solutions(cells):
             yield nbformat.v4.new_code_cell(source)
 
 
-def execute(notebook, folder):
+def execute(notebook, folder, then=None):
+    """Run a notebook. `then` gives more cells for the same kernel, once the outputs are in."""
     shutil.copytree(COURSE / "examples", Path(folder) / "examples")
     options = {"store_widget_state": False, "resources": {"metadata": {"path": str(folder)}}}
-    return NotebookClient(notebook, timeout=600, **options).execute()
+    client = NotebookClient(notebook, timeout=600, **options)
+    with client.setup_kernel():
+        client.execute(cleanup_kc=False)
+        for cell in then(notebook) if then else ():
+            notebook.cells.append(cell)
+            client.execute_cell(cell, len(notebook.cells) - 1)
+    return notebook

@@ -133,7 +133,7 @@ def cut_down(circuit: QuantumCircuit, qubits: Sequence[Qubit]) -> QuantumCircuit
         kept, narrow = set(qubits), _blank(circuit, qubits, circuit.clbits, circuit.cregs)
         for item in circuit.data:
             if kept.issuperset(item.qubits):
-                narrow.append(item, copy=False)
+                narrow._append(item)  # Qiskit's documented fast path, which checks nothing
             elif item.name == "barrier" and (rest := [q for q in item.qubits if q in kept]):
                 narrow.append(Barrier(len(rest), item.label), rest)
         circuit = narrow

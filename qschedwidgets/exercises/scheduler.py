@@ -25,7 +25,7 @@ from .prose import listing
 from .question import is_blank, outputs
 from .sheet import Sheet
 
-_EXAMPLE = (3, 3, 4, 4, 5, 6, 7, 8)  # widths; enough for greedy to leave a wide one on its own
+_EXAMPLE = (3, 3, 4, 5, 9, 10)  # widths; enough for greedy to leave a wide one on its own
 
 
 def _written(parts: Mapping[str, Any]) -> dict[str, Function]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..device.model import COUPLER, Device
 from ..scheduling.layouts.candidates import Kind
 from ..scheduling.layouts.scoring import score_layouts
 from ..scheduling.plan import Plan
-from ..scheduling.puzzle import Puzzle
+from ..scheduling.puzzle import Hand, Puzzle
 from .chip import chip_figure
 from .circuit import circuit_figure
 from .heat import heat, qubit_fills
@@ -21,14 +21,13 @@ from .style import FAINT, Spec, colour, inert, ink_on, shortened
 _MOST_LAYOUTS = 12_000  # over all kinds of circuit, which keeps the page near half a megabyte
 
 
-def _offered(puzzle: Puzzle, kind: Kind, plans: Sequence[Plan]) -> Ints:
-    """All of a kind's layouts, or a spread share with those of the plans. Best first."""
+def _offered(puzzle: Puzzle, kind: Kind, used: Sequence[tuple[int, Collection[int]]]) -> Ints:
+    """All of a kind's layouts, or a spread share with those in use. Best first."""
     share = max(200, _MOST_LAYOUTS // len(puzzle.layouts.kinds))
     if len(kind) <= share:
         return np.arange(len(kind))
     allowed = kind.only(np.flatnonzero(kind.scores <= puzzle.cutoff(kind.circuits[0])))
-    used = [p for plan in plans for p in plan.placements if p.index in kind.circuits]
-    theirs = np.array([puzzle.option(p.index, p.qubits) for p in used])
+    theirs = np.array([puzzle.option(c, qubits) for c, qubits in used if c in kind.circuits])
     return np.unique(np.concatenate([allowed.spread(share // 2), kind.spread(share // 2), theirs]))
 
 
@@ -68,12 +67,20 @@ def _too_near(device: Device, buffer: int) -> list[list[tuple[int, ...]]]:
     ]
 
 
-def board_tables(puzzle: Puzzle) -> Spec:
+def offers(board: Spec, circuit: int, qubits: Collection[int]) -> bool:
+    """Whether the tables have a circuit's layout on these qubits."""
+    layouts = board["kinds"][board["circuits"][circuit]["kind"]]["layouts"]
+    return any(map(set(qubits).issuperset, layouts))
+
+
+def board_tables(puzzle: Puzzle, hand: Hand) -> Spec:
     """All that the browser needs to play, but for the level's words and goals."""
     device, kinds, own = puzzle.workload.device, puzzle.layouts.kinds, heat(puzzle.workload.device)
     plans = {"Greedy": puzzle.greedy, "The solver": puzzle.par}
     rivals = {who: plan for who, plan in plans.items() if plan}
-    offered = [_offered(puzzle, kind, list(rivals.values())) for kind in kinds]
+    used = [(circuit, qubits) for circuit, (_, qubits) in hand.items()]
+    used += [(p.index, p.qubits) for plan in rivals.values() for p in plan.placements]
+    offered = [_offered(puzzle, kind, used) for kind in kinds]
 
     def seats(plan: Plan) -> list[Spec]:
         found = {}

@@ -112,20 +112,25 @@ def parts_figure(
 
 def scores_figure(plan: Plan) -> Spec:
     """Each circuit's score against its best. A click gives the circuit's index."""
-    own = [plan.placements[i] for i in _some(len(plan.placements))]
-    x = [p.index for p in own]
-    gaps = (((p.index, round(p.best_score, 4)), (p.index, round(p.score, 4))) for p in own)
-    hover = [f"{p.index} {plain(p.name)}: {p.score:.4f}; best {p.best_score:.4f}" for p in own]
-    here = {"color": [colour(i) for i in x], "size": 13 if len(x) < 50 else 7}
+    rows = plan.rows()
+    own = [rows[i] for i in _some(len(rows))]
+    x = [row["circuit"] for row in own]
+    here, best = ([round(row[key], 4) for row in own] for key in ("score", "best_score"))
+    gaps = (((i, a), (i, b)) for i, a, b in zip(x, best, here, strict=True))
+    hover = [
+        f"{row['circuit']} {plain(row['name'])}: {row['score']:.4f}; best {row['best_score']:.4f}"
+        for row in own
+    ]
+    filled = {"color": [colour(i) for i in x], "size": 13 if len(x) < 50 else 7}
+    hollow = _HOLLOW | {"size": 7 if len(x) < 50 else 4}
+    placed = scatter("in this plan", x, here, "markers", marker=filled, hovertext=hover)
     data = [
         segments("loss", gaps, MUTED, 2),
-        keyed(scatter("in this plan", x, (round(p.score, 4) for p in own), "markers", marker=here,
-                      hovertext=hover, customdata=x), (f"c{i}" for i in x)),
-        scatter("on its best layout", x, (round(p.best_score, 4) for p in own), "markers",
-                marker=_HOLLOW | {"size": 7 if len(x) < 50 else 4}),
-    ]  # fmt: skip
+        keyed(placed | {"customdata": x}, (f"c{i}" for i in x)),
+        scatter("on its best layout", x, best, "markers", marker=hollow),
+    ]
     yaxis = axis("score (lower is better)", rangemode="tozero")
-    return frame(data, 250, xaxis=_circuit_axis(len(plan.placements)), yaxis=yaxis)
+    return frame(data, 250, xaxis=_circuit_axis(len(rows)), yaxis=yaxis)
 
 
 def stacks_figure(plan: Plan, across: int) -> Spec:

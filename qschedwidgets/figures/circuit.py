@@ -15,7 +15,7 @@ from ..circuits.naming import turn_name
 from ..device.model import Device
 from ..scheduling.plan import Placement
 from .gates import Symbol, symbols, wire_order
-from .style import INK, MUTED, PAPER, Spec, colour, drawing, ink_on, plain, scatter, segments
+from .style import INK, MUTED, PAPER, Spec, colour, drawing, ink_on, keyed, plain, scatter, segments
 
 # One scale for every circuit and layout, so that a move to noisier qubits is seen to darken.
 _SHADES = ("#fff8dc", "#ffe9a0", "#fdc862", "#f89c43", "#e8682f", "#c23a2c", "#8e1f34", "#5e1138")
@@ -162,6 +162,14 @@ def _hover(symbol: Symbol, names: Sequence[str], costed: bool) -> str:
     return f"<b>{noun}</b> on {where}<br>{plain(symbol.native)}{cost * costed}"
 
 
+def _key(symbol: Symbol, names: Sequence[str]) -> str:
+    """The qubit or the coupler that a symbol runs on, so that hover finds it on the chip."""
+    own = sorted(
+        (names[row] for row in symbol.wires if row < len(names)), key=lambda n: (len(n), n)
+    )
+    return ("qk"[len(own) - 1] + "-".join(own)) if len(own) == len(symbol.wires) else ""
+
+
 def _marks(name: str, at: Sequence[Mark], size: float, shape: str, **more: Any) -> Spec:
     """Filled marks, each with a face."""
     fills = [fill for *_, fill in at]
@@ -201,7 +209,8 @@ def _boxes(placed: Placed, names: Sequence[str], costed: bool) -> Iterator[Spec]
         ]
         hover = [_hover(s, names, costed) for _, s in own]
         shape = "hexagon2" if name == "folds" else "square"
-        yield _marks(name, at, 0.9 if name == "folds" else 0.72, shape, hovertext=hover)
+        marks = _marks(name, at, 0.9 if name == "folds" else 0.72, shape, hovertext=hover)
+        yield keyed(marks, (_key(s, names) * costed for _, s in own))
 
 
 def _pairs(placed: Placed, names: Sequence[str], costed: bool) -> Iterator[Spec]:
@@ -213,16 +222,18 @@ def _pairs(placed: Placed, names: Sequence[str], costed: bool) -> Iterator[Spec]
     yield segments("links", links.pop(INK, ()), INK, 2)
     yield segments("links", (ends for each in links.values() for ends in each), INK, 0.17 * _UNIT)
     yield from (segments("link costs", ends, fill, 0.11 * _UNIT) for fill, ends in links.items())
-    dots: list[tuple[Mark, str]] = []
-    discs: list[tuple[Mark, str]] = []
+    dots: list[tuple[Mark, str, str]] = []
+    discs: list[tuple[Mark, str, str]] = []
     for x, s in own:
         gate, hover = s.items[0].name, _hover(s, names, costed)
         faces = {"cx": ("", "+"), "cz": ("", "")}.get(gate, (plain(gate[0].upper()),) * 2)
         for row, face in zip(s.wires, faces, strict=True):
             fill = cost_shade(s.error) if face or s.error else INK  # a hollow dot means "if 0"
-            (discs if face else dots).append(((x, row, face, fill), hover))
+            (discs if face else dots).append(((x, row, face, fill), hover, _key(s, names) * costed))
     for name, ends, size in (("controls", dots, 0.36), ("targets", discs, 0.6)):
-        yield _marks(name, [at for at, _ in ends], size, "circle", hovertext=[h for _, h in ends])
+        hovers = [hover for _, hover, _ in ends]
+        marks = _marks(name, [at for at, _, _ in ends], size, "circle", hovertext=hovers)
+        yield keyed(marks, (key for _, _, key in ends))
 
 
 def _frames(placed: Placed) -> Iterator[Spec]:
@@ -246,7 +257,8 @@ def _labels(names: Sequence[str], qubits: Sequence[int] | None, circuit: int) ->
     if qubits is None:
         return _marks("qubits", at, 0.8, "circle")
     hover = [f"This wire is qubit {qubit} of the chip" for qubit in qubits]
-    return _marks("qubits", at, 0.8, "circle", hovertext=hover, customdata=list(qubits))
+    marks = _marks("qubits", at, 0.8, "circle", hovertext=hover, customdata=list(qubits))
+    return keyed(marks, (f"q{qubit}" for qubit in qubits))
 
 
 def _legend(y: float) -> list[Spec]:

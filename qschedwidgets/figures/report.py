@@ -30,6 +30,11 @@ td, th {{ padding: 2px 10px; text-align: left; }}
 """)
 
 
+def success_words(plan: Plan) -> str:
+    """The mean success, if the device's data give one."""
+    return f"{plan.mean_success:.3f}" if plan.scored else "unknown"
+
+
 def plan_facts(plan: Plan) -> Markup:
     """A plan's headline numbers, and what its billed time assumes."""
     work = plural(len(plan.batches), "batch"), f"lower bound {plan.lower_bound}"
@@ -39,12 +44,14 @@ def plan_facts(plan: Plan) -> Markup:
             plural(plan.executions, "execution"),
             f"{each}; lower bound {plan.executions_bound:,}",
         )
-    success = f"{plan.mean_success:.3f}" if plan.scored else "unknown"
     packed, unpacked = plan.billed_time(), plan.billed_time(packed=False)
     shots = "" if plan.shots else f" at {USUAL_SHOTS:,} shots"
     headlines = facts(
         work,
-        (success, "mean success (estimated" + ", with idle time" * plan.settings.idle + ")"),
+        (
+            success_words(plan),
+            "mean success (estimated" + ", with idle time" * plan.settings.idle + ")",
+        ),
         (f"{plan.utilisation:.0%}", "of the qubits in use, on average"),
         (
             seconds(packed),
@@ -59,7 +66,7 @@ def save_report(plan: Plan, path: PathLike, results: Results | None = None) -> P
     """Write the report."""
     settings = plan.settings
     options = f"Method {settings.method}, buffer={settings.buffer}, {settings.trade_off}."
-    figures = [("Scores", scores_figure(plan))]
+    figures = [("Scores", scores_figure(plan))] if plan.scored else []
     body = [plan_facts(plan), paragraphs([options, *plan.notes]), table(plan.rows(), 5000)]
     if results:
         body += [Markup("<h2>Results</h2>"), paragraphs([results.summary])]

@@ -49,6 +49,9 @@ def frontier(
 ) -> list[FrontierPoint]:
     """Plan once for each epsilon and buffer. The circuits are routed only once.
 
+    Each point has the best plan found that is valid at its epsilon and buffer. After them come any
+    more that a larger buffer found, so that a smaller one never comes out worse.
+
     Args:
         circuits: As for `schedule`.
         device: As for `schedule`.
@@ -79,7 +82,7 @@ def settings_grid(
     if not isinstance(epsilons, Iterable) or not isinstance(buffers, Iterable):
         raise QSchedError("epsilons and buffers must be lists, such as [0.02, 0.05] and [1].")
     epsilons = list(epsilons)
-    rest = replace(rest, keep=None, max_batches=None)
+    rest = replace(rest, keep=None, max_batches=None, shots=None)
     grid = [replace(rest, buffer=b, epsilon=e) for b in buffers for e in epsilons]
     if not grid:
         raise QSchedError("There is nothing to sweep. Give at least one epsilon and one buffer.")
@@ -111,12 +114,44 @@ def sweep(
     for plan in _plans(workload, grid, executor):
         plans.append(plan)
         progress("Sweeping", len(plans), len(grid))
-    marks = [(p.settings.buffer, len(p.batches), p.mean_success) for p in plans]
-    points = []
-    for plan, mark in zip(plans, marks, strict=True):
-        buffer, batches, success = mark
-        beaten = any(
-            b == buffer and n <= batches and s >= success for b, n, s in set(marks) - {mark}
-        )
-        points.append(FrontierPoint(plan.settings.epsilon or 0.0, *mark, not beaten, plan))
-    return points
+    cells = [_best_for(plan, plans) for plan in plans]
+    for buffer in sorted({plan.settings.buffer for plan in plans}, reverse=True):
+        for plan in sorted(cells, key=_marks):
+            own = [cell for cell in cells if cell.settings.buffer == buffer]
+            if plan.settings.buffer > buffer and not any(_matches(cell, plan) for cell in own):
+                home = next(c for c in own if c.settings.epsilon == plan.settings.epsilon)
+                cells.append(_borrowed(home, plan))
+
+    def point(plan: Plan) -> FrontierPoint:
+        own = (cell for cell in cells if cell.settings.buffer == plan.settings.buffer)
+        beaten = any(_matches(cell, plan) and _marks(cell) != _marks(plan) for cell in own)
+        options = plan.settings.epsilon or 0.0, plan.settings.buffer
+        return FrontierPoint(*options, len(plan.batches), plan.mean_success, not beaten, plan)
+
+    return [*map(point, cells)]
+
+
+def _marks(plan: Plan) -> tuple[int, float]:
+    """Batches, and the mean score. Lower is better."""
+    return len(plan.batches), 1 - plan.mean_success if plan.scored else 0.0
+
+
+def _matches(plan: Plan, other: Plan) -> bool:
+    """Whether a plan is at least as good as another on both counts."""
+    return all(a <= b for a, b in zip(_marks(plan), _marks(other), strict=True))
+
+
+def _best_for(plan: Plan, plans: Sequence[Plan]) -> Plan:
+    """A plan for a larger buffer or a smaller epsilon is valid here too, and may be better."""
+    buffer, epsilon = plan.settings.buffer, plan.settings.epsilon or 0.0
+    valid = (
+        p for p in plans if p.settings.buffer >= buffer and (p.settings.epsilon or 0) <= epsilon
+    )
+    return _borrowed(plan, min((plan, *(p for p in valid if _matches(p, plan))), key=_marks))
+
+
+def _borrowed(home: Plan, plan: Plan) -> Plan:
+    """One plan's batches, under another's settings and bound."""
+    if plan is home:
+        return home
+    return replace(home, batches=tuple(replace(batch, proved=False) for batch in plan.batches))

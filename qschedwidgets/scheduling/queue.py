@@ -19,6 +19,7 @@ from ..base.words import listed
 from ..device.load import load_device
 from .layouts.candidates import Candidates, Choice
 from .layouts.routing import Router
+from .layouts.variety import varied
 from .layouts.workload import Workload, as_circuits, describe, prepare, rank
 from .packing.bound import lower_bound
 from .packing.table import Table, menus
@@ -95,6 +96,7 @@ class CircuitQueue:
         """Add a circuit, and return its ticket. One that cannot run is refused here."""
         (circuit,) = as_circuits([circuit])
         routed = self._router.route(circuit, describe(self._tickets, circuit))
+        routed = varied(self._router, [routed], silent).get(routed, routed)
         self._waiting[self._tickets] = rank(self._router.device, [routed])
         self._tickets += 1
         return self._tickets - 1

@@ -9,18 +9,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from ..base.errors import QSchedError, plural
 from ..base.progress import Progress, reporting, silent
 from .layouts.candidates import Candidates, Choice, Packing
 from .layouts.scoring import CostFunction
 from .layouts.workload import Workload, as_circuits, prepare
-from .packing.bound import lower_bound, pay
+from .packing.bound import at_least, lower_bound
+from .packing.columns import Columns, suits
 from .packing.greedy import greedy_batches
 from .packing.ilp import ilp_batches
+from .packing.pricing import Sorts
 from .packing.search import Search, first_fit
-from .packing.shots import Demand, burden, shares
+from .packing.shots import TRIES, Demand, burden, by_columns, shares, zone_worth
 from .plan import Batch, Placement, Plan
 from .settings import Settings
 from .stages.steps import last
@@ -120,6 +120,10 @@ class _Answer:
     shots: int | None = None
     executions_bound: int | None = None
 
+    @property
+    def burden(self) -> float:
+        return burden(self.shots or 1, len(self.packing))
+
 
 def solve(
     workload: Workload, settings: Settings, progress: Progress = silent, began: float | None = None
@@ -210,40 +214,29 @@ def _shared_out(batches: Sequence[Batch], asked: Sequence[int]) -> tuple[Batch, 
 def _by_shots(demand: Demand, settings: Settings, deadline: float, progress: Progress) -> _Answer:
     """The fewest executions."""
     candidates = demand.candidates
-    prices = lower_bound(candidates, progress, deadline, demand.of_kinds).prices
-    worth = np.array([pay(kind.masks, prices).min() for kind in candidates.kinds])
-    least = math.ceil(float(worth @ demand.of_kinds) - 1e-6)
-    best = None
-    for shots, batches in demand.options(worth)[:4]:
-        if best and burden(shots, batches) >= burden(best.shots or 0, len(best.packing)):
-            break
-        chunks, owners = demand.cut(shots)
-        answer = _pack(chunks, settings, deadline, progress)
-        kinds = [
-            replace(k, circuits=tuple(dict.fromkeys(owners[c] for c in k.circuits)))
-            for k in chunks.kinds
-        ]
-        packing = [[(owners[c], option) for c, option in batch] for batch in answer.packing]
-        if answer.candidates is not chunks:
-            packing = [
-                [
-                    (
-                        owners[c],
-                        int(
-                            np.flatnonzero(
-                                chunks.kind(c).rows == answer.candidates.kind(c).rows[o]
-                            )[0]
-                        ),
-                    )
-                    for c, o in batch
-                ]
-                for batch in answer.packing
-            ]
-        answer = replace(answer, candidates=Candidates(chunks.zones, tuple(kinds)), packing=packing)
-        if not best or burden(shots, len(packing)) < burden(best.shots or 0, len(best.packing)):
-            best = replace(answer, shots=shots, executions_bound=least)
-    assert best
-    return best
+    bound = lower_bound(candidates, progress, deadline, demand.of_kinds)
+    if settings.method == "auto" and suits(sorts := Sorts(candidates)):
+        columns = Columns(sorts, settings.seed, deadline, progress)
+        shots, packing, least = by_columns(demand, bound, columns)
+        search = Search(demand.cut(shots)[0], settings.seed, None, deadline, progress)
+        end = last(search.polished(packing, bound))
+        best = _Answer(candidates, end.packing, 1, end.timed_out, shots=shots)
+    else:
+        least, tried = bound.load, list[_Answer]()
+        for shots, batches in demand.options(zone_worth(candidates, bound))[:TRIES]:
+            if not tried or burden(shots, batches) < min(each.burden for each in tried):
+                answer = _pack(demand.cut(shots)[0], settings, deadline, progress)
+                tried.append(replace(answer, shots=shots))
+        best = min(tried, key=lambda each: each.burden)
+    assert best.shots
+    owners = demand.cut(best.shots)[1]
+    return replace(
+        best,
+        candidates=candidates,
+        packing=[[(owners[chunk], option) for chunk, option in batch] for batch in best.packing],
+        bound=max(best.bound, at_least(least / best.shots)),
+        executions_bound=at_least(least),
+    )
 
 
 def _pack(
@@ -260,16 +253,17 @@ def _pack(
     bound = lower_bound(
         candidates, progress, (3 * time.monotonic() + deadline) / 4 if ilp else math.inf
     )
+    free = candidates
     if candidates.mates:
-        candidates = candidates.untied(first_fit(candidates, bound, settings.seed).packing())
+        free = candidates.untied(first_fit(candidates, bound, settings.seed).packing())
     if ilp:
-        packing, proofs, late = ilp_batches(candidates, bound, deadline, progress)
-        return _Answer(candidates, packing, bound.batches, late, proofs)
-    packing, placed = [], 0
-    for batch in greedy_batches(candidates):
-        packing.append(batch)
-        progress("Taking cliques", placed := placed + len(batch), len(candidates.kind_of))
-    return _Answer(candidates, packing, bound.batches)
+        packing, proofs, late = ilp_batches(free, bound, deadline, progress)
+    else:
+        packing, proofs, late, placed = [], [], False, 0
+        for batch in greedy_batches(free):
+            packing.append(batch)
+            progress("Taking cliques", placed := placed + len(batch), len(free.kind_of))
+    return _Answer(candidates, candidates.restated(free, packing), bound.batches, late, proofs)
 
 
 def _within(

@@ -10,9 +10,10 @@ from ..base.errors import QSchedError, brief, flag, whole_number
 from ..base.progress import Progress
 from ..execution.results import Results
 from ..execution.simulate import simulate
-from ..figures.board import board_tables
+from ..figures.board import board_tables, offers
 from ..figures.charts import fidelity_figure
 from ..figures.markup import grid, seconds
+from ..figures.report import success_words
 from ..figures.style import inert
 from ..scheduling.plan import Plan
 from ..scheduling.puzzle import Puzzle, make_puzzle
@@ -118,13 +119,22 @@ class PackingGame(Explorer):
         workload, options, level = self._workload(), self._options, self._level
         room = 1 if self.level and level.epsilon is None else None
 
-        def work(progress: Progress) -> tuple[Puzzle, Node]:
-            puzzle = make_puzzle(workload, options, room, progress)
+        def board(puzzle: Puzzle, hand: Placements) -> Node:
             words = {name: getattr(level, name) for name in ("title", "task", "tip", "moral")}
             own = {"goals": goals(puzzle, level), "proved": puzzle.proved, "id": next(_boards)}
-            return puzzle, {**board_tables(puzzle), **words, **own, "device": workload.device.label}
+            return {**board_tables(puzzle, hand), **words, **own, "device": workload.device.label}
 
-        return self._model.slow("game", (self._chip_key, options, self.level), work)
+        def work(progress: Progress) -> tuple[Puzzle, Node]:
+            puzzle = make_puzzle(workload, options, room, progress)
+            return puzzle, board(puzzle, {})
+
+        puzzle, usual = self._model.slow("game", (self._chip_key, options, self.level), work)
+        puzzle.check(self.placements)
+        # A large table is a sample, and Python may place a circuit outside it.
+        if odd := {c: at for c, at in self.placements.items() if not offers(usual, c, at[1])}:
+            key = puzzle, *odd.items()
+            return puzzle, self._model.quick("board", key, lambda: board(puzzle, odd))
+        return puzzle, usual
 
     @property
     def plan(self) -> Plan | None:
@@ -177,7 +187,7 @@ class PackingGame(Explorer):
                 [
                     who,
                     len(r.plan.batches),
-                    r.plan.mean_success,
+                    success_words(r.plan),
                     r.mean_fidelity,
                     seconds(r.plan.billed_time()),
                 ],

@@ -108,7 +108,7 @@ LEVELS = (
     ),
     Level(
         "A large chip",
-        "156 qubits, but most are too noisy for epsilon 0.05. Fit all eight circuits in as few "
+        "156 qubits, but some are too noisy for epsilon 0.05. Fit all eight circuits in as few "
         "batches as you can.",
         "Start with the largest, and keep each close to an edge or to another's halo.",
         "Each of these circuits has over a hundred candidates. That is why a program does the "
@@ -136,18 +136,20 @@ def goals(puzzle: Puzzle, level: Level) -> list[dict[str, Any]]:
     """One for each star: a text, the most `batches`, and the cost to be `below`."""
     par = puzzle.par
     batches = len(par.batches)
+    cost = "cost" if len(puzzle.workload) > 1 else "score"  # for one circuit they are the same
 
     def within(slack: float) -> dict[str, Any]:
         """Costs are shown to three places, and a goal is met if it looks met."""
         shown = round(par.cost * (1 + slack), 3)
-        return {"text": f"Cost {shown:.3f} or less", "batches": batches, "below": shown + 0.0005}
+        text = f"A {cost} of {shown:.3f} or less"
+        return {"text": text, "batches": batches, "below": shown + 0.0005}
 
     first = "Place every circuit" if len(puzzle.workload) > 1 else "Place the circuit"
     second, third = within(_NEAR), within(level.slack)
     if puzzle.room > 1:
         second = {"text": f"Use {plural(batches, 'batch')}", "batches": batches, "below": None}
     if not level.slack:
-        third["text"] = f"Reach par: cost {par.cost:.3f}"
+        third["text"] = f"Match the solver: {par.cost:.3f}"
     return [{"text": first, "batches": puzzle.room, "below": None}, second, third]
 
 

@@ -14,14 +14,14 @@ from ..execution.storage import plan_text
 from ..figures.charts import scores_figure, stacks_figure
 from ..figures.chip import Ring, batches_figure, chip_figure, circuit_patch
 from ..figures.markup import grid, table
-from ..figures.report import plan_facts
+from ..figures.report import plan_facts, success_words
 from ..figures.style import BAD, inert
 from ..scheduling.layouts.candidates import Candidates
 from ..scheduling.packing.search import SEARCH_CODE, Search, SearchStep
 from ..scheduling.plan import Plan
 from ..scheduling.schedule import solve
 from ..scheduling.settings import METHODS
-from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say
+from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say, section
 from ..ui.panel import Setting, among, count
 from .explorer import INPUTS
 from .stepper import Stepper
@@ -91,7 +91,7 @@ class PlanExplorer(Stepper, Explaining):
         chip = column(
             batch_chip(plan, batch, self.explained), controls(slider if several else None, use)
         )
-        scores = figure("scores", scores_figure(plan)) if plan.device.has_error_rates else None
+        scores = figure("scores", scores_figure(plan)) if plan.scored else None
         return [
             say(f"{plan.summary}."),
             row(chip, all_batches(plan, number) if several else None),
@@ -124,11 +124,9 @@ class PlanExplorer(Stepper, Explaining):
         rivals = self._rivals()
         plans = {method: plan for method, plan in rivals.items() if isinstance(plan, Plan)}
         most = max((len(plan.batches) for plan in plans.values()), default=1)
-        rows = [
-            ("", [m, len(p.batches), p.lower_bound, p.mean_success, f"{p.utilisation:.0%}", p.cost])
-            for m, p in plans.items()
-        ]
-        head = ["method", "batches", "lower bound", "mean success", "qubits in use", "cost"]
+        head = ["method", "batches", *["executions"] * bool(self.shots), "lower bound"]
+        head += ["mean success", "qubits in use", "cost"]
+        rows = [("", [method, *_figures(plan)]) for method, plan in plans.items()]
         stacks = [
             column(
                 html("title", Markup("<h3>{}</h3>").format(m)), figure(m, stacks_figure(p, most))
@@ -189,14 +187,26 @@ class PlanExplorer(Stepper, Explaining):
             picture = figure("zones", inert(chip_figure(self.device, rings=rings)))
             key = "Red squares mark the qubits of the crowded zones, where many good layouts meet."
         zone = "A zone is a small patch of the chip that only one circuit in a batch may touch."
+        once = ["Here each circuit is placed once. The plan by shots starts from such a search."]
+        notes = hint(key, zone, *once * bool(self.shots))
         return [
             self._stepper(),
-            row(picture, column(code(SEARCH_CODE, step.line), hint(key, zone)), wide=True),
+            row(
+                section("picture", picture), column(code(SEARCH_CODE, step.line), notes), wide=True
+            ),
         ]
+
+
+def _figures(plan: Plan) -> list[object]:
+    """A row of the methods' table. With shots, the bound is on executions."""
+    work = [plan.executions, plan.executions_bound] if plan.shots else [plan.lower_bound]
+    return [len(plan.batches), *work, success_words(plan), f"{plan.utilisation:.0%}", plan.cost]
 
 
 def _stranding(greedy: Plan, auto: Plan) -> str:
     """What greedy's first and last batches have to say about its extra ones."""
+    if auto.shots:
+        return f"Greedy needs {greedy.executions:,} executions, and auto {auto.executions:,}."
     if len(greedy.batches) <= len(auto.batches):
         return "Here greedy needs no more batches than auto. Try more circuits, or another epsilon."
     first, final = (

@@ -25,8 +25,8 @@ from .explorer import INPUTS, picked_circuit
 from .stepper import Stepper
 from .why import Explaining, all_batches
 
-_RUN = ("planned_shots", "noise", "crosstalk")
 _VIEWS = {"fidelity": "Fidelity", "marginals": "From joint shots to marginals"}
+_OF_A_RUN = {"fidelity", "histogram", "table", "joint", "marginal", "step", "sentence"}
 _NARRATED, _COLUMNS = 10, 6
 
 
@@ -48,7 +48,7 @@ class ResultsExplorer(Stepper, Explaining):
     )
     noise = Setting(True, flag)
     crosstalk = Setting(0.0, _strength)
-    simulated = Setting(False, flag, [*INPUTS, *_RUN])
+    simulated = Setting(False, flag, [*INPUTS, "planned_shots", "noise", "crosstalk"])
     view = Setting("fidelity", among(*_VIEWS))
     circuit = picked_circuit()
 
@@ -126,6 +126,8 @@ class ResultsExplorer(Stepper, Explaining):
         return f"{which}.csv", self._results().csv(which)
 
     def _layout(self) -> Node:
+        if self.only and "simulate" not in self.only and not _OF_A_RUN.isdisjoint(self.only):
+            self.simulated = True  # there is no button to ask for it
         assumed = "Error added by a simultaneous gate on an adjacent coupler. Your assumption."
         top = [
             self._controls("device buffer trade_off"),
@@ -195,13 +197,16 @@ class ResultsExplorer(Stepper, Explaining):
         tally = sorted(step.marginal, key=lambda item: -item[1])[:_NARRATED]
         sums = (("qs-lit" * (key == step.key), [badge(own, shortened(key)), n]) for key, n in tally)
         others = f", and {len(shown)} of its {len(members)} circuits" * (len(shown) < len(members))
+        places = len(results[own].placements)
+        several = [f"This folds the first of circuit {own}'s {places} placements. All add up."]
         return [
             self._stepper(),
             row(
                 column(
                     html("joint", grid([*head, "shots"], rows)),
                     hint(
-                        f"The batch's likeliest joint outcomes{others}. Each column is a circuit."
+                        f"The batch's likeliest joint outcomes{others}. Each column is a circuit.",
+                        *several * (places > 1),
                     ),
                     code(FOLD_CODE, step.line),
                 ),

@@ -28,7 +28,7 @@ from ..ui.panel import Setting, count
 from .explorer import INPUTS, Circuits
 from .stepper import Stepper
 
-_MOST_ROWS, _MOST_LANES = 18, 4  # on one page
+_MOST_ROWS, _MOST_LANES = 14, 4  # on one page, so that it is on screen with its buttons
 _MOST_PILED = 20_000
 _DRAWN = (*INPUTS, "batch", "page", "pile")
 

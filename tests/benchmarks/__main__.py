@@ -3,16 +3,20 @@
 import sys
 import warnings
 
-from . import interface, packing, scale
+from . import interface, packing, primitives, scale
 
 TABLES = {
     "batches": packing.fewest_batches,
+    "executions": packing.executions,
     "peers": packing.peers,
     "general": packing.general,
+    "swaps": packing.swaps,
+    "hardware": packing.hardware,
     "paper": packing.paper,
     "one-batch": packing.one_batch,
     "scale": scale.hard_shapes,
     "simulation": scale.simulation,
+    "loops": primitives.second_call,
     "widgets": interface.widgets,
     "tutorials": interface.tutorials,
 }

@@ -2,14 +2,20 @@
 
 from statistics import mean, median
 
+import numpy as np
 from qiskit import transpile
+from qiskit.circuit.library import efficient_su2
+from qiskit.synthesis import synth_qft_full
 
 import qschedwidgets as qs
 from qschedwidgets.circuits.paper import TABLE_1, TABLE_2, TABLE_3
 from qschedwidgets.device.snapshots import fake_backend
-from tests.workloads import SHARED, check_plan, mixed, plan_successes, successes
+from qschedwidgets.scheduling.layouts.routing import Router
+from tests.hardware import summary
+from tests.workloads import SHARED, check_plan, device, mixed, plan_successes, successes
 
 from .measure import built, timed, verdict
+from .scale import distinct
 
 
 def fewest_batches():
@@ -18,8 +24,8 @@ def fewest_batches():
         (30, "kolkata", 10, 0.855),
         (30, "brisbane", 4, 0.83),
         (30, "fez", 2, 0.892),
-        (300, "brisbane", 39, 0),
-        (300, "fez", 21, 0),
+        (300, "brisbane", 38, 0),
+        (300, "fez", 19, 0),
     ]:
         auto, greedy = (built(mixed(count), name, method=m) for m in ("auto", "greedy"))
         check_plan(auto, count)
@@ -28,6 +34,49 @@ def fewest_batches():
         met = verdict(batches <= most and success >= least)
         row = len(greedy.batches), auto.lower_bound, batches, f"{success:.3f}", target, met
         yield f"mixed-{count}, {name}", *row
+
+
+def executions():
+    yield (
+        "Workload",
+        "Executions",
+        "Batches",
+        "Bound",
+        "Above it",
+        "Success",
+        "Seconds",
+        "Target",
+        "",
+    )
+    uneven = [256 * 2 ** (i % 7) for i in range(60)]
+    for title, circuits, name, shots, most in [
+        ("mixed-5 × 4,096", mixed(5), "fez", 4096, 1030),
+        ("One 5-qubit circuit × 16,384", mixed(3)[2:], "fez", 16_384, 1000),
+        ("mixed-30 × 4,096", mixed(30), "fez", 4096, 7900),
+        ("uneven-60", mixed(60), "fez", uneven, 17_700),
+        ("uneven-60", mixed(60), "brisbane", uneven, 34_500),
+        ("20 QAOA × 1,000", _qaoa(20), "torino", 1000, None),
+        ("12 adders, uneven", _adders(12), "marrakesh", uneven[:12], None),
+        ("40 that all differ × 2,000", [*map(distinct, range(40))], "sherbrooke", 2000, None),
+        ("mixed-8 × 500", mixed(8), "kolkata", 500, None),
+    ]:
+        plan, seconds = timed(lambda: built(circuits, name, shots=shots))  # noqa: B023
+        check_plan(plan, len(circuits))
+        above = plan.executions / plan.executions_bound - 1
+        met = verdict(above <= 0.1 and plan.executions <= (most or plan.executions))
+        yield (
+            f"{title}, {name}", f"{plan.executions:,}", len(plan.batches),
+            f"{plan.executions_bound:,}", f"{above:.1%}", f"{plan.mean_success:.3f}",
+            f"{seconds:.1f}", f"{most:,}" if most else "10% above", met,
+        )  # fmt: skip
+
+
+def _qaoa(count):
+    return [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(count)]
+
+
+def _adders(count):
+    return [qs.benchmark_circuit("adder", 3 + i % 6, seed=i) for i in range(count)]
 
 
 def qc_parallelizer(circuits, backend):
@@ -82,10 +131,7 @@ def peers():
 
 def general():
     yield "Workload", "Device", "Buffer 0", "Buffer 1", "Buffer 2"
-    workloads = {
-        "60 QAOA": [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(60)],
-        "40 adders": [qs.benchmark_circuit("adder", 3 + i % 6, seed=i) for i in range(40)],
-    }
+    workloads = {"60 QAOA": _qaoa(60), "40 adders": _adders(40)}
     if SHARED.is_dir():
         workloads["26 QASMBench"] = qs.load_circuits(SHARED / "qasmbench")
     for title, circuits in workloads.items():
@@ -100,6 +146,39 @@ def general():
                     f"{len(greedy.batches)} / **{len(auto.batches)}** / {auto.lower_bound}"
                 )
             yield title, name, *cells
+
+
+def swaps():
+    """Circuits whose shape does not fit the chip, each alone, against Qiskit's best effort."""
+    yield "Device", "Circuits", "Ours", "Level 3", "Mean gain", "Worst", "0.005; none 0.02 worse"
+    circuits = [qs.benchmark_circuit("adder", n) for n in range(3, 9)]
+    for n in range(3, 7):
+        circuits.append(synth_qft_full(n, do_swaps=False).measure_all(inplace=False))
+        ring = efficient_su2(n + 1, reps=2, entanglement="circular")
+        angles = np.random.default_rng(n).uniform(0, 6, ring.num_parameters)
+        circuits.append(ring.assign_parameters(angles).measure_all(inplace=False))
+    circuits += qs.load_circuits(SHARED / "qasmbench") if SHARED.is_dir() else []
+    for name in ("fez", "brisbane", "torino"):
+        backend, router, pairs = fake_backend(name), Router(device(name), 0), []
+        for circuit in circuits:
+            if router.route(circuit, "It").unrouted is not None:
+                theirs = transpile(circuit, backend, optimization_level=3, seed_transpiler=0)
+                (rival,) = successes(theirs, backend.target, [range(backend.num_qubits)])
+                pairs.append((*plan_successes(built([circuit], device(name), epsilon=0)), rival))
+        gains = [a - b for a, b in pairs]
+        met = verdict(mean(gains) >= 0.005 and min(gains) >= -0.02)
+        both = (f"{mean(side):.3f}" for side in zip(*pairs, strict=True))
+        yield name, len(pairs), *both, f"{mean(gains):+.3f}", f"{min(gains):+.3f}", met
+
+
+def hardware():
+    yield "Circuit", "Runs", "Estimated", "Measured"
+    if SHARED.is_dir():
+        rows, means, ranks = summary()
+        for name, (runs, estimated, measured) in sorted(rows.items(), key=lambda row: -row[1][1]):
+            yield name, runs, f"{estimated:.3f}", f"{measured:.3f}"
+        yield "All", sum(row[0] for row in rows.values()), *(f"{each:.3f}" for each in means)
+        yield "Rank correlation: over all runs; within a circuit", "", *(f"{r:.2f}" for r in ranks)
 
 
 def paper():

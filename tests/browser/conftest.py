@@ -30,5 +30,26 @@ def server(browser, tmp_path_factory):
 def lab(server):
     server.errors.clear()
     yield server
-    server.close()
     assert [error for error in server.errors if "blob:" in (error or "")] == []
+
+
+@pytest.fixture
+def show(lab):
+    """Opens a notebook whose first cell shows a widget, as `w`.
+
+    A page and its kernel take seconds to start, so the next test gets them too, unless this one
+    asks for its `own`.
+    """
+
+    def opened(code, *more_cells, own=False, **screen):
+        cells = f"import qschedwidgets as qs\nw = qs.{code}\nw", *more_cells
+        if lab.shared == screen and not own:
+            lab.rewrite(*cells)
+        else:
+            lab.notebook(*cells, **screen)
+            lab.shared = None if own else screen
+        widget = lab.widget()
+        widget.settle()
+        return widget
+
+    return opened

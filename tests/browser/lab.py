@@ -15,7 +15,8 @@ from pathlib import Path
 import nbformat
 from playwright.sync_api import expect, sync_playwright
 
-expect.set_options(timeout=60_000)
+PATIENCE = float(os.environ.get("QS_PATIENCE", 60))  # seconds, before a wait fails
+expect.set_options(timeout=1000 * PATIENCE)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 SETTINGS = {
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
@@ -76,7 +77,9 @@ def jupyterlab(browser, home):
 class Lab:
     def __init__(self, browser, folder, port):
         self.browser, self.folder, self.port = browser, folder, port
-        self.token, self.page, self.errors, self.received = secrets.token_hex(8), None, [], 0
+        self.token, self.page, self.errors = secrets.token_hex(8), None, []
+        self.shared = None  # the screen of a page that tests may take in turns
+        self.received = self.sent = 0  # bytes from the kernel, and messages from our widgets
 
     def api(self, path, method="GET"):
         url = f"http://127.0.0.1:{self.port}/api/{path}?token={self.token}"
@@ -85,37 +88,66 @@ class Lab:
             return json.loads(reply.read() or "null")
 
     def close(self):
+        self.shared = None
         if self.page:
             self.page.context.close()
             self.page = None
         for session in self.api("sessions"):
             self.api(f"sessions/{session['id']}", "DELETE")
 
-    def open(self, name, height=1000, width=1280, **context):
+    def visit(self, address, height=1000, width=1280, **context):
         self.close()
         size = {"width": width, "height": height}
         self.page = self.browser.new_context(viewport=size, **context).new_page()
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(1000 * PATIENCE)
         self.page.on("pageerror", lambda error: self.errors.append(error.stack))
-        self.page.on("websocket", lambda link: link.on("framereceived", self._count))
-        self.page.goto(f"http://127.0.0.1:{self.port}/lab/tree/{name}?reset&token={self.token}")
+        self.page.on("websocket", self._listen)
+        self.page.goto(f"http://127.0.0.1:{self.port}/{address}&token={self.token}")
+
+    def open(self, name, **screen):
+        self.visit(f"lab/tree/{name}?reset", **screen)
+        self.received = 0
         self.ready()
         self.page.evaluate("jupyterapp.shell.collapseLeft()")
 
-    def _count(self, payload):
-        self.received += len(payload)
+    def _listen(self, link):
+        def received(payload):
+            self.received += len(payload)
+
+        def sent(payload):
+            self.sent += "comm_msg" in str(payload)
+
+        link.on("framereceived", received)
+        link.on("framesent", sent)
 
     def ready(self):
         session = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session"
         self.page.wait_for_function(f"{session}?.kernel?.status == 'idle'")
 
-    def notebook(self, *cells, **screen):
-        """Open a new notebook with these cells, and run them."""
+    def write(self, *cells):
         name = f"scratch_{secrets.token_hex(3)}.ipynb"
         notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
         notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
         nbformat.write(notebook, self.folder / name)
-        self.open(name, **screen)
+        return name
+
+    def notebook(self, *cells, **screen):
+        """Open a new notebook with these cells, and run them."""
+        self.open(self.write(*cells), **screen)
+        self.command("notebook:run-all-cells")
+
+    def rewrite(self, *cells):
+        """Replace the open notebook's cells, and run them."""
+        self.page.mouse.move(0, 0)
+        self.page.evaluate(
+            """sources => {
+                const model = jupyterapp.shell.currentWidget.content.model.sharedModel;
+                const old = model.cells.length;
+                model.insertCells(old, sources.map(source => ({cell_type: "code", source})));
+                model.deleteCellRange(0, old);
+            }""",
+            cells,
+        )
         self.command("notebook:run-all-cells")
 
     def command(self, name, **arguments):
@@ -124,7 +156,7 @@ class Lab:
             [name, arguments],
         )
 
-    def run_cell(self, index, source=None):
+    def run_cell(self, index, source=None, wait=True):
         self.page.evaluate(
             """([index, source]) => {
                 const notebook = jupyterapp.shell.currentWidget.content;
@@ -134,7 +166,8 @@ class Lab:
             }""",
             [index, source],
         )
-        self.command("notebook:run-cell")
+        started = "jupyterapp.commands.execute('notebook:run-cell')"
+        self.page.evaluate(f"async () => {{ {'await' if wait else 'void'} {started} }}")
 
     def python(self, expression):
         """The JSON value of an expression in the notebook's kernel."""
@@ -201,6 +234,26 @@ class Widget:
             "(f, name) => f.spec.data.filter(t => t.name == name)", name
         )
 
+    def marks(self, figure, trace):
+        return sum(len(found["x"]) for found in self.traces(figure, trace))
+
+    def placed(self):
+        """The qubits of the chip that have a circuit on them."""
+        return self.plot("chip").evaluate(
+            """f => {
+                const spots = name => f.spec.data.filter(t => t.name == name)
+                    .flatMap(t => t.x.map((x, i) => `${x} ${t.y[i]}`));
+                return spots("qubits").flatMap((at, q) => (spots("placed").includes(at) ? q : []));
+            }"""
+        )
+
+    def clipped(self):
+        """What is wider than the room that it has."""
+        return self.root.evaluate(
+            """root => [root, ...root.querySelectorAll("div:not(.qs-surface, .qs-surface *)")]
+                .filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.className)"""
+        )
+
     def drawn(self, figure, trace):
         """What our own layers have drawn of a trace."""
         return self.figure(figure).locator(f":is(.qs-under, .qs-over) > path[data-trace='{trace}']")
@@ -214,7 +267,7 @@ class Widget:
         )
 
     def until(self, condition):
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + PATIENCE
         while not condition():
             assert time.monotonic() < deadline, self.root.locator(
                 ".qs-sentence, .qs-error"

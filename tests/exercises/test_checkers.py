@@ -125,10 +125,7 @@ def test_each_student_has_their_own_instance():
 def test_the_smallest_failing_case_is_drawn_on_the_chip():
     view = qs.Exercises(3).check("boundary", lambda layout, neighbours: layout)
     figure = view.figure("fault")
-    painted = [
-        c for c in next(figure.select_traces({"name": "qubits"})).marker.color if c != "#fefefe"
-    ]
-    assert 2 <= len(painted) <= 3
+    assert 2 <= len(next(figure.select_traces({"name": "placed"})).x) <= 3
     assert len(next(figure.select_traces({"name": "wrong"})).x) == 1
 
 

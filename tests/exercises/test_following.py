@@ -31,7 +31,7 @@ def test_a_new_try_is_followed_afresh_and_a_blank_one_is_not():
     view.submit(lambda layout, neighbours: None)
     assert "Step through" not in text_of(view)
     with pytest.raises(qs.QSchedError, match="no function to step through"):
-        view.following = True
+        view.first_wrong()
 
 
 def test_following_is_not_help():

@@ -32,7 +32,7 @@ def test_another_chip_is_refused_even_of_the_same_family():
     with pytest.raises(qs.QSchedError, match="runs on kolkata"):
         qs.PackingSampler(qs.SimulatedSampler("kolkata"), "mumbai")
     sampler = Rehearsal("kingston")
-    with pytest.raises(qs.QSchedError, match=r"ecr on qubits .* fake_kingston does not offer"):
+    with pytest.raises(qs.QSchedError, match=r"which fake_kingston does not offer"):
         qs.PackingSampler(sampler, device("brisbane").target).run([line(2)])
     assert not sampler.programs
 

@@ -66,7 +66,8 @@ def test_no_circuit_is_twirled_or_waits_for_longer_than_it_would_alone(
     sampler, job = rehearsed(backend, pubs, packing, **options)
     assert len(job.plan.batches) == batches
     for index, pub in enumerate(pubs):
-        alone = exposure(*rehearsed(backend, [pub], packing, **options), 0)
+        there = {"pinned": {0: job.plan.placements[index].qubits}}  # couplers differ in speed
+        alone = exposure(*rehearsed(backend, [pub], packing, there, **options), 0)
         assert (exposure(sampler, job, index) <= alone * 1.05).all()
     assert [set(r.join_data().get_counts()) for r in job.result()] == [
         {"00", "11"}, {"00"}, {"0000"}, {"000", "111"}

@@ -11,13 +11,31 @@ def sweep(executor=None):
     return qs.frontier(mixed(8), "kolkata", [0, 0.05, 0.2], [0, 1], executor=executor)
 
 
-def test_points_are_the_plans_that_schedule_gives():
+def test_each_point_is_at_least_as_good_as_the_plan_that_schedule_gives():
     points = sweep()
-    for point in points:
-        assert point.plan == qs.schedule(mixed(8), "kolkata", point.buffer, point.epsilon)
+    assert [(p.buffer, p.epsilon) for p in points[:6]] == [
+        (b, e) for b in (0, 1) for e in (0, 0.05, 0.2)
+    ]
+    for point in points[:6]:
+        plan = qs.schedule(mixed(8), "kolkata", point.buffer, point.epsilon)
+        assert point.plan.settings == plan.settings
+        assert point.batches <= len(plan.batches)
+        assert point.mean_success >= plan.mean_success
     assert points[0].batches > points[2].batches
     assert points[0].mean_success > points[2].mean_success
     assert points[0].efficient
+
+
+def test_a_smaller_buffer_never_comes_out_worse():
+    points = qs.FrontierExplorer().points
+    for point in points:
+        check_plan(point.plan, 10)
+        for buffer in range(point.buffer + 1):
+            assert any(
+                p.batches <= point.batches and p.mean_success >= point.mean_success
+                for p in points
+                if p.buffer == buffer and p.efficient
+            )
 
 
 def test_a_process_pool_gives_the_same():

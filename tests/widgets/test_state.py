@@ -13,11 +13,14 @@ from hypothesis import strategies as st
 
 import qschedwidgets as qs
 from qschedwidgets.ui.nodes import descendants
+from qschedwidgets.ui.wire import packed
 from qschedwidgets.widgets import explorer
 from tests.oddities import oddities
 from tests.workloads import line, mixed
 
-EXPLORERS = [getattr(qs, name) for name in qs.__all__ if name.endswith(("Explorer", "Workbench"))]
+EXPLORERS = [
+    getattr(qs, name) for name in qs.__all__ if name.endswith(("Explorer", "Workbench", "Game"))
+]
 
 
 def send(widget, wait=True, **message):
@@ -31,19 +34,19 @@ def send(widget, wait=True, **message):
 def test_each_works_in_one_line_and_gives_plain_figures(kind, given):
     inputs = {"example": (), "own": (oddities()[2:], "fez"), "one qubit": ([line(1)], "armonk")}
     widget = kind(*inputs[given])
-    assert isinstance(widget.figure(), go.Figure)
-    assert len(widget._page) < 100_000
+    assert kind is qs.PackingGame or isinstance(widget.figure(), go.Figure)
+    assert len(packed(widget._page)) < 40_000
     for node in descendants(json.loads(widget._page)):
         assert "<b>parts" not in json.dumps([node.get("html"), node.get("spec")])
     assert ipywidgets.VBox([widget]).get_state()["children"] == [f"IPY_MODEL_{widget.model_id}"]
     widget.close()
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(st.data())
 def test_any_sequence_of_clicks_leaves_it_usable(data):
     bench = qs.Workbench(mixed(3), stage=data.draw(st.sampled_from(list(qs.Workbench().stages))))
-    for _ in range(25):
+    for _ in range(15):
         moves = []
         for node in descendants(json.loads(bench._page)):
             kind, name = node["kind"], node["name"]

@@ -116,6 +116,16 @@ class Candidates:
                 kinds.append(replace(one, circuits=run, tied=1, complete=kind.complete))
         return Candidates(self.zones, tuple(kinds))
 
+    def restated(self, fewer: Candidates, packing: Packing) -> Packing:
+        """A packing of a subset of these candidates, with positions among all of them."""
+        if fewer is self:
+            return packing
+
+        def position(circuit: int, option: int) -> int:
+            return int((self.kind(circuit).rows == fewer.kind(circuit).rows[option]).argmax())
+
+        return [[(c, position(c, option)) for c, option in batch] for batch in packing]
+
     @property
     def size(self) -> int:
         """The number of vertices in the compatibility graph."""

@@ -8,9 +8,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from qiskit import QuantumCircuit
 from qiskit.transpiler import PassManager, PassManagerConfig, StagedPassManager, Target, passes
 from qiskit.transpiler.preset_passmanagers import builtin_plugins as stock
 from qiskit.transpiler.preset_passmanagers import generate_translation_passmanager
+
+_GUARD = "qschedwidgets.final"  # labels the barrier that keeps swaps ahead of the last measurements
 
 
 def translator(target: Target, optimize: bool) -> PassManager:
@@ -23,7 +26,7 @@ def translator(target: Target, optimize: bool) -> PassManager:
 
 def transpiler(
     target: Target, level: int, seed: int, route: bool, start: Sequence[int] = ()
-) -> PassManager:
+) -> StagedPassManager:
     """Optimisation level 0, 1 or 2, with or without SABRE, which may be given its `start`."""
     coupling = target.build_coupling_map() if route else None
     config = PassManagerConfig(
@@ -48,3 +51,19 @@ def transpiler(
         translation=translator(target, level > 0),
         optimization=tidy if level else None,
     )
+
+
+class Reseedable:
+    """For a circuit that is known to need swaps. SABRE makes few trials, so that seeds differ."""
+
+    def __init__(self, target: Target, level: int) -> None:
+        self._sabre = passes.SabreLayout(target, swap_trials=4, layout_trials=4)
+        self._manager = transpiler(target, level, 0, route=True)
+        guard = passes.BarrierBeforeFinalMeasurements(_GUARD)
+        self._manager.layout = PassManager([guard, self._sabre])
+        self._manager.routing = PassManager(passes.FilterOpNodes(lambda op: op.label != _GUARD))
+
+    def run(self, circuit: QuantumCircuit, seed: int) -> QuantumCircuit:
+        """The circuit, routed with this seed."""
+        self._sabre.seed = seed
+        return self._manager.run(circuit)

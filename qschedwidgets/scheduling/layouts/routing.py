@@ -22,7 +22,7 @@ from ...circuits.guards import check_circuit
 from ...circuits.wires import active_qubits, cut_down, walk
 from ...device.model import CONTROL_FLOW, COUPLER, Device
 from .fractional import offers_rzz
-from .passes import transpiler
+from .passes import Reseedable, transpiler
 
 Edges = tuple[tuple[int, int], ...]
 Terms = tuple[tuple[str, tuple[int, ...], int], ...]
@@ -43,6 +43,7 @@ class Routed:
         optimize: Whether its gates may be merged and cancelled.
         pinned: Whether the witness is its only layout.
         others: More routings of the same circuit, of the same width, if it needs swaps.
+        unrouted: The circuit before its swaps, until other routings have been tried.
     """
 
     source: QuantumCircuit
@@ -52,6 +53,7 @@ class Routed:
     optimize: bool
     pinned: bool = False
     others: tuple[Routed, ...] = ()
+    unrouted: QuantumCircuit | None = None
 
     @property
     def routings(self) -> tuple[Routed, ...]:
@@ -141,6 +143,8 @@ class Router:
         self._chip = graph_of(device.num_qubits, device.live_couplers)
         self._chip.remove_nodes_from(sorted(device.dead_qubits))
         self._managers: dict[tuple[int, tuple[int, ...]], PassManager] = {}
+        self._quick: dict[tuple[int, ...], Reseedable] = {}
+        self._targets: dict[tuple[int, ...], Target] = {}
         self._witnesses: dict[tuple[int, Edges], tuple[int, ...]] = {}
 
     def route(
@@ -158,6 +162,18 @@ class Router:
             if place:
                 return replace(self._placed(source, plain, who, place), pinned=place.pinned)
             return self._routed(source, plain, who)
+
+    def rerouted(self, routed: Routed, attempt: int) -> Routed | None:
+        """Another routing of a circuit that needed swaps, by a quicker SABRE with another seed."""
+        assert routed.unrouted is not None
+        room = self._room(routed.unrouted.num_qubits, "The circuit")
+        if room not in self._quick:
+            self._quick[room] = Reseedable(self._target(room), 2 * self.optimize)
+        try:
+            wide = self._quick[room].run(routed.unrouted, self.seed ^ (attempt + 1))
+            return self._narrowed(routed.source, wide, room)
+        except QiskitError:  # on a chip in pieces, this seed found no room
+            return None
 
     def pin(self, circuit: QuantumCircuit, who: str, qubits: Sequence[int]) -> Place:
         """The place that a user has asked for."""
@@ -251,7 +267,8 @@ class Router:
                 # SABRE's layout does not look inside blocks, and would scatter their qubits.
                 wide = self._manager(0, room).run(_skeleton(plain.num_qubits, self._pairs(plain)))
                 start = tuple(wide.layout.initial_index_layout(True))
-            return self._sabre(source, plain, room, start)
+            routed = self._sabre(source, plain, room, start)
+            return routed if start else replace(routed, unrouted=plain)
         except QiskitError:
             if plain.num_qubits <= len(self._largest_piece):
                 raise
@@ -312,7 +329,7 @@ class Router:
                 options.append(Routed(source, circuit, terms, witness, self.optimize))
                 if not repeated:
                     break
-        return min(options, key=_gate_counts, default=None)
+        return min(options, key=gate_counts, default=None)
 
     def _sabre(
         self,
@@ -327,6 +344,11 @@ class Router:
             wide = transpiler(self._target(room), level, self.seed, True, start).run(plain)
         else:
             wide = self._manager(level, room).run(plain)
+        return self._narrowed(source, wide, room)
+
+    def _narrowed(
+        self, source: QuantumCircuit, wide: QuantumCircuit, room: tuple[int, ...]
+    ) -> Routed:
         role = {q: i for i, q in enumerate(wide.layout.initial_index_layout())}
         active = sorted(_active(wide), key=role.__getitem__)
         circuit = cut_down(wide, [wide.qubits[q] for q in active])
@@ -383,6 +405,8 @@ class Router:
 
     def _target(self, qubits: tuple[int, ...]) -> Target:
         """The device's gates: on these qubits, or else with all pairs coupled."""
+        if qubits in self._targets:
+            return self._targets[qubits]
         real, local = self.device.target, {q: i for i, q in enumerate(qubits)}
         target = Target(num_qubits=len(qubits) or real.num_qubits, dt=real.dt)
         for name in sorted(real.operation_names):
@@ -394,7 +418,7 @@ class Router:
         for name in self._gates:
             both_ways = dict.fromkeys([*live, *((b, a) for a, b in live)])
             target.add_instruction(real.operation_from_name(name), both_ways or None, name=name)
-        return target
+        return self._targets.setdefault(qubits, target)
 
 
 def _active(circuit: QuantumCircuit) -> list[int]:
@@ -408,7 +432,7 @@ def _skeleton(width: int, pairs: Sequence[Sequence[int]]) -> QuantumCircuit:
     return flat
 
 
-def _gate_counts(routed: Routed) -> tuple[int, int]:
+def gate_counts(routed: Routed) -> tuple[int, int]:
     """Two-qubit gates, then the one-qubit operations that take time."""
     two = sum(count for name, _, count in routed.terms if name == COUPLER)
     return two, sum(count for name, _, count in routed.terms if name != "rz")

@@ -24,6 +24,7 @@ from .ranker import Ranker
 from .ranking import Ranking, Shared
 from .routing import Place, Routed, Router
 from .scoring import CostFunction
+from .variety import varied
 from .zones import Zones
 
 MOST_CANDIDATES = 2_000_000
@@ -166,7 +167,9 @@ def route_all(
             routed[id(circuit), place] = router.route(
                 circuit, who(index, circuit), parameters=parameters, place=place
             )
-    return [routed[id(circuit), places.get(index)] for index, circuit in enumerate(circuits)]
+    found = [routed[id(circuit), places.get(index)] for index, circuit in enumerate(circuits)]
+    better = varied(router, found, progress)
+    return [better.get(each, each) for each in found]
 
 
 def rank(

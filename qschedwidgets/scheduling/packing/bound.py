@@ -19,9 +19,15 @@ from scipy.optimize import linprog
 from ...base.arrays import Floats, Ints
 from ...base.progress import Progress, silent
 from ..layouts.candidates import Candidates
+from .pricing import Sorts
 
 _GROUPS = 64  # with more kinds than this, several share a row of the program
-_ROUNDS = 60
+_ROUNDS = 60  # a net: the usual workloads settle in under twenty
+
+
+def at_least(bound: float) -> int:
+    """The whole number that a bound proves, allowing for a solver's tolerance."""
+    return math.ceil(bound * (1 - 1e-6))
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +41,7 @@ class Bound:
     @property
     def batches(self) -> int:
         """No plan over these candidates has fewer batches."""
-        return max(self.tied, math.ceil(self.load - 1e-6))
+        return max(self.tied, at_least(self.load))
 
 
 def pay(masks: Ints, prices: Floats) -> Floats:
@@ -58,18 +64,14 @@ def lower_bound(
     deadline: float = math.inf,
     demands: Floats | None = None,
 ) -> Bound:
-    """The best bound found by column generation. Stopping early leaves it true, only weaker."""
+    """The best bound found. Stopping early leaves it true, only weaker.
+
+    `demands` has each kind's shots, for a bound on executions.
+    """
     zones = candidates.zones
-    # Kinds that differ only in cost pay the same.
-    alike: dict[bytes, tuple[Ints, float]] = {}
-    if demands is None:
-        demands = np.array([len(kind.circuits) for kind in candidates.kinds], dtype=float)
-    for kind, demand in zip(candidates.kinds, demands, strict=True):
-        key = kind.masks[np.lexsort(kind.masks.T)].tobytes()
-        alike[key] = kind.masks, alike.get(key, (None, 0))[1] + demand
-    masks = np.concatenate([own for own, _ in alike.values()])
-    counts = np.array([count for _, count in alike.values()], dtype=float)
-    ends = np.cumsum([len(own) for own, _ in alike.values()])
+    sorts = Sorts(candidates)
+    masks, counts = np.concatenate(sorts.masks), sorts.total(demands)
+    ends = np.cumsum([len(own) for own in sorts.masks])
     spans = list(zip([0, *ends[:-1]], ends, strict=True))
     group = np.arange(len(counts)) % _GROUPS
     groups = int(group.max()) + 1

@@ -17,10 +17,12 @@ from ...base.progress import Progress, silent
 from ...base.words import listed, named_qubits
 from ..layouts.candidates import Candidates, Packing
 from ..stages.steps import Step
-from .bound import Bound, lower_bound, pay
+from .bound import Bound, at_least, lower_bound, pay
+from .columns import Columns, Relaxed, suits
 from .exact import exact_packing
 from .greedy import greedy_batches
 from .prices import scarcity
+from .pricing import Sorts
 from .table import SOLID, Table, menus
 
 SEARCH_CODE = (
@@ -30,6 +32,7 @@ SEARCH_CODE = (
     "  remove the lightest batch",
     "  move circuits that overlap",
     "  if overlaps remain: undo; stop",
+    "if still above: combine whole batches",
     "try cheaper layouts, keeping it valid",
     "return the plan",
 )
@@ -105,7 +108,15 @@ class Search:
         yield self._step(2, f"{text}: {plural(len(self.best), 'batch')}.")
         yield from self._close_batches(table, bound)
         yield from self._prove(bound)
+        if self._too_many() and not self._late():
+            yield from self._combine()
         return bound
+
+    def polished(self, packing: Packing, bound: Bound) -> Iterator[SearchStep]:
+        """Only lower the cost, of a plan that came from elsewhere."""
+        self.best = packing
+        yield from self._cheapen(bound)
+        yield self._step(9, f"The plan has {plural(len(self.best), 'batch')}.")
 
     def cheapest(self, bound: Bound) -> Iterator[SearchStep]:
         """The second half: the least cost in those batches."""
@@ -113,10 +124,10 @@ class Search:
             yield from self._try_greedy(bound)
         if self.enough is None or len(self.best) <= self.enough:
             yield from self._cheapen(bound)
-        verdict = "meets the bound, so no plan has fewer"
+        verdict = "meets the bound, so no plan has fewer with these candidates"
         if len(self.best) > self.bound:
             verdict = f"is above the bound of {self.bound}, so fewer may be possible"
-        yield self._step(8, f"The plan has {plural(len(self.best), 'batch')}. That {verdict}.")
+        yield self._step(9, f"The plan has {plural(len(self.best), 'batch')}. That {verdict}.")
 
     def _step(self, line: int, text: str) -> SearchStep:
         return SearchStep(line, text, True, self.best, self.bound, timed_out=self.timed_out)
@@ -202,6 +213,29 @@ class Search:
             else:
                 return
 
+    def _combine(self) -> Iterator[SearchStep]:
+        """Column generation, from the batches that we have."""
+        if not suits(sorts := Sorts(self.candidates)):
+            return
+        columns, demand = Columns(sorts, self.seed, self.deadline, self.progress), sorts.total()
+        columns.learn(self.candidates, self.best)
+
+        def settled(now: Relaxed) -> bool:
+            return at_least(now.runs) <= max(self.bound, at_least(now.bound), self.enough or 0)
+
+        relaxed = columns.relax(demand, settled)
+        if at_least(relaxed.bound) > self.bound:
+            self.bound = at_least(relaxed.bound)
+            text = f"Even in fractions, whole batches take {relaxed.bound:.2f} runs or more."
+            yield self._step(7, f"{text} The bound rises to {self.bound}.")
+        if self._too_many():
+            found = columns.cover(demand, max(self.bound, self.enough or 0))
+            if len(found) < len(self.best):
+                self.best = columns.seated(self.candidates, found)
+                text = "Well-filled batches, each used as often as it helps"
+                yield self._step(7, f"{text}, make a plan of {plural(len(self.best), 'batch')}.")
+        self._late()
+
     def _try_greedy(self, bound: Bound) -> Iterator[SearchStep]:
         """Follow greedy for as long as it could still do as well."""
         candidates, load = self.candidates, bound.load
@@ -215,7 +249,7 @@ class Search:
                 return
         if candidates.quality(packing) < candidates.quality(self.best):
             self.best = packing
-            yield self._step(7, "Here greedy's plan is a better start, so go on from that.")
+            yield self._step(8, "Here greedy's plan is a better start, so go on from that.")
 
     def _cheapen(self, bound: Bound) -> Iterator[SearchStep]:
         candidates = self.candidates
@@ -232,7 +266,7 @@ class Search:
             if (lower := candidates.quality(found)[1]) < cost or fewer:
                 text = f"Circuits trade places for quieter qubits: the cost goes from {cost:.4f}"
                 self.best, cost = found, lower
-                yield self._step(7, f"{text} to {cost:.4f}.")
+                yield self._step(8, f"{text} to {cost:.4f}.")
 
     def _proposals(
         self, bound: Bound, batches: int, cost: float, scale: float

@@ -11,18 +11,26 @@ import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ...base import limits
 from ...base.arrays import Floats, Ints
-from ..layouts.candidates import Candidates
+from ..layouts.candidates import Candidates, Packing
+from .bound import Bound, at_least, pay
+from .columns import Columns
+from .pricing import Column
 
 # Twice the batches must save 1% of the executions: each takes time to build, send and load.
 _BATCH_PENALTY = math.log2(1.01)
 # A circuit's last chunk is half empty on average, so 24 chunks waste 2%. A small workload can
 # afford more, up to what is planned and built in a second or two.
 _CHUNKS_EACH, _CHUNKS_ANYWAY = 24, 1000
+TRIES = 6
+"""The counts of shots that are tried. After so many, the hopes are within 1% of each other."""
+
+_NEAR = 0.98  # of the known batches' runs; to prove a bound nearer than this takes ten times longer
 
 
 def burden(shots: int, batches: int) -> float:
@@ -51,6 +59,7 @@ class Demand:
         """The shots that each kind asks for in all."""
         return np.bincount(list(self.candidates.kind_of.values()), self.asked).astype(float)
 
+    @cached_property
     def _hungriest(self) -> Ints:
         """Tied circuits need equally many chunks, so each counts as the hungriest of them."""
         asked = np.array(self.asked)
@@ -58,9 +67,14 @@ class Demand:
             asked[list(run)] = asked[list(run)].max()
         return asked
 
+    def chunks(self, shots: int) -> Floats:
+        """How many chunks each kind has."""
+        own = -(-self._hungriest // shots)
+        return np.bincount(list(self.candidates.kind_of.values()), own).astype(float)
+
     def cut(self, shots: int) -> tuple[Candidates, list[int]]:
         """The chunks as circuits to pack, and the circuit that each of them belongs to."""
-        counts, owners, kinds = -(-self._hungriest() // shots), list[int](), []
+        counts, owners, kinds = -(-self._hungriest // shots), list[int](), []
         for kind in self.candidates.kinds:
             first = len(owners)
             for start in range(0, len(kind.circuits), kind.tied):
@@ -69,28 +83,68 @@ class Demand:
             kinds.append(replace(kind, circuits=tuple(range(first, len(owners)))))
         return Candidates(self.candidates.zones, tuple(kinds)), owners
 
-    def options(self, worth: Floats) -> list[tuple[int, int]]:
-        """Numbers of shots, each with the fewest batches that it could need, most hopeful first.
-
-        `worth` is the part of a batch that a chunk of each kind takes up, at least.
-        """
-        asked = self._hungriest()
-        each = worth[list(self.candidates.kind_of.values())]
+    @cached_property
+    def fewest_shots(self) -> int:
+        """Below this, there would be too many chunks, or one with no shot."""
+        asked = self._hungriest
         most = min(max(_CHUNKS_EACH * len(asked), _CHUNKS_ANYWAY), limits.CIRCUITS)
         counts = range(1, int(asked.max()) + 1)
         least = 1 + bisect_left(counts, True, key=lambda s: (-(-asked // s)).sum() <= most)
-        for run in set(self.candidates.mates.values()):  # no chunk may be left without a shot
+        for run in set(self.candidates.mates.values()):
             least = max(least, -(-int(asked[run[0]]) // min(self.asked[c] for c in run)))
+        return min(least, int(asked.max()))
+
+    def options(self, worth: Floats) -> list[tuple[int, int]]:
+        """Numbers of shots, each with the batches that it should need, most hopeful first.
+
+        `worth` is the part of a batch that a chunk of each kind takes up.
+        """
+        asked = self._hungriest
+        each = worth[list(self.candidates.kind_of.values())]
         tied = max(kind.tied for kind in self.candidates.kinds)
 
         def batches(shots: int) -> int:
-            return max(tied, math.ceil(float(-(-asked // shots) @ each) - 1e-6))
+            return max(tied, at_least(float(-(-asked // shots) @ each)))
 
         found, shots = [], int(asked.max())
-        while shots >= min(least, int(asked.max())):
+        while shots >= self.fewest_shots:
             need = batches(shots)
-            span = range(min(least, shots), shots + 1)
+            span = range(self.fewest_shots, shots + 1)
             shots = span[bisect_left(span, True, key=lambda s: batches(s) <= need)]
             found.append((shots, need))
             shots -= 1
         return sorted(found, key=lambda option: burden(*option))
+
+
+def zone_worth(candidates: Candidates, bound: Bound) -> Floats:
+    """The least that a placement of each kind pays for its zones."""
+    return np.array([pay(kind.masks, bound.prices).min() for kind in candidates.kinds])
+
+
+def by_columns(demand: Demand, bound: Bound, columns: Columns) -> tuple[int, Packing, float]:
+    """The shots of each batch, the packing of `demand.cut(shots)`, and a bound on executions."""
+    sorts = columns.sorts
+    relaxed = columns.relax(
+        sorts.total(demand.of_kinds), lambda now: max(now.bound, bound.load) >= _NEAR * now.runs
+    )
+    least, worth = relaxed.bound, relaxed.worth[sorts.of_kind]
+    if bound.load > least:
+        least, worth = bound.load, zone_worth(demand.candidates, bound)
+
+    def tightened(shots: int, chosen: list[Column]) -> int:
+        """Spare places let every batch run fewer shots."""
+        places = np.bincount([sort for column in chosen for sort, _ in column])
+        span = range(demand.fewest_shots, shots + 1)
+        return span[
+            bisect_left(span, True, key=lambda s: (sorts.total(demand.chunks(s)) <= places).all())
+        ]
+
+    plans: list[tuple[float, int, list[Column]]] = []
+    for shots, batches in demand.options(worth * relaxed.runs / least)[:TRIES]:
+        if plans and burden(shots, batches) >= min(plans)[0]:
+            break
+        chosen = columns.cover(sorts.total(demand.chunks(shots)), batches)
+        shots = tightened(shots, chosen)
+        plans.append((burden(shots, len(chosen)), shots, chosen))
+    _, shots, chosen = min(plans)
+    return shots, columns.seated(demand.cut(shots)[0], chosen), least

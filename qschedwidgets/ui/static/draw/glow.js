@@ -13,6 +13,15 @@ function ring({ x, y, rx, ry, round, key = "" }, kind) {
 }
 
 /**
+ * Along a coupler.
+ * @param {[Point, Point]} ends
+ * @param {string} key
+ */
+function band([a, b], key) {
+  return svg("path", { d: `M${a.x} ${a.y}L${b.x} ${b.y}`, class: "qs-band", "data-lit": key });
+}
+
+/**
  * A lit pair of vertices, "e5-8", is a line between them, whether or not they have an edge.
  * @param {Mark[]} marks
  * @param {Lights} lights
@@ -39,7 +48,10 @@ export function showGlow(surface, lights, held) {
   const marks = lights.keys.size ? surface.marks() : [];
   const lit = new Set([...marks.filter(({ key = "" }) => lights.keys.has(key)), ...held]);
   const kind = (/** @type {Mark} */ mark) => (mark.key?.startsWith("c") ? "qs-soft" : "qs-ring");
-  const rings = [...lit].filter(({ ends }) => !ends).map((mark) => ring(mark, kind(mark)));
+  const rings = [...lit].flatMap((mark) => {
+    if (!mark.ends) return ring(mark, kind(mark));
+    return mark.key?.startsWith("k") ? band(mark.ends, mark.key) : []; // an edge is in `pairs`
+  });
   surface.glow.replaceChildren(...pairs(marks, lights), ...rings);
 }
 

@@ -9,9 +9,10 @@ import { Play } from "./play.js";
 import { judge, standing } from "./rules.js";
 import { commentary } from "./words.js";
 
+const HANDS = "Click a placed circuit for its next shape. Drag it off the chip to take it back.";
 const KEYS =
-  "Click a placed circuit for its next shape, or drag it off the chip. Keys: arrows move, " +
-  "R next shape, Enter places, N next circuit, B next batch, Delete takes it off, U undo, H hint.";
+  "Arrows move, R gives the next shape, and Enter places. N is the next circuit, and B the next " +
+  "batch. Delete takes a circuit off, U undoes, and H gives a hint.";
 
 /**
  * One board, laid out.
@@ -72,7 +73,7 @@ function open({ board, level, onward }, view) {
   element.append(
     make("div", "qs-wide", {}, left, right),
     panels[3].element,
-    make("p", "qs-hint", {}, KEYS),
+    make("details", "qs-hint", {}, make("summary", "", {}, `${HANDS} Or use the keys.`), KEYS),
   );
 
   /** @type {unknown[]} */

@@ -4,7 +4,7 @@ import { arrange, make, write } from "../dom.js";
 import { stored } from "../parts/files.js";
 import { thumbnail } from "./pieces.js";
 import { kindOf, standing } from "./rules.js";
-import { cardWords, counted, outcome } from "./words.js";
+import { cardWords, costWord, counted, outcome } from "./words.js";
 
 /** @typedef {import("./play.js").Play} Play */
 
@@ -54,6 +54,8 @@ export function tray(play, named) {
       for (const [circuit, card] of cards.entries()) {
         card.ariaPressed = String(circuit === play.circuit);
         card.classList.toggle("qs-waiting", !play.seats[circuit]);
+        const untouched = play.held === null && !play.history.length && !play.seats.some(Boolean);
+        card.classList.toggle("qs-beckons", untouched && circuit === play.circuit);
         write(card.children[2], cardWords(board, circuit, play.seats[circuit]));
       }
     },
@@ -149,7 +151,8 @@ export function goals(play) {
     show() {
       const { used, cost, met, done } = standing(board, play.seats);
       const batches = board.room > 1 ? `, in ${counted(used.length, "batch")}` : "";
-      write(total, `Your cost${done ? "" : " so far"}: ${cost.toFixed(3)}${batches}`);
+      const yours = `Your ${costWord(board)}${done ? "" : " so far"}: ${cost.toFixed(3)}${batches}`;
+      write(total, used.length ? yours : "Three stars to win");
       for (const [i, row] of rows.entries()) row.classList.toggle("qs-met", met[i]);
     },
   };
@@ -186,7 +189,7 @@ export function finish(play, buttons) {
       "h4",
       "",
       {},
-      `${who}: ${counted(used.length, "batch")}, cost ${cost.toFixed(3)}`,
+      `${who}: ${counted(used.length, "batch")}, ${costWord(board)} ${cost.toFixed(3)}`,
     );
     return make("div", "", {}, title, ...chips);
   };

@@ -11,6 +11,14 @@ export function counted(count, noun) {
 }
 
 /**
+ * For one circuit, cost and score are the same.
+ * @param {Board} board
+ */
+export function costWord({ circuits }) {
+  return circuits.length > 1 ? "cost" : "score";
+}
+
+/**
  * @param {Board} board
  * @param {Verdict["clashes"][0]} clash
  */
@@ -71,7 +79,7 @@ export function commentary(play) {
  * @param {Seat | null} seat
  */
 export function cardWords(board, circuit, seat) {
-  if (!seat) return "waiting";
+  if (!seat) return "drag me";
   const score = kindOf(board, circuit).scores[seat.option].toFixed(3);
   return board.room > 1 ? `${score}, batch ${seat.batch + 1}` : `score ${score}`;
 }

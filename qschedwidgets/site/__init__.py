@@ -1,0 +1,1 @@
+"""The web edition: the course's notebooks as static pages, with their widgets recorded."""

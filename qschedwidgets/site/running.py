@@ -1,0 +1,94 @@
+"""Running one of the course's notebooks, and keeping what each cell shows."""
+
+from __future__ import annotations
+
+import ast
+import contextlib
+import io
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import plotly.graph_objects as go
+from markupsafe import Markup
+
+from ..execution.results import Results
+from ..scheduling.plan import Plan
+from ..ui.nodes import Node, column, figure
+from ..ui.panel import Panel
+from ..widgets import PlanExplorer, ResultsExplorer
+from .exploring import record
+from .text import code_html, markdown_html
+
+_NOTEBOOK_ONLY = "notebook-only"  # a tag; such a cell is run, but the page leaves it out
+
+
+class _Still(Panel):
+    """A plain Plotly figure, drawn by the page's shared scripts."""
+
+    def __init__(self, plain: go.Figure) -> None:
+        self._spec = json.loads(plain.to_json())
+        self._spec["layout"] = {"height": 450, **self._spec["layout"]}
+        super().__init__()
+
+    def _layout(self) -> Node:
+        return column(figure("figure", self._spec))
+
+
+def _run(source: str, name: str, names: dict[str, Any]) -> tuple[str, Any]:
+    """What one of our own cells prints, and the value of its last line."""
+    tree, printed = ast.parse(source, name), io.StringIO()
+    last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
+    with contextlib.redirect_stdout(printed):
+        exec(compile(tree, name, "exec"), names)
+        value = None
+        if isinstance(last, ast.Expr):
+            value = eval(compile(ast.Expression(last.value), name, "eval"), names)
+    return printed.getvalue(), value
+
+
+def _widget(value: Any) -> Panel | None:
+    if isinstance(value, Plan):
+        return PlanExplorer.from_plan(value)
+    if isinstance(value, Results):
+        return ResultsExplorer.from_results(value)
+    if isinstance(value, go.Figure):
+        return _Still(value)
+    return value if isinstance(value, Panel) else None
+
+
+def _cell(source: str, printed: str, value: Any, notebook: str) -> Iterator[Markup]:
+    """Code that only makes a picture is folded away. Code that prints is part of the lesson."""
+    if widget := _widget(value):
+        yield record(widget).html(notebook)
+        if not source.startswith("exercises."):
+            shape = Markup('<details class="source"><summary>The code</summary>{}</details>')
+            yield shape.format(code_html(source))
+    else:
+        yield code_html(source)
+        printed += "" if value is None else repr(value)
+    if printed:
+        yield Markup('<pre class="output" tabindex="0">{}</pre>').format(printed.rstrip())
+
+
+def lesson_html(file: Path, notebook: str) -> Markup:
+    """A notebook's cells and outputs. `notebook` is where readers are sent for Python.
+
+    This changes the working folder while it runs, so give it a process of its own.
+    """
+    parts: list[Markup] = []
+    names: dict[str, Any] = {}
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        shutil.copytree(file.parent / "examples", "examples")
+        for cell in json.loads(file.read_text(encoding="utf-8"))["cells"]:
+            source = "".join(cell["source"])
+            shown = _NOTEBOOK_ONLY not in cell["metadata"].get("tags", ())
+            if cell["cell_type"] == "code":
+                printed, value = _run(source, file.name, names)
+                parts += _cell(source, printed, value, notebook) if shown else ()
+            elif shown:
+                parts.append(markdown_html(source))
+    return Markup("\n").join(parts)

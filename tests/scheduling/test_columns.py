@@ -1,0 +1,68 @@
+"""Column generation against brute force: its bounds are true, and its plans are valid."""
+
+import math
+from collections import Counter
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+import qschedwidgets as qs
+from qschedwidgets.scheduling.packing.bound import at_least, lower_bound
+from qschedwidgets.scheduling.packing.columns import Columns
+from qschedwidgets.scheduling.packing.pricing import Sorts
+from qschedwidgets.scheduling.schedule import solve
+from qschedwidgets.scheduling.settings import Settings
+from qschedwidgets.scheduling.stages.graph import vertices_of
+from tests.scheduling.test_algorithms import best_plans, buffers, too_close, workloads
+from tests.workloads import check_plan, device
+
+
+@given(workloads(), buffers)
+def test_the_bound_is_true_and_the_plan_is_valid(workload, buffer):
+    candidates = workload.candidates(buffer, 0.08)
+    fewest, sorts = min(best_plans(workload, candidates, buffer)), Sorts(candidates)
+    columns = Columns(sorts)
+    bound = at_least(columns.relax(sorts.total(), lambda _: False).bound)
+    assert lower_bound(candidates).batches <= bound <= fewest
+    packing = columns.seated(candidates, columns.cover(sorts.total(), bound))
+    assert len(packing) == fewest
+    assert sorted(c for batch in packing for c, _ in batch) == list(range(len(workload)))
+    for batch in packing:
+        own = [candidates.kind(c).layout(option).qubits for c, option in batch]
+        assert not any(
+            too_close(workload.device, a, b, buffer) for i, a in enumerate(own) for b in own[:i]
+        )
+
+
+@given(workloads(most=3), buffers, st.lists(st.integers(50, 900), min_size=3, max_size=3))
+def test_the_bound_on_executions_is_that_of_every_possible_batch(workload, buffer, asked):
+    asked, batches = asked[: len(workload)], [()]
+    for v in vertices_of(workload.candidates(buffer, 0.05)):  # a circuit may come several times
+        fits = [
+            batch
+            for batch in batches
+            if not any(
+                too_close(workload.device, u.layout.qubits, v.layout.qubits, buffer) for u in batch
+            )
+        ]
+        batches += [(*batch, v) for batch in fits]
+    held = {
+        tuple(map(Counter(v.circuit for v in b).__getitem__, range(len(asked)))) for b in batches
+    }
+    least = linprog(np.ones(len(held)), -np.array(list(held)).T, -np.array(asked)).fun
+    plan = solve(workload, Settings(buffer, 0.05, shots=asked))
+    check_plan(plan, len(asked))
+    assert 0.975 * least <= plan.executions_bound <= math.ceil(least + 1e-6)
+    assert plan.executions_bound <= plan.executions <= 1.1 * least + 1
+
+
+@pytest.mark.parametrize(("buffer", "zones", "proved"), [(1, 10, 11), (2, 12, 12)])
+def test_it_settles_what_the_search_and_the_zones_leave_open(buffer, zones, proved):
+    circuits = [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(60)]
+    greedy = qs.schedule(circuits, device("sherbrooke"), buffer, method="greedy")
+    plan = qs.schedule(circuits, device("sherbrooke"), buffer)
+    check_plan(plan, 60)
+    assert (greedy.lower_bound, plan.lower_bound, len(plan.batches)) == (zones, proved, proved)
