@@ -1,7 +1,7 @@
 """Make the course's pictures from the real widgets: `python -m scripts.pictures`.
 
 Each lesson runs in JupyterLab. A cell with "picture" in its metadata has its output saved under
-that name.
+that name. The game is played for the moving one.
 """
 
 import io
@@ -9,57 +9,87 @@ import tempfile
 
 from PIL import Image
 
-from tests.browser.lab import chromium, jupyterlab
+from tests.browser.lab import Widget, chromium, jupyterlab
+from tests.browser.player import Player, middle
 from tests.notebooks import COURSE, LESSONS, read
 
-WIDTH = 820
+WIDTH, FOLDER = 820, COURSE / "pictures"
+PAR = "[(p.index, p.qubits) for p in w.par.placements]"
 
 
-def shrunk(locator):
-    image = Image.open(io.BytesIO(locator.screenshot())).convert("RGB")
+def shrunk(png):
+    image = Image.open(io.BytesIO(png)).convert("RGB")
     return image.resize((WIDTH, image.height * WIDTH // image.width), Image.Resampling.LANCZOS)
 
 
 def reduced(image):
-    return image.quantize(96, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    return image.quantize(128, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
 
 
-def main():
-    folder = COURSE / "pictures"
+def stills(lab):
+    for name in LESSONS:
+        lab.open(name, height=1400, width=1080)
+        for position, cell in enumerate(read(name).cells):
+            if cell.cell_type == "code":
+                lab.run_cell(position)
+            if picture := cell.metadata.get("picture"):
+                widget = Widget(lab.page.locator(".jp-Cell").nth(position).locator(".qs"))
+                for _ in range(2 * widget.root.locator(".qs-transport:not([hidden])").count()):
+                    widget.step("next_decision")
+                widget.settle()
+                image = reduced(shrunk(widget.root.screenshot()))
+                image.save(FOLDER / f"{picture}.png", optimize=True)
+                break
+
+
+def game(lab):
+    cell = "import qschedwidgets as qs\nw = qs.PackingGame(level=3, only=['game'])\nw"
+    lab.notebook(cell, height=1400, width=1080, reduced_motion="reduce")
+    widget, mouse, frames = lab.widget(), lab.page.mouse, []
+    player = Player(widget)
+    widget.settle()
+    box = widget.root.bounding_box()
+    bottom = widget.root.locator(".qs-tools").bounding_box()["y"] - 2
+    lab.page.evaluate(
+        """() => {
+            const dot = document.body.appendChild(document.createElement("div"));
+            dot.style.cssText = `position:fixed;z-index:9999;pointer-events:none;width:16px;
+                height:16px;margin:-10px;border:2px solid #fff;border-radius:50%;background:#000c`;
+            const follow = e => Object.assign(dot.style, {left: `${e.x}px`, top: `${e.y}px`});
+            addEventListener("pointermove", follow, true);
+        }"""
+    )
+
+    def frame(milliseconds):
+        png = lab.page.screenshot(clip={**box, "height": bottom - box["y"]})
+        frames.append((reduced(shrunk(png)), milliseconds))
+
+    def wander(circuit, *qubits):
+        mouse.move(*middle(player.card(circuit)))
+        frame(500)
+        mouse.down()
+        for qubit in qubits:
+            mouse.move(*player.qubit(qubit), steps=3)
+            frame(650)
+        mouse.up()
+
+    (small, there), (large, here) = lab.python(PAR)
+    wander(large, 4, 10, 15, 21)
+    player.drag(large, here)
+    frame(900)
+    wander(small, 12, 7, 5, 11)
+    player.drag(small, there)
+    frame(2600)
+    images, durations = zip(*frames, strict=True)
+    options = {"append_images": images[1:], "duration": durations, "loop": 0}
+    images[0].save(FOLDER / "game.gif", save_all=True, **options)
+
+
+if __name__ == "__main__":
     with (
         tempfile.TemporaryDirectory() as home,
         chromium() as browser,
         jupyterlab(browser, home) as lab,
     ):
-        for name in LESSONS:
-            lab.open(name, height=1200)
-            lab.command("notebook:run-all-cells")
-            for position, cell in enumerate(read(name).cells):
-                if picture := cell.metadata.get("picture"):
-                    output = (
-                        lab.page.locator(".jp-Cell")
-                        .nth(position)
-                        .locator(".qs, .js-plotly-plot")
-                        .first
-                    )
-                    output.scroll_into_view_if_needed()
-                    output.locator(".point, .qs-table").first.wait_for(state="attached")
-                    lab.page.wait_for_timeout(1500)
-                    reduced(shrunk(output)).save(folder / f"{picture}.png", optimize=True)
-
-        lab.notebook(
-            "import qschedwidgets as qs\nqs.CliqueExplorer(qs.GraphExplorer().circuits)",
-            height=1200,
-        )
-        widget, frames = lab.widget(), []
-        for _ in range(9):
-            widget.settle()
-            frames.append(reduced(shrunk(widget.root)))
-            widget.step("forward" if len(frames) < 6 else "next_decision")
-        frames[0].save(
-            folder / "stepper.gif", save_all=True, append_images=frames[1:], duration=1400, loop=0
-        )
-
-
-if __name__ == "__main__":
-    main()
+        game(lab)
+        stills(lab)

@@ -14,7 +14,7 @@ from ..base.progress import Progress, reporting, silent
 from .layouts.candidates import Candidates, Choice, Packing
 from .layouts.scoring import CostFunction
 from .layouts.workload import Workload, as_circuits, prepare
-from .packing.bound import at_least, lower_bound
+from .packing.bound import Bound, at_least, lower_bound
 from .packing.columns import Columns, suits
 from .packing.greedy import greedy_batches
 from .packing.ilp import ilp_batches
@@ -245,9 +245,10 @@ def _pack(
     deadline: float,
     progress: Progress,
     enough: int | None = None,
+    known: Bound | None = None,
 ) -> _Answer:
     if settings.method == "auto":
-        end = last(Search(candidates, settings.seed, enough, deadline, progress).steps())
+        end = last(Search(candidates, settings.seed, enough, deadline, progress).steps(known))
         return _Answer(candidates, end.packing, end.bound, end.timed_out)
     ilp = settings.method == "ilp"
     bound = lower_bound(
@@ -275,17 +276,18 @@ def _within(
     have no such dial, so they get the least epsilon on a ladder that is enough.
     """
     everything = workload.candidates(settings.buffer)
-    bound = lower_bound(everything, progress, deadline).batches
+    prices = lower_bound(everything, progress, deadline, against=len(workload))
+    bound = prices.batches
     auto = settings.method == "auto"
     fewest, late = len(workload), False
     for epsilon in (None,) if bound > most else (0.0, None) if auto else _LADDER:
         candidates = everything
         if epsilon is not None:
             candidates = workload.candidates(settings.buffer, epsilon)
-            if lower_bound(candidates, progress, deadline).batches > most:
+            if lower_bound(candidates, progress, deadline, against=most).batches > most:
                 continue
-        enough = most if epsilon is None else None
-        answer = _pack(candidates, settings, deadline, progress, enough)
+        enough = (most, prices) if epsilon is None else (None, None)
+        answer = _pack(candidates, settings, deadline, progress, *enough)
         bound = max(bound, answer.bound) if epsilon is None else bound
         fewest, late = min(fewest, len(answer.packing)), late or answer.timed_out
         if fewest <= most:

@@ -134,8 +134,14 @@ _UNSEEN = ("links", "kept")
 
 def part_names(page: Node) -> list[str]:
     """What can be shown by itself. A stepper's "sentence" can be, without its buttons."""
-    nodes = (n for n in descendants(page) if "part" in n or n["kind"] not in ("box", *_UNSEEN))
-    found = [str(node.get("part", node["name"])) for node in nodes]
+
+    def within(node: Node) -> Iterator[str]:
+        if "part" in node or node["kind"] not in ("box", *_UNSEEN):
+            yield node.get("part", node["name"])
+        else:
+            yield from (name for child in node.get("children", ()) for name in within(child))
+
+    found = list(within(page))
     return list(dict.fromkeys(found + ["sentence"] * ("step" in found)))
 
 
@@ -143,8 +149,8 @@ def pruned(node: Node, wanted: Sequence[str]) -> Node:
     """A box with only the parts that are named."""
     children = []
     for child in node.get("children", ()):
-        if child.get("part") in wanted:
-            children.append(child)
+        if "part" in child:
+            children += [child] * (child["part"] in wanted)
         elif child["kind"] == "box":
             if (box := pruned(child, wanted))["children"]:
                 children.append(box)

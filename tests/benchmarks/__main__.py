@@ -19,6 +19,7 @@ TABLES = {
     "loops": primitives.second_call,
     "widgets": interface.widgets,
     "tutorials": interface.tutorials,
+    "site": interface.site,
 }
 
 if __name__ == "__main__":

@@ -1,130 +1,149 @@
-"""The widgets in a browser, and the notebooks in a kernel."""
+"""The widgets in a browser, the notebooks in a kernel, and the web edition from files."""
 
 import inspect
 import tempfile
 import time
+from contextlib import contextmanager
+from pathlib import Path
 from statistics import median
 
 import nbformat
 
 import qschedwidgets as qs
-from tests.browser.lab import Widget, chromium, jupyterlab
-from tests.notebooks import LESSONS, execute, read
+from qschedwidgets.site.build import build_site
+from tests.browser.lab import chromium, jupyterlab
+from tests.browser.player import Player
+from tests.browser.slow_link import slow_link
+from tests.notebooks import COURSE, LESSONS, execute, read
 
 from .measure import peak_megabytes, timed, verdict
 
-BARE = """
-import plotly.graph_objects as go, qschedwidgets as qs
-device = qs.load_device("brisbane")
-x, y = device.coordinates.T.tolist()
-wires = [[v for a, b in device.couplers for v in (c[a], c[b], None)] for c in (x, y)]
-marker = {"color": ["white"] * 127, "size": 16}
-dots = go.Scatter(x=x, y=y, mode="markers", name="qubits", marker=marker)
-figure = go.FigureWidget([go.Scatter(x=wires[0], y=wires[1], mode="lines", hoverinfo="skip"), dots])
-def paint(trace, points, state):
-    trace.marker.color = ["red" if q in points.point_inds else "white" for q in range(127)]
-figure.data[1].on_click(paint)
-figure
-"""
-# From the mouse button's release to the frame after Plotly has drawn.
-STOPWATCH = """plot => {
+# From an event's arrival until the frame that it changed has been laid out and painted. The wait
+# for the screen's next refresh is left out, as it is the screen's and not ours.
+STOPWATCH = """kind => {
     window.laps = [];
-    document.addEventListener("mouseup", () => (window.pressed = performance.now()), true);
-    plot.on("plotly_afterplot", () => {
-        const pressed = window.pressed;
-        window.pressed = null;
-        if (pressed) requestAnimationFrame(() => laps.push(performance.now() - pressed));
+    let began = 0;
+    addEventListener(kind, () => { began = performance.now() }, true);
+    addEventListener(kind, () => {
+        const handled = performance.now() - began;
+        requestAnimationFrame(() => {
+            const [frame, after] = [performance.now(), new MessageChannel()];
+            after.port1.onmessage = () => laps.push(handled + performance.now() - frame);
+            after.port2.postMessage(0);
+        });
     });
+}"""
+FIRST_SIGHT = """() => {
+    window.seen = {};
+    const sights = {something: ".qs-loading, .qs", chip: ".qs-surface path", chart: ".point"};
+    const start = performance.now();
+    new MutationObserver(() => {
+        for (const [name, what] of Object.entries(sights))
+            if (document.querySelector(what)) seen[name] ??= (performance.now() - start) / 1000;
+    }).observe(document.body, {subtree: true, childList: true});
 }"""
 
 
-class Bare(Widget):
-    def plot(self, figure):
-        self.root.locator(".point").first.wait_for(state="attached")
-        return self.root
-
-
-def repaint(widget, act, figure="chip"):
-    widget.plot(figure).evaluate(STOPWATCH)
-    widget.page.wait_for_timeout(1000)
-    for turn in range(15):
-        act(turn)
-        widget.page.wait_for_function(f"laps.length > {turn}")
-        widget.page.wait_for_timeout(400)
-    return median(widget.page.evaluate("laps"))
-
-
-def widgets():
-    yield "What", "Measured", "Target", ""
+@contextmanager
+def _lab():
     with (
         tempfile.TemporaryDirectory() as home,
         chromium() as browser,
         jupyterlab(browser, home) as lab,
     ):
-        lab.notebook(BARE)
-        bare = Bare(lab.page.locator(".js-plotly-plot"))
-        baseline = repaint(bare, lambda turn: bare.click("chip", "qubits", 20 + turn))
-        yield "A bare two-trace `go.FigureWidget`: click to repaint", f"{baseline:.0f} ms", "", ""
-        for name, action in [("Boundary", "click"), ("Boundary", "step"), ("Clique", "step")]:
-            lab.notebook(f"import qschedwidgets as qs\nqs.{name}Explorer(device='brisbane')")
-            w = lab.widget()
-            acts = {
-                "click": lambda turn, w=w: w.click("chip", "qubits", 20 + turn),
-                "step": lambda turn, w=w: w.step("forward"),
-            }
-            ours = repaint(w, acts[action], "graph" if name == "Clique" else "chip")
-            yield (
-                f"`{name}Explorer`, 127 qubits: {action} to repaint",
-                f"{ours:.0f} ms",
-                "no slower",
-                verdict(ours <= baseline),
-            )
+        yield lab
 
-        lab.notebook("import qschedwidgets as qs")
-        lab.received = 0
-        lab.run_cell(0, "qs.Workbench(device='brisbane')")
-        widget, steps = lab.widget(), []
-        for stage in qs.Workbench().stages:
-            widget.press(stage.capitalize())
-            widget.until(
-                lambda s=stage: (
-                    widget.root.locator(".qs-tabs [aria-pressed=true]").inner_text().lower() == s
-                )
-            )
-            widget.settle()
-            for go in ("first", "forward", "last")[
-                : 3 * widget.root.locator(".qs-stepper").count()
-            ]:
-                before = lab.received
-                widget.step(go)
-                widget.settle()
-                steps.append(lab.received - before)
-        total = lab.received
-        yield (
-            "Bytes to the browser: every Workbench stage",
-            f"{total / 1e6:.1f} MB",
-            "7 MB",
-            verdict(total < 7e6),
-        )
-        yield (
-            "Bytes for the largest step",
-            f"{max(steps) / 1e3:.0f} kB",
-            "100 kB",
-            verdict(max(steps) < 1e5),
-        )
 
+def _shown(lab, code, **screen):
+    lab.notebook(f"import qschedwidgets as qs\nw = qs.{code}\nw", **screen)
+    widget = lab.widget()
+    widget.settle()
+    return widget
+
+
+def _laps(page, kind, act, count=21):
+    page.evaluate(STOPWATCH, kind)
+    for turn in range(count):
+        act(turn)
+        page.wait_for_function(f"laps.length > {turn}")
+        page.wait_for_timeout(300)
+    return median(page.evaluate("laps"))
+
+
+def _at_most(what, value, most, unit, digits=0):
+    return what, f"{value:.{digits}f} {unit}", f"{most:g} {unit}", verdict(value <= most)
+
+
+def _arrival(lab):
+    widget = _shown(lab, "PlanExplorer(device='brisbane')")
+    yield _at_most("Bytes until every picture is drawn", lab.received / 1e6, 2, "MB", 2)
+    lab.command("docmanager:save")
+    lab.received = 0
+    lab.page.reload()
+    lab.ready()
+    lab.widget().settle()
+    yield _at_most("The same, on a reload", lab.received / 1e6, 2, "MB", 2)
+
+    name = lab.write("import qschedwidgets as qs\nw = qs.PlanExplorer(device='brisbane')", "w")
+    with slow_link(lab) as link:
+        lab.open(name)
+        lab.run_cell(0)
+        link.slow(bits=5e6, round_trip=0.15)
+        lab.page.evaluate(FIRST_SIGHT)
+        lab.run_cell(1)
+        widget = lab.widget()
+        widget.plot("scores")
+        seen = lab.page.evaluate("seen")
+        lab.close()
+    yield _at_most("At 5 Mbit/s and 150 ms: something shows", seen["something"], 1, "s", 1)
+    yield _at_most("The chip shows", seen["chip"], 4, "s", 1)
+    yield "The charts, which need plotly.js, show", f"{seen['chart']:.1f} s", "", ""
+
+
+def _steps(lab):
+    for name in ("Boundary", "Graph", "Clique"):
+        widget = _shown(lab, f"{name}Explorer(device='brisbane', step=0)")
+        took = _laps(lab.page, "click", lambda _, w=widget: w.step("forward"), 11)
+        yield _at_most(f"A step of `{name}Explorer`, 127 qubits", took, 30, "ms")
+    widget = _shown(lab, "GraphExplorer(device='brisbane', step=0)")
+    widget.root.locator(".qs-sentence").click()
+    for _ in range(60):
+        lab.page.keyboard.down("ArrowRight")
+    lab.page.keyboard.up("ArrowRight")
+    place = widget.root.locator("input[name=step]")
+    let_go = int(place.input_value())
+    lab.page.wait_for_timeout(3000)
+    yield _at_most("After a held key is let go", abs(int(place.input_value()) - let_go), 0, "steps")
+
+
+def _pointing(lab):
+    widget = _shown(lab, "PlanExplorer(device='fez')")
+    spots = [widget.point("chip", "qubits", q) for q in range(0, 156, 7)]
+    took = _laps(lab.page, "pointermove", lambda turn: lab.page.mouse.move(*spots[turn]))
+    yield _at_most("Hovering, 156 qubits: a frame", took, 20, "ms")
+
+    player = Player(_shown(lab, "PackingGame(level=8)", height=1400))
+    *others, last = lab.python("[(p.index, p.qubits) for p in w.par.placements]")
+    for move in others:
+        player.drag(*move)
+    spots = [player.qubit(q) for q in range(0, 156, 7)]
+    player.lift(last[0], 80)
+    took = _laps(lab.page, "pointermove", lambda turn: lab.page.mouse.move(*spots[turn]))
+    yield _at_most("Dragging the eighth circuit, 156 qubits: a frame", took, 20, "ms")
+
+
+def widgets():
+    yield "What", "Measured", "Target", ""
+    with _lab() as lab:
+        for rows in (_arrival, _steps, _pointing):
+            yield from rows(lab)
     for device in ("kolkata", "brisbane"):
         bench = qs.Workbench(device=device)
         values = [0.01, 0.02, 0.03, 0.04, 0.06, 0.08, 0.1, 0.15, 0.2]
         seconds = median(
             timed(lambda e=e, b=bench: b.update(epsilon=e), time.perf_counter)[1] for e in values
         )
-        yield (
-            f"A new plan after a slider: 7 circuits, {device}",
-            f"{seconds:.2f} s",
-            "about 0.3 s",
-            verdict(seconds < 0.35),
-        )
+        yield _at_most(f"A new plan after a slider: 7 circuits, {device}", seconds, 0.3, "s", 2)
 
 
 def tutorials():
@@ -139,3 +158,24 @@ def tutorials():
             _, seconds = timed(lambda n=notebook, f=folder: execute(n, f), time.perf_counter)
         peak = int(notebook.cells[-1].outputs[0].text)
         yield int(name[:2]), f"{seconds:.0f}", peak, verdict(peak < 1000 and seconds < 70)
+
+
+def site():
+    yield "Lesson", "kB", "Usable, s", "Charts drawn, s", "1 MB and 2 s"
+    usable = "!document.querySelector('main > [data-notebook]:not(:has(.qs[data-widget]))')"
+    drawn = "window.Plotly && !document.querySelector('.qs-coming, .qs-sketch > *')"
+    with tempfile.TemporaryDirectory() as folder:
+        build_site(COURSE, Path(folder))
+        with chromium() as browser:
+            for file in sorted(Path(folder).glob("[0-9]*.html")):
+                with browser.new_context(offline=True) as context:
+                    page = context.new_page()
+                    page.goto(file.as_uri(), wait_until="commit")
+                    page.wait_for_selector("footer", state="attached")
+                    first, last = (
+                        page.wait_for_function(f"{done} && performance.now()").json_value() / 1000
+                        for done in (usable, drawn)
+                    )
+                size = file.stat().st_size / 1000
+                met = verdict(size < 1000 and first <= 2)
+                yield int(file.name[:2]), f"{size:.0f}", f"{first:.1f}", f"{last:.1f}", met

@@ -8,7 +8,9 @@ import pytest
 import qschedwidgets as qs
 from qschedwidgets.exercises.catalogue import question_for
 from qschedwidgets.exercises.marking import mark_folder
+from tests.browser.player import Player
 from tests.exercises.test_tracing import collects_outsiders
+from tests.notebooks import LESSONS
 
 START = "import qschedwidgets as qs\nexercises = qs.Exercises(9, student={!r})"
 KEYS = ["queue_wait", "choose_buffer"]
@@ -43,6 +45,24 @@ def start_afresh(lab):
     lab.page.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
     lab.ready()
     lab.command("notebook:run-all-cells")
+
+
+def test_the_first_lesson_from_run_all_to_stars_that_outlive_the_kernel(lab):
+    lab.open(LESSONS[0], height=1400)
+    lab.command("notebook:run-all-cells")
+    player = Player(game := lab.widget())
+    player.drag(0, player.ask("play.kind.layouts[0]"))
+    game.shows("★★★", ".qs-stars")
+    plan, exercise = lab.widget(1), lab.widget(2)
+    plan.slide("buffer", 4)
+    plan.shows("Batch 1 of 3")
+    exercise.click("question", "qubits", 0)
+    exercise.until(lambda: exercise.rings("question", "picked") == 1)
+    exercise.press("Check")
+    exercise.shows("needs 3 qubits, and you picked 1")
+    assert lab.received < 3e6
+    start_afresh(lab)
+    lab.widget().shows("★★★", ".qs-levels button >> nth=0")
 
 
 def test_answers_survive_run_all_and_a_new_name_retires_old_questions(lab):

@@ -74,10 +74,11 @@ def test_a_clash_a_hint_and_undo(lab, show):
 
 
 def test_python_moves_a_piece_even_to_a_layout_outside_a_sampled_table(lab, show):
-    widget = show("PackingGame([qs.benchmark_circuit('qaoa', 8)], 'miami', epsilon=1)", "")
+    circuits = "[qs.benchmark_circuit('qaoa', n) for n in (7, 6, 5)]"
+    widget = show(f"PackingGame({circuits}, 'miami', epsilon=1, time_limit=1)", "")
     offered = Player(widget).ask("play.kind.layouts")
     every = lab.python("w._game()[0].layouts.kinds[0].layouts.tolist()")
-    odd = next(qubits for qubits in every[::-1] if qubits not in offered)
+    odd = min(set(map(tuple, every)) - set(map(tuple, offered)))
     lab.run_cell(1, f"w.place(0, {odd})")
     widget.until(lambda: Player(widget).shown == set(odd))
 

@@ -17,6 +17,7 @@ def answers(widget):
     widget.shows("Click some qubits")
 
 
+@pytest.mark.lowest
 @pytest.mark.parametrize("end", ["restartKernel", "shutdown"])
 def test_without_its_kernel_a_widget_steps_and_says_what_it_cannot_do(lab, show, end):
     widget = show("BoundaryExplorer()", own=True)
@@ -46,6 +47,7 @@ def test_two_views_a_reload_and_the_dark_theme(lab, show):
     expect(widget.root).to_have_css("background-color", "rgb(27, 29, 35)")
 
 
+@pytest.mark.lowest
 @pytest.mark.parametrize("box", ["VBox", "Tab"])
 def test_shown_again_in_a_box(lab, show, box):
     show("BoundaryExplorer()", "")
@@ -65,6 +67,7 @@ def test_a_script_that_is_slow_to_load_leaves_the_widget_alive(lab):
     answers(lab.widget())
 
 
+@pytest.mark.lowest
 def test_a_host_that_cannot_look_widgets_up_is_served_by_the_view_itself(lab):
     blind = "import qschedwidgets as qs\nw = qs.BoundaryExplorer()\n"
     blind += "w._esm = str(w._esm).replace('model.widget_manager.get_model', 'model.missing')\nw"

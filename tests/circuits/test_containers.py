@@ -13,7 +13,7 @@ from tests.reading import THREE, TWO, command, outcomes, press, workbench
 from tests.workloads import line
 
 ONE = TWO + "qreg q[2]; creg c[2]; x q[{}]; measure q -> c;"
-TURN = THREE + "input float angle; qubit q; bit c; rx(angle) q; c = measure q;"
+TURN = THREE + "input float theta; qubit q; bit c; rx(theta) q; c = measure q;"
 
 
 def zipped(**files):
@@ -78,7 +78,7 @@ def test_the_command_skips_with_causes_and_takes_inputs(tmp_path, capsys):
     files["d"] = TWO + "qreg q[40]; creg c[40]; x q; measure q -> c;"
     for name, text in files.items():
         (tmp_path / f"{name}.qasm").write_text(text)
-    options = "--device", "kolkata", "--skip-bad", "--param", "angle=pi", "--simulate", 200
+    options = "--device", "kolkata", "--skip-bad", "--param", "theta=pi", "--simulate", 200
     record, said = command(capsys, tmp_path, *options)
     likeliest = {
         row["name"]: max(row["counts"], key=row["counts"].get) for row in record["circuits"]
@@ -94,5 +94,5 @@ def test_the_workbench_opens_a_zip_and_asks_for_inputs():
     bench = workbench()
     upload = {"all.zip": zipped(**{"a.qasm": ONE.format(1), "turn.qasm": TURN})}
     assert "Set inputs" in press(bench, "upload_circuits", files=upload)
-    assert press(bench, "inputs", "angle=pi") == ""
+    assert press(bench, "inputs", "theta=pi") == ""
     assert outcomes(bench.circuits) == ["10", "1"]

@@ -9,7 +9,7 @@ from qschedwidgets.ui.nodes import part_names
 @pytest.mark.parametrize("name", [name for name in qs.__all__ if name.endswith("Explorer")])
 def test_each_part_can_be_shown_alone(name):
     widget = getattr(qs, name)()
-    for part in set(widget.parts) - {"sentence", "why", "step"}:
+    for part in set(widget.parts) - {"sentence", "step"}:
         widget.only = [part]
         assert part_names(widget._tree) == [part]
 

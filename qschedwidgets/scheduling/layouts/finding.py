@@ -1,4 +1,8 @@
-"""Finding a routed circuit's layouts: all of them through mapomatic, or else a spread sample."""
+"""Finding a routed circuit's layouts: all of them, or else a spread sample.
+
+Growing them in arrays is several times quicker than mapomatic's search, and a test holds the two
+equal. mapomatic takes over where there are too many partial layouts to hold.
+"""
 
 from __future__ import annotations
 
@@ -96,11 +100,9 @@ class LayoutFinder:
             search = rx.vf2_mapping(graph, graph_of(width, other), id_order=False, call_limit=5000)
             if mapping := dict(next(search, {})):
                 return pool and Pool(pool.layouts[:, [mapping[q] for q in range(width)]], True)
-        rows: Ints | None
-        if self._at_most(width, edges) <= MOST_LAYOUTS:
+        rows = grow_all(self.device, width, edges, MOST_LAYOUTS)
+        if rows is None and self._at_most(width, edges) <= MOST_LAYOUTS:
             rows = self._match(width, edges, call_limit=None)
-        else:
-            rows = grow_all(self.device, width, edges, MOST_LAYOUTS)
         pool = None if rows is None else Pool(rows[np.lexsort(rows.T[::-1])], complete=True)
         alike.append((edges, pool))
         return pool

@@ -63,10 +63,13 @@ def lower_bound(
     progress: Progress = silent,
     deadline: float = math.inf,
     demands: Floats | None = None,
+    *,
+    against: int | None = None,
 ) -> Bound:
     """The best bound found. Stopping early leaves it true, only weaker.
 
-    `demands` has each kind's shots, for a bound on executions.
+    `demands` has each kind's shots, for a bound on executions. With `against`, it stops once it is
+    above that many batches, or its whole number is settled, though the prices are not.
     """
     zones = candidates.zones
     sorts = Sorts(candidates)
@@ -97,6 +100,8 @@ def lower_bound(
                 owners += range(groups)
         settled = best.batches >= upper - 1e-6 or (upper > 50 and best.load >= 0.995 * upper)
         close = upper <= 1 or (best.load >= 0.99 * upper and settled)
+        if against is not None:
+            close = close or settled or best.batches > against
         if close or time.monotonic() > deadline:
             break
         upper, prices = _least_busy(np.array(loads), np.array(owners), groups)

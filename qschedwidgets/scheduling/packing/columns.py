@@ -128,8 +128,9 @@ class Columns:
                 if time.monotonic() > self.deadline or not self._guess(values, demand)[1]:
                     break
                 runs, values = self._program(demand)
-            whole = np.floor(runs + 1e-6).astype(int)
-            whole[np.round(runs, 6).argmax()] += not whole.any()
+            useful = np.array(list(self._known)) @ demand > 0
+            whole = np.floor(runs + 1e-6).astype(int) * useful
+            whole[(np.round(runs, 6) + useful).argmax()] += not whole.any()
             chosen += self._repeated(whole)
             demand = np.maximum(0, demand - whole @ np.array(list(self._known)))
         return chosen

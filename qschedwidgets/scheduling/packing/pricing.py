@@ -62,7 +62,7 @@ def highs(rows: Any, most: Floats, values: Floats, upper: Floats, whole: bool = 
     import highspy
 
     solver, rows, count = highspy.Highs(), sparse.csr_array(rows, dtype=float), len(values)
-    options = {"output_flag": False, "threads": 1, "presolve": "off", "mip_max_nodes": _NODES}
+    options = {"output_flag": False, "presolve": "off", "mip_max_nodes": _NODES}
     # Our own guesses have been made already, and HiGHS's would take most of its time.
     options |= {f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens")}
     options |= {"mip_allow_restart": False, "mip_pscost_minreliable": 1}
@@ -105,7 +105,8 @@ class Pricer:
         self._lp.run()
         solution = self._lp.getSolution()
         self._x, self._loss = np.array(solution.col_value), np.array(solution.col_dual)
-        self.ceiling = -float(self._lp.getObjectiveValue())
+        solved = self._lp.getModelStatus().name == "kOptimal"
+        self.ceiling = -float(self._lp.getObjectiveValue()) if solved else float(values @ caps)
         return self.ceiling
 
     def guesses(self) -> list[Column]:

@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...base.arrays import Floats
 from ...base.errors import plural
 from ...base.progress import Progress, silent
 from ...base.words import listed, named_qubits
@@ -37,8 +38,23 @@ SEARCH_CODE = (
     "return the plan",
 )
 
-_WEIGHT, _RISE, _ROUND = 100, 30, 500
-_NARRATED_MOVES, _NARRATED_CIRCUITS = 8, 60
+# A cell's first weight, and what each clash adds to it. Against a typical gain of `_GAIN`, a circuit
+# puts up with a clash for a few dozen moves, which is long enough for its rival to find other room.
+_WEIGHT, _RISE, _GAIN = 100, 30, 1000
+_ROUND = 500  # moves between two looks at the clock, at which old clashes also fade
+_EVEN = 0.2  # the share of a zone's worth that is the same for all, so that free zones still count
+_STALE = 0.005  # of the first gap: a round that gains less than this has gained nothing
+_NARRATED_MOVES, _NARRATED_CIRCUITS = 8, 60  # as much as a reader will follow
+
+
+def _effort(count: int, each: int, base: int, slope: int) -> int:
+    """Moves for so many circuits: many `each` for a few, and then only a few more for each more."""
+    return min(each * count, base + slope * count)
+
+
+def _worth(bound: Bound) -> Floats:
+    """Each zone's worth, at 1 on average: scarce zones are dearer."""
+    return (1 - _EVEN) * bound.prices * len(bound.prices) + _EVEN
 
 
 @dataclass(frozen=True)
@@ -55,9 +71,8 @@ class SearchStep(Step):
 
 def first_fit(candidates: Candidates, bound: Bound, seed: int) -> Table:
     """A valid plan, quickly: the circuits that need most scarce room choose first."""
-    prices = 0.8 * bound.prices * len(candidates.zones) + 0.2
-    paid = [pay(kind.masks, prices) for kind in candidates.kinds]
-    table = Table(candidates, menus(candidates, paid, 50), [[]], SOLID, seed)
+    paid = [pay(kind.masks, _worth(bound)) for kind in candidates.kinds]
+    table = Table(candidates, menus(candidates, paid, _WEIGHT / 2), [[]], SOLID, seed)
     need = [round(float(each.min()), 9) for each in paid]
     for _ in range(bound.batches - 1):
         table.add_batch()
@@ -92,14 +107,14 @@ class Search:
         self.best: Packing = []
         self.bound, self.timed_out = 1, False
 
-    def steps(self) -> Iterator[SearchStep]:
+    def steps(self, bound: Bound | None = None) -> Iterator[SearchStep]:
         """Run the search. The last step holds the plan."""
-        bound = yield from self.fewest()
+        bound = bound or lower_bound(self.candidates, self.progress, self.deadline)
+        yield from self.fewest(bound)
         yield from self.cheapest(bound)
 
-    def fewest(self) -> Generator[SearchStep, None, Bound]:
+    def fewest(self, bound: Bound) -> Iterator[SearchStep]:
         """The first half: as few batches as can be found."""
-        bound = lower_bound(self.candidates, self.progress, self.deadline)
         self.bound = bound.batches
         yield self._explain(bound)
         table = first_fit(self.candidates, bound, self.seed)
@@ -110,7 +125,6 @@ class Search:
         yield from self._prove(bound)
         if self._too_many() and not self._late():
             yield from self._combine()
-        return bound
 
     def polished(self, packing: Packing, bound: Bound) -> Iterator[SearchStep]:
         """Only lower the cost, of a plan that came from elsewhere."""
@@ -162,7 +176,7 @@ class Search:
 
     def _close_batches(self, table: Table, bound: Bound) -> Iterator[SearchStep]:
         table.weight[:] = _WEIGHT
-        worth = np.round(1000 * (0.8 * bound.prices * len(bound.prices) + 0.2)).astype(int)
+        worth = np.round(1000 * _worth(bound)).astype(int)
         narrate, first = self.count <= _NARRATED_CIRCUITS, len(self.best)
         while self._too_many() and not self._late():
             lightest = int((table.load @ worth).argmin())
@@ -185,7 +199,8 @@ class Search:
                 if table.crowded and table.moves == start + _NARRATED_MOVES:
                     text += ". It goes on like this, and we skip to the outcome"
                 yield self._snapshot(table, 5, f"{text}.", table.mover)
-            patience = min(200 * self.count, 4000 + 5 * self.count) * (3 if self.enough else 1)
+            patience = _effort(self.count, 200, 4000, 5)
+            patience *= 3 if self.enough else 1  # failing there is an error, not just a batch more
             while not table.negotiate(_ROUND, _RISE):
                 self.progress("Removing batches", first - len(self.best), first - self.bound)
                 # A larger table takes longer to learn its weights, so it forgets more slowly.
@@ -258,7 +273,7 @@ class Search:
         if gap < 1e-9:
             return
         batches = min(self.enough or len(self.best), self.count)
-        scale = 1000 * self.count / gap  # so that a typical circuit has 1000 to gain
+        scale = _GAIN * self.count / gap
         for found in self._proposals(bound, batches, cost, scale):
             fewer = self.enough is None and len(found) < len(self.best)
             if self.enough is None and len(found) > len(self.best):
@@ -282,8 +297,10 @@ class Search:
         if not self._late():
             prices = scarcity(candidates, batches, cost)
             table = table_of([k.costs + pay(k.masks, prices) for k in candidates.kinds], scale)
-            budget = min(100 * self.count, 2500 + 18 * self.count)
-            while table.moves < budget and not self._late():
+            budget = _effort(self.count, 100, 2500, 18)
+            stale = 0
+            while table.moves < budget and not self._late() and not (self.enough and stale == 3):
+                before = candidates.quality(self.best)[1]
                 for circuit in sorted(table.where, key=lambda _: table.random()):
                     table.move(circuit)
                 start, rise = table.moves, _RISE
@@ -292,6 +309,9 @@ class Search:
                     rise = _RISE << min(10, (table.moves - start) // (200 + 6 * self.count))
                 if not table.crowded:
                     yield table.packing()
+                # With batches to spare, rounds are short and soon stop gaining.
+                gained = (before - candidates.quality(self.best)[1]) * scale / (_GAIN * self.count)
+                stale = stale + 1 if gained < _STALE and table.moves < start + 100 else 0
                 self.progress("Lowering the cost", min(table.moves, budget), budget)
                 table.forget(0.5, 1)
         if not self._late():

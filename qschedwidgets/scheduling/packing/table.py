@@ -19,7 +19,9 @@ from ..layouts.candidates import Candidates, Choice, Kind, Packing
 from ..layouts.zones import Zones
 
 _WINDOW = 48  # batches that one move looks at, so that a move's time does not grow with the plan
-_HEAVIEST = 2**30
+_HEAVIEST = 2**30  # so that no sum of weights can overflow, or outweigh SOLID
+# A menu's least and greatest length, and the length of all together, which bounds their memory.
+_MENU, _MENUS_IN_ALL = (50, 500), 150_000
 
 SOLID = 2**40
 """A weight at which no circuit overlaps another if it can help it."""
@@ -58,7 +60,7 @@ def menus(
     used: list[list[int]] = [[] for _ in candidates.kinds]
     for circuit, option in chain.from_iterable(packing):
         used[candidates.kind_of[circuit]].append(option)
-    length = int(np.clip(150_000 // len(used), 50, 500))
+    length = int(np.clip(_MENUS_IN_ALL // len(used), *_MENU))
     found = []
     for kind, charge, own in zip(candidates.kinds, charges, used, strict=True):
         options = np.union1d(kind.spread(length, charge), np.array(own, dtype=int))

@@ -36,10 +36,11 @@ def test_more_routings_give_more_layouts_and_no_worse_a_best():
 
 
 def test_a_plan_that_mixes_routings_is_valid_scored_as_emitted_and_saved(tmp_path):
-    plan = qs.schedule([fourier()], device("fez"), epsilon=0.1, shots=500)
+    adder = qs.benchmark_circuit("adder", 6)
+    plan = qs.schedule([adder], device("fez"), epsilon=0.1, shots=50, method="greedy")
     check_plan(plan, 1)
     assert len({p.routed for p in plan.placements}) > 1
     scores = [1 - p.score for batch in plan.batches for p in batch.placements]
     assert plan_successes(plan) == pytest.approx(scores, abs=1e-6)
     again = qs.load_plan(plan.save(tmp_path / "plan.json"))
-    assert qs.simulate(again, noise=False)[0].fidelity > 0.97
+    assert qs.simulate(again, noise=False)[0].fidelity == 1
