@@ -27,7 +27,7 @@ def reduced(image):
 
 
 def stills(lab):
-    for name in LESSONS:
+    for name in [*LESSONS, "workbench.ipynb"]:
         lab.open(name, height=1400, width=1080)
         for position, cell in enumerate(read(name).cells):
             if cell.cell_type == "code":

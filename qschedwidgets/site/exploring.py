@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -16,10 +17,10 @@ from ..ui.standalone import Recording
 Message = dict[str, Any]
 Restore = Callable[[], None]
 
-# For one widget. A page has up to ten, and these keep it under a megabyte once it is compressed.
-_MOST_SCENES, _MOST_TEXT = 48, 1_200_000
+# For one widget. They keep a lesson under a megabyte, and a minute of recording.
+_MOST_PAGES, _MOST_TEXT = 500, 1_200_000
 _MOST_STOPS, _MOST_OPTIONS, _MOST_CLICKS = 7, 12, 40
-_NEED_PYTHON = ("device", "follow", "first_wrong", "download_plan", "download_results", "remove")
+_NEED_PYTHON = ("device", "download_plan", "download_results")
 
 
 def _stops(slider: Node) -> list[float]:
@@ -51,12 +52,23 @@ def _controls(page: Node) -> Iterator[Message]:
 
 
 def _clicks(page: Node) -> Iterator[Message]:
-    """A figure is clicked everywhere or nowhere. A graph's hover needs no help."""
+    """A figure is clicked everywhere or nowhere, but a layout is painted only next to itself."""
     for node in descendants(page):
         if node["kind"] == "figure" and not node["spec"]["layout"].get("meta", {}).get("pairs"):
             data = {repr(v): v for t in node["spec"]["data"] for v in t.get("customdata", ())}
+            values = _next_to_painted(node["spec"]) if node["paint"] else list(data.values())
             if len(data) <= _MOST_CLICKS:
-                yield from ({"do": f"click_{node['name']}", "value": v} for v in data.values())
+                yield from ({"do": f"click_{node['name']}", "value": v} for v in values)
+
+
+def _next_to_painted(chip: Node) -> list[int]:
+    def spots(name: str) -> list[tuple[float, float]]:
+        own = (trace for trace in chip["data"] if trace["name"] == name)
+        return [spot for trace in own for spot in zip(trace["x"], trace["y"], strict=True)]
+
+    painted = spots("placed")
+    gaps = (min((math.dist(at, p) for p in painted), default=1) for at in spots("qubits"))
+    return [qubit for qubit, gap in enumerate(gaps) if 0 < gap < 1.1]
 
 
 def _saved(panel: Panel) -> Restore:
@@ -97,9 +109,10 @@ def record(panel: Panel) -> Recording:
         key = _key(panel)
         return next((scene for theirs, scene in keys if theirs == key), None)
 
-    def follow(message: Message) -> int | None:
+    def follow(start: int, message: Message) -> int | None:
         """The scene that a move leads to. It is drawn only if it is new."""
-        full = len(recording.scenes) >= _MOST_SCENES or recording.pool.size > _MOST_TEXT
+        pages = sum(1 + len(each["frames"]) for each in recording.scenes)
+        full = start > 0 and (pages > _MOST_PAGES or recording.pool.size > _MOST_TEXT)
         scene = None
         try:
             with panel._model.changing():
@@ -109,6 +122,8 @@ def record(panel: Panel) -> Recording:
                 asked = _key(panel)
         except (_Known, QSchedError):
             return scene
+        if recording.pool.add(panel._tree) == recording.scenes[start]["page"]:
+            return start  # what it changed is not on show
         if (scene := known()) is None:  # drawing may have filled in some settings
             scene = recording.add(panel)
             waiting.append((scene, panel._tree, _saved(panel)))
@@ -120,7 +135,7 @@ def record(panel: Panel) -> Recording:
         clicks = () if isinstance(panel, ExerciseView) else _clicks(page)  # checking needs Python
         for message in [*_controls(page), *clicks]:
             restore()
-            if (to := follow(message)) is not None:
+            if (to := follow(number, message)) is not None:
                 recording.scenes[number]["moves"].append({**message, "to": to})
     home()
     return recording

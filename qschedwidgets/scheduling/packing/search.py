@@ -38,8 +38,8 @@ SEARCH_CODE = (
     "return the plan",
 )
 
-# A cell's first weight, and what each clash adds to it. Against a typical gain of `_GAIN`, a circuit
-# puts up with a clash for a few dozen moves, which is long enough for its rival to find other room.
+# A cell's first weight, and what each clash adds to it. Against a typical `_GAIN`, a circuit
+# puts up with a clash for a few dozen moves, which is long enough for its rival to find room.
 _WEIGHT, _RISE, _GAIN = 100, 30, 1000
 _ROUND = 500  # moves between two looks at the clock, at which old clashes also fade
 _EVEN = 0.2  # the share of a zone's worth that is the same for all, so that free zones still count
