@@ -20,7 +20,7 @@ from ..circuits.files import read_qpy
 from ..circuits.wires import clbit_groups
 from ..device.record import device_from_record, device_record
 from ..scheduling.layouts.pins import check_indices
-from ..scheduling.layouts.routing import Routed, survey
+from ..scheduling.layouts.routed import Routed, survey
 from ..scheduling.plan import Batch, Placement, Plan
 from ..scheduling.settings import Settings
 from .export import qpy_bytes

@@ -52,7 +52,7 @@ def heat(device: Device, by: tuple[str, ...] = ("readout", "coupler")) -> Heat:
     shades = {at: SHADES[int(min(max(x, 0), 0.999) * len(SHADES))] for at, x in share.items()}
     words = {"readout": "● readout", "coupler": "▬ two-qubit", "gate": "● one-qubit"}
     legend = {"title": " and ".join(words[kind] for kind in by) + " error", "shades": SHADES}
-    ends = {"low": f"quiet {100 * low:.2g}%", "high": f"{100 * high:.2g}% noisy"}
+    ends = {"low": f"quiet ≤{100 * low:.2g}%", "high": f"≥{100 * high:.2g}% noisy"}
     return Heat(shades, {**legend, **ends, "dead": dead})
 
 

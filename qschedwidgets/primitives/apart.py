@@ -11,7 +11,7 @@ import numpy as np
 from ..base.errors import QSchedError, plural
 from ..base.progress import Progress
 from ..device.model import Device
-from ..scheduling.layouts.routing import Routed
+from ..scheduling.layouts.routed import Routed
 from ..scheduling.layouts.workload import rank
 from ..scheduling.plan import Batch, Placement, Plan
 from ..scheduling.schedule import solve

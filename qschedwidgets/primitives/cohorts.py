@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..device.model import Device
 from ..execution.aer import final_measurements
-from ..scheduling.layouts.routing import Routed
+from ..scheduling.layouts.routed import Routed
 from .runtime import Service
 from .twirling import layer_error, layers
 

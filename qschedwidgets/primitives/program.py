@@ -20,7 +20,7 @@ from ..base.errors import QSchedError, plural, reason
 from ..circuits.delays import in_dt
 from ..execution.results import routed_order
 from ..scheduling.layouts.fractional import folded
-from ..scheduling.layouts.routing import Routed
+from ..scheduling.layouts.routed import Routed
 from ..scheduling.plan import Placement, Plan
 from .chip import Operations, operations
 from .pubs import Request, check_angles, curved_angles

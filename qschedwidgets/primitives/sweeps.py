@@ -12,7 +12,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter, ParameterVector
 
 from ..base.errors import QSchedError
-from ..scheduling.layouts.routing import Routed
+from ..scheduling.layouts.routed import Routed
 from ..scheduling.plan import Batch, Plan
 from . import runtime
 from .twirling import in_step

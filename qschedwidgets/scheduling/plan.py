@@ -23,7 +23,7 @@ from ..circuits.wires import add_registers, graft
 from ..device.model import Device
 from .layouts.emit import duration, fit
 from .layouts.idling import Clock
-from .layouts.routing import Routed
+from .layouts.routed import Routed
 from .layouts.workload import describe
 from .settings import Settings
 

@@ -21,7 +21,7 @@ from ..base.words import listed
 from ..device.model import Device
 from .layouts.candidates import Kind
 from .layouts.finding import Layout
-from .layouts.routing import Routed
+from .layouts.routed import Routed
 from .layouts.workload import Workload, prepare, rank
 from .layouts.zones import Zones
 from .settings import Settings

@@ -73,7 +73,8 @@ def _next_to_painted(chip: Node) -> list[int]:
 
 def _saved(panel: Panel) -> Restore:
     """Puts a widget back as it is now. No observer hears of it."""
-    states = [(each, dict(vars(each)), dict(each._trait_values)) for each in panel._model.members]
+    members: list[Any] = panel._model.members
+    states = [(each, dict(vars(each)), dict(each._trait_values)) for each in members]
     records = panel._sheet.records if isinstance(panel, ExerciseView) else {}
     marks, good = copy.deepcopy(records), panel._model._good
 

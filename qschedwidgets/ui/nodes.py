@@ -137,7 +137,7 @@ def part_names(page: Node) -> list[str]:
 
     def within(node: Node) -> Iterator[str]:
         if "part" in node or node["kind"] not in ("box", *_UNSEEN):
-            yield node.get("part", node["name"])
+            yield str(node.get("part", node["name"]))
         else:
             yield from (name for child in node.get("children", ()) for name in within(child))
 

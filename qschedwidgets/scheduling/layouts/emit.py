@@ -18,7 +18,7 @@ from ...device.model import Device
 from .fractional import folded
 from .idling import delay_seconds
 from .passes import translator
-from .routing import Routed
+from .routed import Routed
 
 _ALWAYS = ("barrier", "store")
 

@@ -18,7 +18,7 @@ from qiskit.transpiler import CouplingMap
 from ...base.arrays import Ints
 from ...device.model import Device
 from .growth import grow_all, grow_sample, growth_order
-from .routing import Edges, Routed, graph_of
+from .routed import Edges, Routed, graph_of
 
 MOST_LAYOUTS = 60_000
 """Up to this many layouts, a circuit has them all listed."""

@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ...base.arrays import Bools, Floats, Ints
 from ...device.model import COUPLER, Device
-from .routing import Edges, Routed, graph_of
+from .routed import Edges, Routed, graph_of
 from .scoring import qubit_terms
 
 Order = list[tuple[int, list[int]]]

@@ -14,7 +14,7 @@ from ...device.model import COUPLER, Device
 from .finding import LayoutFinder, Pool
 from .idling import Clock, rhythm
 from .ranking import Ranking, Shared, several
-from .routing import Routed
+from .routed import Routed
 from .scoring import BackendView, CostFunction, custom_scores, score_layouts
 
 

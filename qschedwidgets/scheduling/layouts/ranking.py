@@ -12,7 +12,7 @@ import numpy as np
 from ...base.arrays import Floats, Ints
 from ...device.model import Device
 from .finding import Layout, Pool
-from .routing import Terms
+from .routed import Terms
 from .scoring import score_layouts
 
 

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,72 +19,12 @@ from ...circuits.definitions import as_defined
 from ...circuits.delays import in_dt
 from ...circuits.guards import check_circuit
 from ...circuits.wires import active_qubits, cut_down, walk
-from ...device.model import CONTROL_FLOW, COUPLER, Device
+from ...device.model import CONTROL_FLOW, Device
 from .fractional import offers_rzz
 from .passes import Reseedable, transpiler
+from .routed import NOT_GATES, Edges, Routed, edges_of, gate_counts, graph_of, survey
 
-Edges = tuple[tuple[int, int], ...]
-Terms = tuple[tuple[str, tuple[int, ...], int], ...]
-
-_NOT_GATES = {*CONTROL_FLOW, "barrier", "delay", "store"}
 _CANNOT_BE_BUILT = {*CONTROL_FLOW, "measure", "reset", "delay"}
-
-
-@dataclass(frozen=True, eq=False)
-class Routed:
-    """A circuit in the device's gates, not yet tied to a layout or to gate directions.
-
-    Attributes:
-        source: A copy of the user's circuit.
-        circuit: The routed circuit, on its active qubits.
-        terms: How often each noisy operation acts on which of those qubits.
-        witness: One live layout, for when the others are too many or too hard to find.
-        optimize: Whether its gates may be merged and cancelled.
-        pinned: Whether the witness is its only layout.
-        others: More routings of the same circuit, of the same width, if it needs swaps.
-        unrouted: The circuit before its swaps, until other routings have been tried.
-    """
-
-    source: QuantumCircuit
-    circuit: QuantumCircuit
-    terms: Terms
-    witness: tuple[int, ...]
-    optimize: bool
-    pinned: bool = False
-    others: tuple[Routed, ...] = ()
-    unrouted: QuantumCircuit | None = None
-
-    @property
-    def routings(self) -> tuple[Routed, ...]:
-        """This routing and the others. A layout's `routing` is a position here."""
-        return (self, *self.others)
-
-    def rewritten(
-        self, source: QuantumCircuit, change: Callable[[QuantumCircuit], QuantumCircuit]
-    ) -> Routed:
-        """Every routing after a change that moves no gate, such as giving parameters values."""
-        others = tuple(other.rewritten(source, change) for other in self.others)
-        return replace(self, source=source, circuit=change(self.circuit), others=others)
-
-    @property
-    def width(self) -> int:
-        """The number of active qubits."""
-        return len(self.witness)
-
-    @cached_property
-    def area(self) -> int:
-        """Qubits times depth."""
-        return self.width * max(1, int(self.circuit.depth()))
-
-    @property
-    def measures(self) -> bool:
-        """Whether anything is measured."""
-        return any(name.startswith("measure") for name, _, _ in self.terms)
-
-    @property
-    def edges(self) -> Edges:
-        """The pairs of qubits that need a coupler."""
-        return _edges(self.terms)
 
 
 @dataclass(frozen=True)
@@ -101,37 +40,6 @@ class Place:
     start: tuple[tuple[int, int], ...]
     spare: tuple[int, ...] = ()
     pinned: bool = False
-
-
-def _edges(terms: Terms) -> Edges:
-    return tuple(sorted({(min(q), max(q)) for name, q, _ in terms if name == COUPLER}))
-
-
-def survey(circuit: QuantumCircuit) -> tuple[Terms, bool]:
-    """A circuit's terms, and whether some pair of qubits has two gates on end."""
-    counts: Counter[tuple[str, tuple[int, ...]]] = Counter()
-    partner: dict[int, int] = {}
-    repeated = False
-    for name, qubits, times in walk(circuit):
-        if name in _NOT_GATES or not qubits:
-            for qubit in qubits:
-                partner.pop(qubit, None)
-        elif len(qubits) == 2:
-            a, b = qubits
-            repeated = repeated or (partner.get(a) == b and partner.get(b) == a)
-            partner[a], partner[b] = b, a
-            counts[COUPLER, qubits] += times
-        else:
-            counts[name, qubits] += times
-    return tuple((*key, max(count, 1)) for key, count in sorted(counts.items())), repeated
-
-
-def graph_of(size: int, edges: Edges) -> rx.PyGraph[int, None]:
-    """A rustworkx graph whose nodes are 0 to size - 1."""
-    graph: rx.PyGraph[int, None] = rx.PyGraph(multigraph=False)
-    graph.add_nodes_from(range(size))
-    graph.add_edges_from_no_data(edges)
-    return graph
 
 
 class Router:
@@ -202,7 +110,7 @@ class Router:
         pairs = max(gates, key=len)  # swaps are chosen for the deepest, and reach the others' too
         pairs += sorted({pair for own in gates for pair in own}.difference(pairs))
         flat = _skeleton(len(roles), [(roles[a], roles[b]) for a, b in pairs])
-        qubits = self._witness(len(roles), _edges(survey(flat)[0]))
+        qubits = self._witness(len(roles), edges_of(survey(flat)[0]))
         if not qubits:
             who = f"{next(iter(circuits))}, with those that are together with it,"
             room = self._room(len(roles), who)
@@ -322,9 +230,9 @@ class Router:
             terms, repeated = survey(circuit)
             if start:
                 witness = tuple(start[q] for q in active)
-                fits = all(self.device.live[witness[a], witness[b]] for a, b in _edges(terms))
+                fits = all(self.device.live[witness[a], witness[b]] for a, b in edges_of(terms))
             else:
-                fits = bool(witness := self._witness(len(active), _edges(terms)))
+                fits = bool(witness := self._witness(len(active), edges_of(terms)))
             if fits:
                 options.append(Routed(source, circuit, terms, witness, self.optimize))
                 if not repeated:
@@ -358,9 +266,7 @@ class Router:
     def _pairs(self, plain: QuantumCircuit) -> list[tuple[int, ...]]:
         """The qubits of each two-qubit gate, in order, inside control flow too."""
         operations = walk(self._manager(int(self.optimize)).run(plain))
-        return [
-            where for name, where, _ in operations if len(where) == 2 and name not in _NOT_GATES
-        ]
+        return [where for name, where, _ in operations if len(where) == 2 and name not in NOT_GATES]
 
     @cached_property
     def _largest_piece(self) -> list[int]:
@@ -430,9 +336,3 @@ def _skeleton(width: int, pairs: Sequence[Sequence[int]]) -> QuantumCircuit:
     for pair in pairs:
         flat.cx(*pair)
     return flat
-
-
-def gate_counts(routed: Routed) -> tuple[int, int]:
-    """Two-qubit gates, then the one-qubit operations that take time."""
-    two = sum(count for name, _, count in routed.terms if name == COUPLER)
-    return two, sum(count for name, _, count in routed.terms if name != "rz")

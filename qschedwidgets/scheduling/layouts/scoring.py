@@ -12,7 +12,7 @@ from ...base.arrays import Floats, Ints
 from ...base.errors import QSchedError, reason
 from ...device.model import COUPLER, Device
 from ...device.snapshots import device_names, fake_backend
-from .routing import Terms
+from .routed import Terms
 
 CostFunction = Callable[[QuantumCircuit, list[list[int]], Any], Sequence[tuple[Any, float]]]
 """As in mapomatic: `(circuit, layouts, backend) -> [(layout, score), ...]`."""

@@ -22,7 +22,8 @@ from .finding import Layout
 from .pins import Groups, Pins, check_indices, pin_of_group
 from .ranker import Ranker
 from .ranking import Ranking, Shared
-from .routing import Place, Routed, Router
+from .routed import Routed
+from .routing import Place, Router
 from .scoring import CostFunction
 from .variety import varied
 from .zones import Zones

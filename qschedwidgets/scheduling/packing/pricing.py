@@ -54,7 +54,7 @@ def lean(masks: Ints) -> Ints:
     """The masks that do not touch all of another's zones and more."""
     masks = np.unique(masks, axis=0)
     inside = [np.count_nonzero(~(masks & ~mask).any(axis=1)) for mask in masks]
-    return masks[np.array(inside) == 1]
+    return np.asarray(masks[np.array(inside) == 1])
 
 
 def highs(rows: Any, most: Floats, values: Floats, upper: Floats, whole: bool = False) -> Any:
@@ -90,7 +90,8 @@ class Pricer:
         belongs = sparse.csr_array(self.sort == np.arange(len(own))[:, None])
         self._rows, self._zones = sparse.vstack([touched, belongs]).tocsc(), len(zones)
         self._most = np.ones(self._rows.shape[0])
-        self._value = self._loss = self._x = np.zeros(len(self.sort))
+        self._value: Floats = np.zeros(len(self.sort))
+        self._loss = self._x = self._value
         self._lp = highs(self._rows, self._most, self._value, np.full(len(self.sort), np.inf))
         self._random = np.random.default_rng(random.Random(seed).getrandbits(32))
         self.ceiling = 0.0

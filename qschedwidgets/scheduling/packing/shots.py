@@ -136,7 +136,7 @@ def by_columns(demand: Demand, bound: Bound, columns: Columns) -> tuple[int, Pac
         places = np.bincount([sort for column in chosen for sort, _ in column])
         span = range(demand.fewest_shots, shots + 1)
         return span[
-            bisect_left(span, True, key=lambda s: (sorts.total(demand.chunks(s)) <= places).all())
+            bisect_left(span, True, key=lambda s: all(sorts.total(demand.chunks(s)) <= places))
         ]
 
     plans: list[tuple[float, int, list[Column]]] = []
