@@ -141,7 +141,10 @@ class ExerciseView(Following):
         if question.kind == "number":
             return text_box("number", "Check", "Your answer")
         if question.kind == "code":
-            waiting = hint("Not answered yet. Make the function return its result, not print it.")
+            waiting = hint(
+                "Not answered yet. Write the function in its notebook cell, and make it return "
+                "its result."
+            )
             return None if self._verdict or self._record.solved else waiting
         return controls(
             button("answer", "Check", primary=True), hint("Click again to take one back.")

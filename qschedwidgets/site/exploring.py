@@ -43,6 +43,10 @@ def _controls(page: Node) -> Iterator[Message]:
             yield from ({node.get("verb", "set"): name, "value": value} for value, _ in options)
         elif kind == "check":
             yield {"set": name, "value": not node["value"]}
+        elif kind == "figure" and (dragged := node["spec"]["layout"].get("meta", {}).get("drag")):
+            heights = [y for trace in node["spec"]["data"] for y in trace["y"]]
+            span = {"min": min(heights), "max": max(heights), "step": 1e-4}
+            yield from ({"do": f"drag_{dragged}", "value": level} for level in _stops(span))
         elif kind == "levels":
             yield from ({"set": "level", "value": n + 1} for n in range(len(node["titles"])))
         elif (

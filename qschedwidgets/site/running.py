@@ -16,6 +16,7 @@ import plotly.graph_objects as go
 from markupsafe import Markup
 
 from ..execution.results import Results
+from ..exercises.view import ExerciseView
 from ..scheduling.plan import Plan
 from ..ui.nodes import Node, column, figure
 from ..ui.panel import Panel
@@ -24,6 +25,8 @@ from .exploring import record
 from .text import code_html, markdown_html
 
 _NOTEBOOK_ONLY = "notebook-only"  # a tag; such a cell is run, but the page leaves it out
+_SPOILER = "spoiler"  # a tag; the page hides this cell's output until the reader has predicted it
+_FOLD = Markup('<details class="{}"><summary>{}</summary>{}</details>')
 
 
 class _Still(Panel):
@@ -60,18 +63,18 @@ def _widget(value: Any) -> Panel | None:
     return value if isinstance(value, Panel) else None
 
 
-def _cell(source: str, printed: str, value: Any, notebook: str) -> Iterator[Markup]:
+def _cell(source: str, printed: str, value: Any, notebook: str, spoiler: bool) -> Iterator[Markup]:
     """Code that only makes a picture is folded away. Code that prints is part of the lesson."""
-    if widget := _widget(value):
-        yield record(widget).html(notebook)
-        if not source.startswith("exercises."):
-            shape = Markup('<details class="source"><summary>The code</summary>{}</details>')
-            yield shape.format(code_html(source))
-    else:
-        yield code_html(source)
-        printed += "" if value is None else repr(value)
+    widget = _widget(value)
+    printed += "" if widget or value is None else repr(value)
+    output = record(widget).html(notebook) if widget else Markup()
     if printed:
-        yield Markup('<pre class="output" tabindex="0">{}</pre>').format(printed.rstrip())
+        output += Markup('<pre class="output" tabindex="0">{}</pre>').format(printed.rstrip())
+    if not widget:
+        yield code_html(source)
+    yield _FOLD.format("spoiler", "I have predicted: show me", output) if spoiler else output
+    if widget and not isinstance(widget, ExerciseView) and not source.startswith("exercises."):
+        yield _FOLD.format("source", "The code", code_html(source))
 
 
 def lesson_html(file: Path, notebook: str) -> Markup:
@@ -85,10 +88,11 @@ def lesson_html(file: Path, notebook: str) -> Markup:
         shutil.copytree(file.parent / "examples", "examples")
         for cell in json.loads(file.read_text(encoding="utf-8"))["cells"]:
             source = "".join(cell["source"])
-            shown = _NOTEBOOK_ONLY not in cell["metadata"].get("tags", ())
+            tags = cell["metadata"].get("tags", ())
+            shown = _NOTEBOOK_ONLY not in tags
             if cell["cell_type"] == "code":
                 printed, value = _run(source, file.name, names)
-                parts += _cell(source, printed, value, notebook) if shown else ()
+                parts += _cell(source, printed, value, notebook, _SPOILER in tags) if shown else ()
             elif shown:
                 parts.append(markdown_html(source))
     return Markup("\n").join(parts)

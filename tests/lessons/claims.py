@@ -63,6 +63,7 @@ def lesson_2(lesson, says):
     says(f"About {round(max(readouts) / min(readouts), -1):.0f} times")
     ((a, b),) = device.dead_couplers
     says(f"The dead coupler joins qubits {a} and {b}")
+    says("several dead couplers", len(qs.PackingGame(level=4).device.dead_couplers) > 2)
     plan = qs.schedule([lesson.circuit], "kolkata")
     says("in most shots it does", qs.simulate(plan, 500, alone=False).mean_fidelity > 0.5)
     says(f"keep epsilon at {lesson.cell('ranking').shown.epsilon}")

@@ -56,7 +56,10 @@ def test_pages_are_small_share_their_scripts_and_link_only_to_what_is_there(site
 @pytest.mark.parametrize("name", LESSONS)
 def test_a_lesson_draws_every_widget_and_fits_a_phone(visit, name):
     page = visit(name, **PHONE)
-    widgets = page.locator("main > [data-notebook]")
+    for spoiler in page.locator(".spoiler").all():
+        expect(spoiler.locator("> :not(summary)").first).to_be_hidden()
+        spoiler.locator("> summary").click()
+    widgets = page.locator("main [data-notebook]")
     exercises = [cell for cell in read(name).cells if re.search(r"\.(show|check)\(", cell.source)]
     assert widgets.count() > len(exercises)
     expect(page.locator(".qs[data-widget]")).to_have_count(widgets.count())
@@ -85,12 +88,21 @@ def test_levels_play_by_finger_and_their_stars_are_kept(visit):
 def test_a_control_offers_what_was_recorded_and_steppers_step(visit):
     page = visit("03")
     overlap = widget_of(page, "OverlapExplorer", 1)
-    for buffer, verdict in [(3, "3 ≤ 3"), (1, "do not overlap"), (4, "3 ≤ 4")]:
+    for buffer, verdict in [(3, "3 ≤ 3"), (1, "do not overlap"), (4, "4 ≤ 4")]:
         overlap.slide("buffer", buffer)
         overlap.shows(verdict, ".qs-sentence")
     boundary = widget_of(page, "BoundaryExplorer")
     boundary.step("last")
     boundary.shows("The boundary is qubits 12 and 24")
+
+
+def test_the_cut_off_can_be_dragged_to_the_nearest_that_was_recorded(visit):
+    layouts = widget_of(page := visit("02"), "LayoutExplorer", 1)
+    kept = layouts.marks("ranking", "candidates")
+    layouts.root.locator(".qs-handle").hover()
+    page.mouse.down()
+    page.mouse.move(*layouts.point("ranking", "cut off", -1))
+    layouts.until(lambda: layouts.marks("ranking", "candidates") > kept)
 
 
 def test_hover_links_the_graph_to_the_chip(visit):

@@ -24,6 +24,7 @@ from .pricing import Column
 
 # Twice the batches must save 1% of the executions: each takes time to build, send and load.
 _BATCH_PENALTY = math.log2(1.01)
+_BATCH_SHOTS = 0.25  # and each counts as a little longer, or tiny demands get a batch a shot
 # A circuit's last chunk is half empty on average, so 24 chunks waste 2%. A small workload can
 # afford more, up to what is planned and built in a second or two.
 _CHUNKS_EACH, _CHUNKS_ANYWAY = 24, 1000
@@ -35,7 +36,7 @@ _NEAR = 0.98  # of the known batches' runs; to prove a bound nearer than this ta
 
 def burden(shots: int, batches: int) -> float:
     """What plans by shots are compared by: executions, and a little for each batch."""
-    return float(shots * batches ** (1 + _BATCH_PENALTY))
+    return float((shots + _BATCH_SHOTS) * batches ** (1 + _BATCH_PENALTY))
 
 
 def shares(asked: int, placements: int) -> list[int]:

@@ -39,7 +39,11 @@ export function recordedHost(display, recording, notebook) {
     live: false,
     send(message, how = {}) {
       const verb = message.set ? "set" : "do";
-      const move = moves(verb, message[verb]).find(({ value }) => same(value, message.value));
+      const own = moves(verb, message[verb]);
+      const off = (/** @type {{value: Loose}} */ { value }) => Math.abs(value - message.value);
+      const move = message.do?.startsWith("drag_")
+        ? own.sort((a, b) => off(a) - off(b))[0]
+        : own.find(({ value }) => same(value, message.value));
       if (move) {
         [scene, step] = [scenes[move.to], null];
         display.notice();
