@@ -163,7 +163,8 @@ def tutorials():
 def site():
     yield "Lesson", "kB", "Usable, s", "Charts drawn, s", "1 MB and 2 s"
     usable = "!document.querySelector('main [data-notebook]:not(:has(.qs[data-widget]))')"
-    drawn = "window.Plotly && !document.querySelector(':is(.qs-coming, .qs-sketch > *):not(.spoiler *)')"
+    waiting = ":is(.qs-coming, .qs-sketch > *):not(.spoiler *)"
+    drawn = f"window.Plotly && !document.querySelector('{waiting}')"
     with tempfile.TemporaryDirectory() as folder:
         build_site(COURSE, Path(folder))
         with chromium() as browser:

@@ -281,6 +281,7 @@ def lesson_9(lesson, says):
     says(f"a buffer of {loud.index(max(loud))} is best")
     says("At 4, the circuits are pushed onto noisy qubits", lesson.plan.settings.buffer == 4)
     says("with or without crosstalk", without[4] == min(without) and loud[4] < loud[3])
+    says("can still win by a hair", 0 < max(without[2:]) - without[1] < 0.01)
     lesson.takes_as_given("what two gates do")
 
     run = lesson.cell("QueueExplorer").shown.run
@@ -307,5 +308,5 @@ def lesson_10(lesson, says):
     steps = lesson.vqe.plan
     says(f"Each step needs {len(steps.placements)} circuits")
     says(f"{WORDS[len(steps.batches)].capitalize()} batch.")
-    says(f"The bill falls by {lesson.unpacked / lesson.packed:.0f} times")
+    says("The bill falls by less, about 10 times", 9 < lesson.unpacked / lesson.packed < 11)
     says("ends a little above the exact one", 0 < lesson.values[0] - lesson.exact < 0.1)

@@ -11,7 +11,7 @@ from qiskit_ibm_runtime import SamplerV2
 import qschedwidgets as qs
 from qschedwidgets.device.snapshots import fake_backend
 from tests.primitives.rehearsal import deep, rehearsed, turning
-from tests.workloads import line
+from tests.workloads import line, operations
 
 pytestmark = pytest.mark.filterwarnings("ignore:Properties of fake")
 
@@ -65,10 +65,15 @@ def test_no_circuit_is_twirled_or_waits_for_longer_than_it_would_alone(
     backend, packing = fake_backend("fez"), {"optimize": False, "epsilon": 0.2}
     sampler, job = rehearsed(backend, pubs, packing, **options)
     assert len(job.plan.batches) == batches
+    # A layer lasts as long as its slowest gate, whichever circuit that belongs to.
+    used = {
+        where for b in job.plan.batches for name, where in operations(b.circuit) if name == "cz"
+    }
+    lengths = [backend.target["cz"][where].duration for where in used]
     for index, pub in enumerate(pubs):
-        there = {"pinned": {0: job.plan.placements[index].qubits}}  # couplers differ in speed
+        there = {"pinned": {0: job.plan.placements[index].qubits}}
         alone = exposure(*rehearsed(backend, [pub], packing, there, **options), 0)
-        assert (exposure(sampler, job, index) <= alone * 1.05).all()
+        assert (exposure(sampler, job, index) <= alone * [1, max(lengths) / min(lengths)]).all()
     assert [set(r.join_data().get_counts()) for r in job.result()] == [
         {"00", "11"}, {"00"}, {"0000"}, {"000", "111"}
     ]  # fmt: skip
