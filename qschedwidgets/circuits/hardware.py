@@ -1,7 +1,7 @@
 """Our estimate beside runs on ibm_brisbane that the authors of HyperQ saved.
 
-The runs are those of Tao, Zhu, Nieh, Yao and Gu, "Quantum Virtual Machines" (OSDI 2025), on
-circuits from PNNL's QASMBench. docs/benchmarks.md gives the method. Nothing is fitted to them.
+They are in `benchmark_result_osdi25` of the repository 1640675651/HyperQ, and their circuits are
+from PNNL's QASMBench. docs/benchmarks.md gives the method. Nothing is fitted to them.
 """
 
 from typing import NamedTuple

@@ -35,19 +35,11 @@ def lab(server):
 
 @pytest.fixture
 def show(lab):
-    """Opens a notebook whose first cell shows a widget, as `w`.
-
-    A page and its kernel take seconds to start, so the next test gets them too, unless this one
-    asks for its `own`.
-    """
+    """Shows a widget, as `w`. A test that would spoil a shared page asks for its `own`."""
 
     def opened(code, *more_cells, own=False, **screen):
-        cells = f"import qschedwidgets as qs\nw = qs.{code}\nw", *more_cells
-        if lab.shared == screen and not own:
-            lab.rewrite(*cells)
-        else:
-            lab.notebook(*cells, **screen)
-            lab.shared = None if own else screen
+        first = f"import qschedwidgets as qs\nw = qs.{code}\nw"
+        (lab.notebook if own else lab.borrow)(first, *more_cells, **screen)
         widget = lab.widget()
         widget.settle()
         return widget

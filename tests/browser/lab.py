@@ -46,6 +46,10 @@ def serving(command, home, port):
         file = home / "settings" / (key.replace(":", "/") + ".jupyterlab-settings")
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(values))
+    # Plotly's own renderer is 5 MB at every page load, and the widgets do not use it.
+    (home / "config" / "labconfig").mkdir(parents=True)
+    off = {"disabledExtensions": {"jupyterlab-plotly": True}}
+    (home / "config" / "labconfig" / "page_config.json").write_text(json.dumps(off))
     folders = {"JUPYTERLAB_SETTINGS_DIR": "settings", "JUPYTERLAB_WORKSPACES_DIR": "spaces"}
     folders |= {"JUPYTER_CONFIG_DIR": "config", "JUPYTER_RUNTIME_DIR": "run", "IPYTHONDIR": "ipy"}
     env = os.environ | {name: str(home / folder) for name, folder in folders.items()}
@@ -136,8 +140,12 @@ class Lab:
         self.open(self.write(*cells), **screen)
         self.command("notebook:run-all-cells")
 
-    def rewrite(self, *cells):
-        """Replace the open notebook's cells, and run them."""
+    def borrow(self, *cells, **screen):
+        """Like `notebook`, but in the last borrower's page and kernel, which take long to start."""
+        if self.shared != screen:
+            self.notebook(*cells, **screen)
+            self.shared = screen
+            return
         self.page.mouse.move(0, 0)
         self.page.evaluate(
             """sources => {

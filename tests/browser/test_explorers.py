@@ -31,7 +31,7 @@ def test_layouts(lab, show):
     assert widget.placed() == sorted(qubits)
     widget.hover("chip", "qubits", qubits[0])
     widget.until(lambda: f"q{qubits[0]}" in widget.lit("drawing"))
-    box = widget.root.locator(".qs-handle").bounding_box()
+    box = widget.root.locator(".qs-handle:not([hidden])").bounding_box()
     x, y = box["x"] + box["width"] * 0.3, box["y"] + box["height"] / 2
     lab.page.mouse.move(x, y)
     lab.page.mouse.down()

@@ -19,7 +19,7 @@ def won(lab, widget):
 
 
 def test_every_level_is_won_by_dragging(lab, show):
-    widget = show("PackingGame()", height=1400)
+    widget = show("PackingGame()")
     for level in range(1, 9):
         widget.shows(f"Level {level}:", "h3")
         player = Player(widget)
@@ -73,13 +73,17 @@ def test_a_clash_a_hint_and_undo(lab, show):
     assert widget.rings("chip", "hint") == 7
 
 
-def test_python_moves_a_piece_even_to_a_layout_outside_a_sampled_table(lab, show):
-    circuits = "[qs.benchmark_circuit('qaoa', n) for n in (7, 6, 5)]"
-    widget = show(f"PackingGame({circuits}, 'miami', epsilon=1, time_limit=1)", "")
-    offered = Player(widget).ask("play.kind.layouts")
+def test_python_moves_a_piece_even_to_a_layout_outside_a_sampled_table(lab):
+    lab.borrow(
+        "import qschedwidgets as qs, qschedwidgets.figures.board as board\n"
+        "usual, board._MOST_LAYOUTS = board._MOST_LAYOUTS, 0\n"
+        "w = qs.PackingGame([qs.benchmark_circuit('qaoa', 5)], 'fez', epsilon=1)\nw",
+        "",
+    )
+    offered = Player(widget := lab.widget()).ask("play.kind.layouts")
     every = lab.python("w._game()[0].layouts.kinds[0].layouts.tolist()")
     odd = min(set(map(tuple, every)) - set(map(tuple, offered)))
-    lab.run_cell(1, f"w.place(0, {odd})")
+    lab.run_cell(1, f"w.place(0, {odd})\nboard._MOST_LAYOUTS = usual")
     widget.until(lambda: Player(widget).shown == set(odd))
 
 

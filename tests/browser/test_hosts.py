@@ -61,24 +61,14 @@ def test_shown_again_in_a_box(lab, show, box):
 def test_a_script_that_is_slow_to_load_leaves_the_widget_alive(lab):
     """anywidget gives up on a model whose script takes two seconds, as on a busy machine."""
     slow = "await new Promise(done => setTimeout(done, 2500));"
-    lab.notebook(
+    lab.borrow(
         f"import qschedwidgets as qs\nw = qs.BoundaryExplorer()\nw._esm = {slow!r} + str(w._esm)\nw"
     )
     answers(lab.widget())
 
 
-@pytest.mark.lowest
-def test_a_host_that_cannot_look_widgets_up_is_served_by_the_view_itself(lab):
-    blind = "import qschedwidgets as qs\nw = qs.BoundaryExplorer()\n"
-    blind += "w._esm = str(w._esm).replace('model.widget_manager.get_model', 'model.missing')\nw"
-    lab.notebook(blind)
-    lab.widget().plot("chip")
-    answers(lab.widget())
-    assert lab.python("w._wire is w")
-
-
 def test_a_cell_run_fifty_times_leaks_nothing(lab):
-    lab.notebook("import gc, ipywidgets, qschedwidgets as qs", "qs.BoundaryExplorer()")
+    lab.borrow("import gc, ipywidgets, qschedwidgets as qs", "qs.BoundaryExplorer()")
     alive = "getattr(ipywidgets.widgets.widget, '_instances', None) or ipywidgets.Widget.widgets"
     lab.widget().plot("chip")
     before, lab.received = lab.python(f"len({alive})"), 0
@@ -89,6 +79,16 @@ def test_a_cell_run_fifty_times_leaks_nothing(lab):
     assert lab.python(f"len({alive})") == before
     assert lab.received < 50 * 100_000
     expect(lab.page.locator(".js-plotly-plot")).to_have_count(1)
+
+
+@pytest.mark.lowest
+def test_a_host_that_cannot_look_widgets_up_is_served_by_the_view_itself(lab):
+    blind = "import qschedwidgets as qs\nw = qs.BoundaryExplorer()\n"
+    blind += "w._esm = str(w._esm).replace('model.widget_manager.get_model', 'model.missing')\nw"
+    lab.notebook(blind)
+    lab.widget().plot("chip")
+    answers(lab.widget())
+    assert lab.python("w._wire is w")
 
 
 def test_notebook_7(lab):

@@ -15,7 +15,7 @@ def upload(widget, name, **files):
 
 
 def test_files_in_and_out(lab):
-    lab.notebook(START)
+    lab.borrow(START)
     widget = lab.widget()
     widget.press("Circuits")
     hostile = "<img src=x onerror=document.title='hit'>"
@@ -59,7 +59,7 @@ def test_errors_show_and_slow_work_can_be_cancelled(lab):
         "    return solve(workload, options, progress)\n"
         "module.solve = endless"
     )
-    lab.notebook(setup, START)
+    lab.borrow(setup, START)  # the last in its kernel, which this changes
     widget = lab.widget()
     widget.choose("device", "armonk")
     widget.shows("wider than the device", ".qs-error")
