@@ -51,6 +51,12 @@ def _handles(graph: CompatibilityGraph) -> dict[Edge, list[float]]:
     return dict(zip(edges, found.round(2).tolist(), strict=True))
 
 
+def _clickable(edges: Sequence[Edge]) -> Spec:
+    """Each edge's key, and what a click on it gives. They are many, so are drawn as one path."""
+    ends = [[edge.u, edge.v] for edge in edges]
+    return {"keys": [f"e{u}-{v}" for u, v in ends], "data": ends, "merge": "jump"}
+
+
 def graph_figure(
     graph: CompatibilityGraph,
     edges: Sequence[Edge],
@@ -84,8 +90,7 @@ def graph_figure(
             style = _PARTS[home[edge.u] % len(_PARTS)]
         groups.setdefault(style, []).append(edge)
     data = [
-        segments("edges", ((at[e.u], at[e.v]) for e in own), *style)
-        | {"meta": {"keys": [f"e{e.u}-{e.v}" for e in own], "data": [[e.u, e.v] for e in own]}}
+        segments("edges", ((at[e.u], at[e.v]) for e in own), *style) | {"meta": _clickable(own)}
         for style, own in groups.items()
     ]
     data.append(segments("clique", ((at[u], at[v]) for u, v in combinations(clique, 2)), GOOD, 5))
@@ -107,7 +112,7 @@ def graph_figure(
         hovertext=hover,
         customdata=[[e.u, e.v] for e in edges],
     )
-    data.append(keyed(handles, (f"e{e.u}-{e.v}" for e in edges)))
+    data.append(handles | {"meta": _clickable(edges)})
     labelled = lit if len(focus) == 2 or len(edges) > _LABELLED else edges
     notes = [
         ((spots[edge][0], spots[edge][1] - 0.3), f"{weight(edge):.3f}")

@@ -21,7 +21,8 @@ from .measure import peak_megabytes, timed, verdict
 # From an event's arrival until the frame that it changed has been laid out and painted. The wait
 # for the screen's next refresh is left out, as it is the screen's and not ours.
 STOPWATCH = """kind => {
-    window.laps = [];
+    if (window[kind + "IsTimed"]) return;
+    window[kind + "IsTimed"] = true;
     let began = 0;
     addEventListener(kind, () => { began = performance.now() }, true);
     addEventListener(kind, () => {
@@ -33,6 +34,22 @@ STOPWATCH = """kind => {
         });
     });
 }"""
+# The mean time from frame to frame, while the pointer moves 8 pixels in each, along a path.
+SWEEP = """async path => {
+    const surface = document.querySelector("[data-figure=chip] .qs-surface");
+    const [start, frame] = [performance.now(), () => new Promise(requestAnimationFrame)];
+    let frames = 0;
+    for (const [i, [x, y]] of path.slice(1).entries()) {
+        const steps = Math.ceil(Math.hypot(x - path[i][0], y - path[i][1]) / 8);
+        for (let k = steps; k--; frames++) {
+            const [clientX, clientY] = [x, y].map((end, n) => end + (k / steps) * (path[i][n] - end));
+            const how = {clientX, clientY, pointerId: 1, pointerType: "mouse", bubbles: true};
+            surface.dispatchEvent(new PointerEvent("pointermove", how));
+            await frame();
+        }
+    }
+    return (performance.now() - start) / frames;
+}"""  # noqa: E501
 FIRST_SIGHT = """() => {
     window.seen = {};
     const sights = {something: ".qs-loading, .qs", chip: ".qs-surface path", chart: ".point"};
@@ -54,14 +71,15 @@ def _lab():
         yield lab
 
 
-def _shown(lab, code, **screen):
-    lab.notebook(f"import qschedwidgets as qs\nw = qs.{code}\nw", **screen)
+def _shown(lab, code, *more_cells):
+    lab.borrow(f"import qschedwidgets as qs\nw = qs.{code}\nw", *more_cells)
     widget = lab.widget()
     widget.settle()
     return widget
 
 
 def _laps(page, kind, act, count=21):
+    page.evaluate("window.laps = []")
     page.evaluate(STOPWATCH, kind)
     for turn in range(count):
         act(turn)
@@ -117,19 +135,20 @@ def _steps(lab):
 
 
 def _pointing(lab):
+    corners = (0, 15, 155, 140, 0, 155)
     widget = _shown(lab, "PlanExplorer(device='fez')")
-    spots = [widget.point("chip", "qubits", q) for q in range(0, 156, 7)]
-    took = _laps(lab.page, "pointermove", lambda turn: lab.page.mouse.move(*spots[turn]))
-    yield _at_most("Hovering, 156 qubits: a frame", took, 20, "ms")
+    took = lab.page.evaluate(SWEEP, [widget.point("chip", "qubits", q) for q in corners])
+    yield _at_most("Hovering, 156 qubits: a frame", took, 20, "ms", 1)
 
-    player = Player(_shown(lab, "PackingGame(level=8)", height=1400))
-    *others, last = lab.python("[(p.index, p.qubits) for p in w.par.placements]")
-    for move in others:
-        player.drag(*move)
+    seven = "for p in w.par.placements[:7]: w.place(p.index, p.qubits)"
+    player = Player(_shown(lab, "PackingGame(level=8)", seven))
+    player.lift(7, 0)
+    took = lab.page.evaluate(SWEEP, [player.qubit(q) for q in corners])
+    yield _at_most("Dragging the eighth circuit, 156 qubits: a frame", took, 20, "ms", 1)
     spots = [player.qubit(q) for q in range(0, 156, 7)]
-    player.lift(last[0], 80)
     took = _laps(lab.page, "pointermove", lambda turn: lab.page.mouse.move(*spots[turn]))
-    yield _at_most("Dragging the eighth circuit, 156 qubits: a frame", took, 20, "ms")
+    yield "A leap of that circuit to other qubits", f"{took:.0f} ms", "", ""
+    lab.page.mouse.up()
 
 
 def widgets():

@@ -70,7 +70,8 @@ def test_a_clash_a_hint_and_undo(lab, show):
     widget.press("Hint")
     widget.shows("Place the large circuit first", ".qs-commentary")
     widget.press("Hint")
-    assert widget.rings("chip", "hint") == 7
+    expect(widget.drawn("chip", "hint")).to_be_visible()
+    assert widget.marks("chip", "hint") == 7
 
 
 def test_python_moves_a_piece_even_to_a_layout_outside_a_sampled_table(lab):

@@ -52,7 +52,8 @@ export function showGlow(surface, lights, held) {
     if (!mark.ends) return ring(mark, kind(mark));
     return mark.key?.startsWith("k") ? band(mark.ends, mark.key) : []; // an edge is in `pairs`
   });
-  surface.glow.replaceChildren(...pairs(marks, lights), ...rings);
+  const all = [...pairs(marks, lights), ...rings];
+  if (all.length || surface.glow.firstChild) surface.glow.replaceChildren(...all);
 }
 
 /** @param {HTMLElement} root */

@@ -1,7 +1,7 @@
 // Our own layers. They draw the same scatter traces as Plotly does, but keep each mark from one
 // step to the next: a mark that has an id glides, and a new one fades in.
 
-import { arrange, runs, svg } from "../dom.js";
+import { arrange, runs, same, svg } from "../dom.js";
 import { themed } from "../theme.js";
 
 /** @typedef {{id: string, d?: string, at?: Point, text?: string, style: string, name: string}} Item */
@@ -50,13 +50,24 @@ export function strokes(trace, project) {
 }
 
 /**
+ * A marker where it stands. Its path glides, and not a transform: each transform would cost the
+ * browser a node to sort into layers in every frame, and a chip has a thousand marks.
  * @param {string} symbol
  * @param {number} r
+ * @param {Point} at
  */
-export function outline(symbol, r) {
-  const corners = CORNERS[symbol];
-  if (corners) return `M${corners.map((value) => (value * r).toFixed(1)).join(" ")}Z`;
-  return `M${r} 0A${r} ${r} 0 1 1 ${-r} 0A${r} ${r} 0 1 1 ${r} 0Z`;
+function outline(symbol, r, { x, y }) {
+  const corners = CORNERS[symbol]?.map((value, k) => (value * r + (k % 2 ? y : x)).toFixed(1));
+  if (corners) return `M${corners.join(" ")}Z`;
+  return `M${x + r} ${y}a${r} ${r} 0 1 1 ${-2 * r} 0a${r} ${r} 0 1 1 ${2 * r} 0Z`;
+}
+
+/**
+ * For the same reason, this is not `opacity`.
+ * @param {number} share
+ */
+function faded(share = 1) {
+  return share < 1 ? `;fill-opacity:${share};stroke-opacity:${share}` : "";
 }
 
 /**
@@ -69,7 +80,7 @@ function lines(trace, project) {
   const filled = trace.fill === "toself";
   const dashes = DASHES[dash]?.map((length) => length * Math.max(width, 2.5));
   let style = `fill:${filled ? themed(trace.fillcolor) : "none"};stroke:${themed(color)};`;
-  style += `stroke-width:${width};stroke-dasharray:${dashes ?? "none"};opacity:${trace.opacity ?? 1}`;
+  style += `stroke-width:${width};stroke-dasharray:${dashes ?? "none"}${faded(trace.opacity)}`;
   return strokes(trace, project).map((run, i) => {
     const d = `M${run.map(({ x, y }) => `${x} ${y}`).join("L")}${filled ? "Z" : ""}`;
     return { id: trace.meta?.ids?.[i] ?? d, d, style, name: trace.name };
@@ -79,30 +90,35 @@ function lines(trace, project) {
 /**
  * @param {Trace} trace
  * @param {number} i
+ * @param {Point} at
  */
-function marker(trace, i) {
+function marker(trace, i, at) {
   const { size = 6, color, symbol = "circle", line, opacity = 1 } = trace.marker ?? {};
   const [shape, open] = each(symbol, i).split(/(-open)/);
   const fill = themed(each(color, i) ?? "none");
   const edge = open ? fill : themed(each(line?.color, i) ?? "none");
   let style = `fill:${open ? "none" : fill};stroke:${edge};`;
-  style += `stroke-width:${each(line?.width, i) ?? Number(!!open)};`;
-  style += `opacity:${each(opacity, i) * (trace.opacity ?? 1)}`;
-  return { d: outline(shape, each(size, i) / 2), style };
+  style += `stroke-width:${each(line?.width, i) ?? Number(!!open)}`;
+  style += faded(each(opacity, i) * (trace.opacity ?? 1));
+  return { d: outline(shape, each(size, i) / 2, at), style };
 }
 
 /**
  * @param {Trace} trace
  * @param {number} i
+ * @param {Point} at
  */
-function label(trace, i) {
+function label(trace, i, at) {
   const { size = 13, color = "#1f2430", family } = trace.textfont ?? {};
   const side = each(trace.textposition, i) ?? "";
   const anchor = side.endsWith("right") ? "start" : side.endsWith("left") ? "end" : "middle";
   const lift = side.startsWith("top") ? -0.8 : side.startsWith("bottom") ? 0.8 : 0;
   let style = `fill:${themed(each(color, i))};font-size:${each(size, i)}px;text-anchor:${anchor};`;
-  style += `translate:0 ${lift}em;opacity:${trace.opacity ?? 1};font-family:${family ?? "inherit"}`;
-  return { text: String(each(trace.text, i)), style };
+  style += `font-family:${family ?? "inherit"}${faded(trace.opacity)}`;
+  const [x, y, text] = [at.x, at.y + lift * each(size, i), String(each(trace.text, i))];
+  // Text can glide only by a transform, so only text that has an id gets one.
+  if (!trace.ids) return { text, style, at: { x, y } };
+  return { text, style: `${style};transform:translate(${x}px,${y}px)` };
 }
 
 /**
@@ -116,21 +132,53 @@ function items(trace, project) {
     for (const [i, x] of trace.x.entries()) {
       if (x === null) continue;
       const id = `${mode}/${trace.ids?.[i] ?? [x, trace.y[i]]}`;
-      found.push({ id, at: project(x, trace.y[i]), name: trace.name, ...looks(trace, i) });
+      found.push({ id, name: trace.name, ...looks(trace, i, project(x, trace.y[i])) });
     }
   }
-  return found;
+  return trace.meta?.merge ? merged(found, trace.meta.merge) : found;
+}
+
+/**
+ * One path for each style, which is far quicker to draw. It glides as a whole, or it jumps.
+ * @param {Item[]} found
+ * @param {string} how "glide" or "jump"
+ */
+function merged(found, how) {
+  /** @type {Map<string, Item>} */
+  const paths = new Map();
+  for (const { d, style, name, id } of found.filter(({ d }) => d)) {
+    const path = paths.get(style);
+    if (path) path.d += `${d}`;
+    else if (how === "glide") paths.set(style, { id, name, d, style });
+    else paths.set(style, { id: style, name, d, style: `${style};transition:none` });
+  }
+  return [...paths.values(), ...found.filter(({ d }) => !d)];
+}
+
+/** @type {WeakMap<Trace, {where: string, found: Item[]}>} Most traces last from frame to frame. */
+const known = new WeakMap();
+
+/**
+ * @param {Trace} trace
+ * @param {Project} project
+ */
+function remembered(trace, project) {
+  const where = JSON.stringify([project(0, 0), project(1, 1)]);
+  const before = known.get(trace);
+  const own = before?.where === where ? before : { where, found: items(trace, project) };
+  known.set(trace, own);
+  return own.found;
 }
 
 /**
  * @param {SVGElement} element
- * @param {string} markup
+ * @param {Item} item
  */
-function letter(element, markup) {
+function letter(element, { text: markup = "", at: { x, y } = { x: 0, y: 0 } }) {
   const rows = runs(markup);
   const spans = rows.flatMap((row, n) =>
     row.map(({ text, bold }, k) => {
-      const start = k ? {} : { x: 0, y: `${1.3 * (n - (rows.length - 1) / 2)}em` };
+      const start = k ? {} : { x, y, dy: `${1.3 * (n - (rows.length - 1) / 2)}em` };
       const span = svg("tspan", { ...start, "font-weight": bold ? 700 : 400 });
       return Object.assign(span, { textContent: text });
     }),
@@ -152,14 +200,13 @@ export function makeLayer(name) {
     draw(traces, project) {
       /** @type {typeof drawn} */
       const next = new Map();
-      for (const item of traces.flatMap((trace) => items(trace, project))) {
+      for (const item of traces.flatMap((trace) => remembered(trace, project))) {
         let key = `${item.name}/${item.id}`;
         while (next.has(key)) key += "+";
         const old = drawn.get(key);
         const shape = old?.shape ?? svg(item.d ? "path" : "text", { "data-trace": item.name });
-        if (item.at) item.style += `;transform:translate(${item.at.x}px,${item.at.y}px)`;
         if (item.d && item.d !== old?.item.d) shape.setAttribute("d", item.d);
-        if (item.text !== old?.item.text) letter(shape, item.text ?? "");
+        if (item.text !== old?.item.text || !same(item.at, old?.item.at)) letter(shape, item);
         if (item.style !== old?.item.style) shape.style.cssText = item.style;
         if (!old && drawn.size) shape.classList.add("qs-new");
         next.set(key, { item, shape });

@@ -43,6 +43,7 @@ export function pointing(surface, view, node) {
     return [`e${ends.join("-")}`];
   };
   const point = (/** @type {Point} */ at, reach = 0) => {
+    const [before] = under;
     under = marksAt(surface.marks(), at, reach);
     const keys = keysOf();
     const sentences = keys.flatMap((key) => lights.table[key]?.say ?? []);
@@ -53,7 +54,7 @@ export function pointing(surface, view, node) {
     tip.show(labels, sentences, spot, sentences.length ? element : undefined);
     element.classList.toggle("qs-hand", !!clickable());
     lights.set(keys);
-    glow();
+    if (under[0] !== before) glow();
   };
   const leave = () => {
     [under, last] = [[], null];

@@ -9,6 +9,7 @@ import { Play } from "./play.js";
 import { judge, standing } from "./rules.js";
 import { commentary } from "./words.js";
 
+const REST = 120; // ms
 const HANDS = "Click a placed circuit for its next shape. Drag it off the chip to take it back.";
 const KEYS =
   "Arrows move, R gives the next shape, and Enter places. N is the next circuit, and B the next " +
@@ -78,17 +79,25 @@ function open({ board, level, onward }, view) {
 
   /** @type {unknown[]} */
   let drawn = [];
+  let resting = 0;
   const show = () => {
     const [text, tone] = commentary(play);
     write(sentence, text);
     sentence.className = `qs-commentary qs-${tone}`;
-    const now = [play.seats, play.circuit, play.batch, play.held, play.hint, view.dark];
-    if (now.every((value, i) => value === drawn[i])) return;
+    const { seats, circuit, batch, held, hint } = play;
+    const now = [held, held === null, seats, circuit, batch, hint, view.dark];
+    const changed = now.findLastIndex((value, i) => value !== drawn[i]);
+    if (changed < 0) return;
     drawn = now;
     const seat = play.shown ?? play.seats[play.circuit];
     picture.update({ name: "chip", spec: chipSpec(play) });
-    wires.update({ name: "drawing", spec: wiresSpec(play, seat) });
+    // The wires are the dearest picture, so during a drag they wait for the pointer to rest.
+    const drawWires = () => wires.update({ name: "drawing", spec: wiresSpec(play, seat) });
+    clearTimeout(resting);
+    if (element.matches(".qs-dragging")) resting = setTimeout(drawWires, REST);
+    else drawWires();
     score.show(seat);
+    if (changed === 0) return; // only the piece in hand has moved
     for (const panel of panels) panel.show();
     shape.disabled = !play.shown;
     undo.disabled = !play.history.length && play.held === null;
@@ -96,7 +105,10 @@ function open({ board, level, onward }, view) {
   show();
   picture.element.querySelector(".qs-surface")?.removeAttribute("tabindex");
   wireHands(play, element, chip, cards.cards);
-  const dispose = () => [picture, wires].map((part) => part.dispose?.());
+  const dispose = () => {
+    clearTimeout(resting);
+    for (const part of [picture, wires]) part.dispose?.();
+  };
   return { element, play, show, dispose };
 }
 

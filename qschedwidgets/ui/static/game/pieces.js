@@ -6,6 +6,7 @@ import { makeLayer } from "../draw/layer.js";
 import { halo, inBatch, judge, qubitsOf } from "./rules.js";
 
 const [INK, PAPER, BAD, IDLE] = ["#1f2430", "#fefefe", "#e0442e", "rgba(130,140,160,0.38)"];
+const JUMP = { merge: "jump" };
 
 /**
  * Marks on qubits. Their size is in distances between qubits.
@@ -18,7 +19,7 @@ const [INK, PAPER, BAD, IDLE] = ["#1f2430", "#fefefe", "#e0442e", "rgba(130,140,
 function dots({ at, chip }, name, qubits, marker) {
   const [x, y] = [0, 1].map((k) => qubits.map((q) => at[q][k]));
   const size = marker.size * chip.layout.meta.unit;
-  return { name, mode: "markers", x, y, marker: { ...marker, size } };
+  return { name, mode: "markers", x, y, marker: { ...marker, size }, meta: JUMP };
 }
 
 /**
@@ -50,17 +51,20 @@ function sleeve(board, circuit, layout, looks = {}) {
   const { edge = INK, fill = board.circuits[circuit].colour, rim = 0.05, name = "placed" } = looks;
   const { at, shades } = board;
   const qubits = layout.toSorted((a, b) => at[a][0] - at[b][0] || at[a][1] - at[b][1]);
-  const coupled = (/** @type {number[]} */ pair) =>
-    pair.toSorted((a, b) => a - b).join("-") in shades;
+  const coupled = (/** @type {number[]} */ [a, b]) =>
+    `${a}-${b}` in shades || `${b}-${a}` in shades;
   const pairs = qubits.flatMap((a, i) => qubits.slice(i + 1).map((b) => [a, b])).filter(coupled);
   const ids = (/** @type {unknown[]} */ parts) => parts.map((_, i) => `${circuit}/${i}`);
   /** @type {(name: string, color: string, more: number) => Trace[]} */
   const coat = (name, color, more) => [
     {
       ...lines(board, `${name} bars`, pairs, { color, width: 0.66 + more }),
-      meta: { ids: ids(pairs) },
+      meta: { ids: ids(pairs), merge: "glide" },
     },
-    { ...dots(board, name, qubits, { color, size: 0.94 + more }), ids: ids(qubits) },
+    {
+      ...dots(board, name, qubits, { color, size: 0.94 + more }),
+      ...{ ids: ids(qubits), meta: { merge: "glide" } },
+    },
   ];
   return [...coat(`${name} rim`, edge, rim), ...coat(name, fill, 0)];
 }
@@ -90,6 +94,37 @@ function tag({ at, chip, circuits }, circuit, qubits, text, refused) {
   ];
 }
 
+/** @type {WeakMap<Seat, {halo: number[], under: Trace[], over: Trace[]}>} Seats never change. */
+const settled = new WeakMap();
+
+/** @type {WeakMap<boolean[], Trace>} Over the qubits that none of these free layouts has. */
+const veils = new WeakMap();
+
+/**
+ * @param {Board} board
+ * @param {Set<number>} qubits
+ */
+function outside({ at }, qubits) {
+  return [...at.keys()].filter((q) => !qubits.has(q));
+}
+
+/**
+ * A circuit that is not in hand.
+ * @param {Board} board
+ * @param {number} circuit
+ * @param {Seat} seat
+ */
+function atRest(board, circuit, seat) {
+  const qubits = qubitsOf(board, circuit, seat);
+  const own = settled.get(seat) ?? {
+    halo: halo(board, qubits),
+    under: sleeve(board, circuit, qubits),
+    over: tag(board, circuit, qubits, String(circuit), false),
+  };
+  settled.set(seat, own);
+  return own;
+}
+
 /**
  * The chip with the batch on it, and the selected circuit where it is held.
  * @param {import("./play.js").Play} play
@@ -98,9 +133,13 @@ function tag({ at, chip, circuits }, circuit, qubits, text, refused) {
 export function chipSpec({ board, seats, circuit, batch, shown, held, hint, kind, free }) {
   const others = inBatch(seats, batch).filter(([other]) => other !== circuit);
   const theirs = others.map(([other, seat]) => qubitsOf(board, other, seat));
+  const rest = others.map(([other, seat]) => atRest(board, other, seat));
   const mine = shown ? qubitsOf(board, circuit, shown) : [];
-  const idle = new Set([...theirs, mine].flatMap((qubits) => halo(board, qubits)));
-  const under = [dots(board, "buffer", [...idle], { color: IDLE, size: 1, symbol: "square" })];
+  // Two paths, so that a move redraws only its own part of the chip.
+  const idle = new Set(rest.flatMap((own) => own.halo));
+  const under = [[...idle], halo(board, mine).filter((q) => !idle.has(q))].map((qubits) =>
+    dots(board, "buffer", qubits, { color: IDLE, size: 1, symbol: "square" }),
+  );
   /** @type {Trace[]} */
   const over = [];
   if (hint && hint !== "tip" && hint.seat.batch === batch) {
@@ -113,14 +152,15 @@ export function chipSpec({ board, seats, circuit, batch, shown, held, hint, kind
     under.push(...sleeve(board, hint.circuit, qubitsOf(board, hint.circuit, hint.seat), looks));
   }
   if (kind.cutoff !== null && held !== null) {
-    const open = new Set([...kind.layouts.filter((_, option) => free[option]), ...theirs].flat());
-    const closed = [...board.at.keys()].filter((q) => !open.has(q));
     const dot = { color: PAPER, size: 0.66, opacity: 0.72 };
-    over.push(dots(board, "veil", closed, dot));
+    const open = () => new Set([...kind.layouts.filter((_, i) => free[i]), ...theirs].flat());
+    const veil = veils.get(free) ?? dots(board, "veil", outside(board, open()), dot);
+    veils.set(free, veil);
+    over.push(veil);
   }
-  for (const [i, [other]] of others.entries()) {
-    under.push(...sleeve(board, other, theirs[i]));
-    over.push(...tag(board, other, theirs[i], String(other), false));
+  for (const own of rest) {
+    under.push(...own.under);
+    over.push(...own.over);
   }
   if (shown) {
     const { ok, clashes } = judge(board, seats, circuit, shown);
@@ -202,8 +242,8 @@ export function thumbnail(board) {
   }
   const small = (/** @type {Trace} */ { marker, ...trace }) =>
     trace.name === "qubits"
-      ? { ...trace, mode: "markers", marker: { ...marker, size: 0.45 * unit } }
-      : { ...trace, marker };
+      ? { ...trace, mode: "markers", marker: { ...marker, size: 0.45 * unit }, meta: JUMP }
+      : { ...trace, marker, meta: JUMP };
   chip.draw(data.map(small), projection(layout));
   return {
     element,

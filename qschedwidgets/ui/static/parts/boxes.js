@@ -46,6 +46,11 @@ export const html = (first, view) => {
     return !!picked;
   };
   element.onclick = pick;
+  let scrolled = 0; // noted as it happens, since asking for it would lay the page out
+  const note = (/** @type {Event} */ { target }) => {
+    scrolled = /** @type {Element} */ (target).scrollTop;
+  };
+  element.addEventListener("scroll", note, true);
   onKey(element, (event) => {
     if (event.key === "Enter" || event.key === " ") return pick(event);
     const [all, move] = [rows(), { ArrowUp: -1, ArrowDown: 1 }[event.key]];
@@ -59,7 +64,6 @@ export const html = (first, view) => {
     update(node) {
       if (shown === node.html) return;
       const focused = element.contains(document.activeElement) && document.activeElement;
-      const scrolled = element.querySelector(".qs-table")?.scrollTop;
       shown = node.html;
       element.innerHTML = shown; // escaped in Python
       if (scrolled) element.querySelector(".qs-table")?.scrollTo(0, scrolled);
