@@ -51,6 +51,30 @@ export function arrange(parent, children) {
   }
 }
 
+/**
+ * Makes one element's content like another's, and changes only what differs. That is quicker to
+ * lay out than new elements, and keeps the focus and the scroll.
+ * @param {Element} shown
+ * @param {ParentNode} wanted
+ */
+export function morph(shown, wanted) {
+  const [old, fresh] = [[...shown.childNodes], [...wanted.childNodes]];
+  for (const [i, node] of fresh.entries()) {
+    const own = old[i];
+    if (!own) shown.append(node);
+    else if (own.nodeName !== node.nodeName) own.replaceWith(node);
+    else if (own instanceof Element && node instanceof Element) {
+      for (const name of new Set([...own.getAttributeNames(), ...node.getAttributeNames()])) {
+        const value = node.getAttribute(name);
+        if (value === null) own.removeAttribute(name);
+        else if (value !== own.getAttribute(name)) own.setAttribute(name, value);
+      }
+      morph(own, node);
+    } else if (own.nodeValue !== node.nodeValue) own.nodeValue = node.nodeValue;
+  }
+  for (const spare of old.slice(fresh.length)) spare.remove();
+}
+
 /** @type {Record<string, string>} */
 const ENTITIES = { "&lt;": "<", "&gt;": ">", "&amp;": "&", "&#36;": "$", "&nbsp;": "\u00a0" };
 

@@ -15,6 +15,8 @@ interface Sending {
   quiet?: boolean;
   /** It replaces a message of the same name that is still waiting, as a `set` always does. */
   latest?: boolean;
+  /** It can wait a moment. */
+  later?: boolean;
 }
 
 /** Where pages come from: a kernel, or a recording. */

@@ -51,10 +51,10 @@ export function pointing(surface, view, node) {
     const box = surface.glow.getBoundingClientRect();
     const { scale } = located(surface, { clientX: 0, clientY: 0 });
     const spot = { x: box.x + at.x / scale, y: box.y + at.y / scale };
-    tip.show(labels, sentences, spot, sentences.length ? element : undefined);
     element.classList.toggle("qs-hand", !!clickable());
     lights.set(keys);
     if (under[0] !== before) glow();
+    tip.show(labels, sentences, spot, sentences.length ? element : undefined); // last: it measures
   };
   const leave = () => {
     [under, last] = [[], null];

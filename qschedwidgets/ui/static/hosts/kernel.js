@@ -72,8 +72,9 @@ export function kernelHost(display, wire, plotly) {
     live: true,
     send: (message, how = {}) => outbox.post({ ...message, scope }, how),
     go(step) {
+      const known = !!frame(step);
       ahead = step;
-      outbox.post({ set: "step", value: step, scope }, { quiet: !!frame(step) });
+      outbox.post({ set: "step", value: step, scope }, { quiet: known, later: known });
       draw();
     },
     waiting: () => !outbox.empty() || !!now.state.status.stage,

@@ -1,6 +1,7 @@
 // Messages to Python. One is in flight at a time, so a slow kernel builds no backlog.
 
 const PATIENCE = 2500; // ms of silence, after which the user is told why
+const LATER = 80; // ms, for the browser to draw before the kernel takes the processor
 const GONE = "The kernel has gone, and this needs Python. Run this cell again.";
 const BUSY = "Python is busy. This will be done as soon as it is free.";
 const SILENT = "Python has not answered. If the kernel has gone, run this cell again.";
@@ -64,7 +65,8 @@ export function makeOutbox(wire, display) {
         if (wire.comm_live === false) display.notice(GONE);
         watch();
       }
-      flush();
+      if (how.later) setTimeout(flush, LATER);
+      else flush();
     },
     /** @param {Record<string, number>} heard the last message that Python dealt with, by view */
     answered(heard) {

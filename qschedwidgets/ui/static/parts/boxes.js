@@ -1,6 +1,6 @@
 // Parts that hold things: other parts, HTML, or the table of links.
 
-import { arrange, make } from "../dom.js";
+import { arrange, make, morph } from "../dom.js";
 import { onKey } from "../keys.js";
 
 /** @type {Builder} */
@@ -46,11 +46,6 @@ export const html = (first, view) => {
     return !!picked;
   };
   element.onclick = pick;
-  let scrolled = 0; // noted as it happens, since asking for it would lay the page out
-  const note = (/** @type {Event} */ { target }) => {
-    scrolled = /** @type {Element} */ (target).scrollTop;
-  };
-  element.addEventListener("scroll", note, true);
   onKey(element, (event) => {
     if (event.key === "Enter" || event.key === " ") return pick(event);
     const [all, move] = [rows(), { ArrowUp: -1, ArrowDown: 1 }[event.key]];
@@ -63,13 +58,10 @@ export const html = (first, view) => {
     element,
     update(node) {
       if (shown === node.html) return;
-      const focused = element.contains(document.activeElement) && document.activeElement;
+      const focused = element.contains(document.activeElement);
       shown = node.html;
-      element.innerHTML = shown; // escaped in Python
-      if (scrolled) element.querySelector(".qs-table")?.scrollTo(0, scrolled);
-      if (!focused) return;
-      const again = rows().find((row) => row.dataset.key === focused.getAttribute("data-key"));
-      (again ?? view.root).focus({ preventScroll: true });
+      morph(element, make("template", "", { innerHTML: shown }).content); // escaped in Python
+      if (focused && !element.contains(document.activeElement)) view.root.focus();
     },
   };
 };
