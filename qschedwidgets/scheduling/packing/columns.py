@@ -22,7 +22,7 @@ from ..layouts.candidates import Candidates, Packing
 from .pricing import Column, Pricer, Sorts, highs
 
 # Beyond these sizes a round takes seconds, and hundreds of rounds are needed.
-_MOST_SORTS, _MOST_CANDIDATES = 64, 20_000
+_MOST_SORTS, _MOST_CANDIDATES = 64, 8_000
 _ROUNDS, _SEARCHES = 120, 12  # of guessing, and of asking HiGHS for the very best batch
 _DIVE_ROUNDS = 8  # after each rounding
 
