@@ -143,7 +143,7 @@ class ExerciseView(Following):
         if question.kind == "code":
             waiting = hint(
                 "Not answered yet. Write the function in its notebook cell, and make it return "
-                "its result."
+                "its result, not print it."
             )
             return None if self._verdict or self._record.solved else waiting
         return controls(

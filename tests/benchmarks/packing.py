@@ -122,9 +122,11 @@ def peers():
             check_plan(plan, count)
             values, goal = plan_successes(plan), ("", "")
             if most:
-                goal = targets[most], verdict(mean(values) >= targets[most])
+                quick = count > 30 or ratio < 2
+                goal = f"{targets[most]}{', 2x' * (count == 30)}"
+                goal = goal, verdict(quick and mean(values) >= targets[most])
             elif count == 300:
-                goal = "2x", verdict(ratio <= 2)
+                goal = "1x", verdict(ratio < 1)
             name = f"ours, `max_batches={most}`" if most else "ours, defaults"
             yield name, *figures(len(plan.batches), values, ratio), *goal
 

@@ -82,6 +82,8 @@ def hard_shapes():
         goal = "1 GB", verdict(peak < 1000)
         if title.startswith("ILP"):
             goal = "10 s", verdict(seconds <= 10)
+        elif title.startswith("3,000"):
+            goal = "3% above, 30 s", verdict(batches <= 1.03 * bound and seconds <= 30)
         elif title.startswith("mixed-3000"):
             ratio = seconds / times[0]
             goal = (

@@ -75,7 +75,10 @@ def jupyterlab(browser, home):
     command = [sys.executable, "-m", "qschedwidgets", "lab", str(lab.folder), "--no-browser"]
     command += ["--allow-root", "--ip=127.0.0.1", f"--port={lab.port}", "--expose-app-in-browser"]
     with serving([*command, f"--IdentityProvider.token={lab.token}"], Path(home), lab.port):
-        yield lab
+        try:
+            yield lab
+        finally:
+            lab.close()  # the server does not stop while a page holds on to it
 
 
 class Lab:
