@@ -28,7 +28,7 @@ def reduced(image):
 
 def stills(lab):
     for name in [*LESSONS, "workbench.ipynb"]:
-        lab.open(name, height=1400, width=1080)
+        lab.open(name, height=1400, width=1080, reduced_motion="reduce")
         for position, cell in enumerate(read(name).cells):
             if cell.cell_type == "code":
                 lab.run_cell(position)

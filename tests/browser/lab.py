@@ -65,7 +65,10 @@ def serving(command, home, port):
         yield
     finally:
         server.terminate()
-        server.wait(30)
+        try:
+            server.wait(30)
+        except subprocess.TimeoutExpired:
+            server.kill()  # a late request can leave Jupyter a thread that never ends
 
 
 @contextmanager
@@ -78,7 +81,7 @@ def jupyterlab(browser, home):
         try:
             yield lab
         finally:
-            lab.close()  # the server does not stop while a page holds on to it
+            lab.close()
 
 
 class Lab:
