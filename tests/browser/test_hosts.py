@@ -1,5 +1,6 @@
 """No dead widgets: after a restart or a reload, in a box, in other hosts, on a busy machine."""
 
+import re
 import sys
 
 import pytest
@@ -26,7 +27,8 @@ def test_without_its_kernel_a_widget_steps_and_says_what_it_cannot_do(lab, show,
     widget.shows("The boundary is")
     expect(widget.root.locator(".qs-notice")).to_be_hidden()
     widget.press("Clear the chip")
-    widget.shows("The kernel has gone, and this needs Python. Run this cell again.", ".qs-notice")
+    # An older host does not let us see its kernel, and then the notice says "if".
+    widget.shows(re.compile("kernel has gone.* run this cell again", re.IGNORECASE), ".qs-notice")
 
 
 def test_two_views_a_reload_and_the_dark_theme(lab, show):
