@@ -39,7 +39,16 @@ if (matchMedia("(prefers-color-scheme: dark)").matches) document.body.classList.
 <footer>Every picture here was recorded from the real scheduler. To change the code, or to have
 your answers kept and marked, use <a href="{notebook}">the notebook</a>.{how}</footer>
 <script src="shared/widgets.js"></script>
-<script src="shared/plotly.js" async></script>
+<script>
+// plotly.js holds the page up while it starts, so it waits until every widget is on screen.
+(function whenShown() {{
+  if (document.querySelector("[data-notebook]:not(:has([data-widget]))")) setTimeout(whenShown, 50);
+  else setTimeout(() => {{
+    const script = Object.assign(document.createElement("script"), {{ src: "shared/plotly.js" }});
+    document.body.append(script);
+  }}, 300);
+}})();
+</script>
 </body></html>
 """)
 _LOCALLY = Markup(
