@@ -78,7 +78,7 @@ def words(
 def flat(name: str, lines: Mapping[str, Ends], ink: str, width: float, dash: str = "solid") -> Spec:
     """Lines with square ends, each of which glides to where the line of its name is next."""
     trace = segments(name, lines.values(), ink, width, dash)
-    return trace | {"meta": {"ids": [f"{name}/{key}" for key in lines], "cap": "butt"}}
+    return trace | {"meta": {"ids": [f"{name}/{key}" for key in lines]}}
 
 
 def bit_trace(bits: Sequence[Bit]) -> Spec:

@@ -14,13 +14,13 @@ from ..base.progress import Progress, reporting, silent
 from .layouts.candidates import Candidates, Choice, Packing
 from .layouts.scoring import CostFunction
 from .layouts.workload import Workload, as_circuits, prepare
-from .packing.bound import Bound, at_least, lower_bound
+from .packing.bound import Bound, at_least, lower_bound, zone_worth
 from .packing.columns import Columns, suits
 from .packing.greedy import greedy_batches
 from .packing.ilp import ilp_batches
 from .packing.pricing import Sorts
 from .packing.search import Search, first_fit
-from .packing.shots import TRIES, Demand, burden, by_columns, shares, zone_worth
+from .packing.shots import TRIES, Demand, burden, by_columns, shares
 from .plan import Batch, Placement, Plan
 from .settings import Settings
 from .stages.steps import last

@@ -21,7 +21,7 @@ from .running import lesson_html
 from .text import code_css
 
 _MARK = ".qschedwidgets-site"  # says that a folder's pages are ours to replace
-_MOST_WORKERS = 4  # each takes about 400 MB
+_MOST_WORKERS = 4  # to limit the memory that a build takes
 
 _PAGE = Markup("""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>{title}</title>

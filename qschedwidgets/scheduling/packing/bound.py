@@ -22,7 +22,7 @@ from ..layouts.candidates import Candidates
 from .pricing import Sorts
 
 _GROUPS = 64  # with more kinds than this, several share a row of the program
-_ROUNDS = 60  # a net: the usual workloads settle in under twenty
+_ROUNDS = 60  # a safety net: the bound holds after any round
 
 
 def at_least(bound: float) -> int:
@@ -56,6 +56,11 @@ def pay(masks: Ints, prices: Floats) -> Floats:
 
 
 _BITS = np.arange(256)[:, None] >> np.arange(8) & 1
+
+
+def zone_worth(candidates: Candidates, bound: Bound) -> Floats:
+    """The least that a placement of each kind pays for its zones."""
+    return np.array([pay(kind.masks, bound.prices).min() for kind in candidates.kinds])
 
 
 def lower_bound(

@@ -18,7 +18,7 @@ from ...base.progress import Progress, silent
 from ...base.words import listed, named_qubits
 from ..layouts.candidates import Candidates, Packing
 from ..stages.steps import Step
-from .bound import Bound, at_least, lower_bound, pay
+from .bound import Bound, at_least, lower_bound, pay, zone_worth
 from .columns import Columns, Relaxed, suits
 from .exact import exact_packing
 from .greedy import greedy_batches
@@ -71,7 +71,8 @@ class SearchStep(Step):
 
 def first_fit(candidates: Candidates, bound: Bound, seed: int) -> Table:
     """A valid plan, quickly: the circuits that need most scarce room choose first."""
-    paid = [pay(kind.masks, _worth(bound)) for kind in candidates.kinds]
+    worth = _worth(bound)
+    paid = [pay(kind.masks, worth) for kind in candidates.kinds]
     table = Table(candidates, menus(candidates, paid, _WEIGHT / 2), [[]], SOLID, seed)
     need = [round(float(each.min()), 9) for each in paid]
     for _ in range(bound.batches - 1):
@@ -255,7 +256,7 @@ class Search:
         """Follow greedy for as long as it could still do as well."""
         candidates, load = self.candidates, bound.load
         packing: Packing = []
-        need = [pay(kind.masks, bound.prices).min() for kind in candidates.kinds]
+        need = zone_worth(candidates, bound)
         for batch in greedy_batches(candidates):
             self.progress("Comparing with greedy", len(packing), len(self.best))
             packing.append(batch)

@@ -18,7 +18,7 @@ import numpy as np
 from ...base import limits
 from ...base.arrays import Floats, Ints
 from ..layouts.candidates import Candidates, Packing
-from .bound import Bound, at_least, pay
+from .bound import Bound, at_least, zone_worth
 from .columns import Columns
 from .pricing import Column
 
@@ -115,11 +115,6 @@ class Demand:
             found.append((shots, need))
             shots -= 1
         return sorted(found, key=lambda option: burden(*option))
-
-
-def zone_worth(candidates: Candidates, bound: Bound) -> Floats:
-    """The least that a placement of each kind pays for its zones."""
-    return np.array([pay(kind.masks, bound.prices).min() for kind in candidates.kinds])
 
 
 def by_columns(demand: Demand, bound: Bound, columns: Columns) -> tuple[int, Packing, float]:
