@@ -18,11 +18,26 @@ def walk(
     """The name, qubits and number of runs of every operation, inside control flow too."""
     index = dict(zip(circuit.qubits, wires or range(circuit.num_qubits), strict=True))
     for item in circuit.data:
-        qubits = tuple([index[qubit] for qubit in item.qubits])
+        own = item.qubits
+        qubits = (index[own[0]],) if len(own) == 1 else tuple([index[qubit] for qubit in own])
         yield item.name, qubits, times
         if item.is_control_flow():
             for block in item.operation.blocks:
                 yield from walk(block, qubits, times * repeats(item.operation))
+
+
+def depth(circuit: QuantumCircuit) -> int:
+    """The same as `circuit.depth()`, which is slow because it makes an object of every gate."""
+    if circuit.has_control_flow_op() or "store" in circuit.count_ops():  # these have hidden wires
+        return int(circuit.depth())
+    level = dict.fromkeys([*circuit.qubits, *circuit.clbits], 0)
+    for item in circuit.data:
+        wires, step = item.qubits + item.clbits, not item.is_directive()
+        if len(wires) == 1:
+            level[wires[0]] += step
+        elif wires:
+            level.update(dict.fromkeys(wires, max([level[wire] for wire in wires]) + step))
+    return max(level.values(), default=0)
 
 
 def active_qubits(circuit: QuantumCircuit) -> list[Qubit]:

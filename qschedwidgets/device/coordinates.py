@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations
 
 import numpy as np
 
@@ -48,11 +47,9 @@ def ibm_couplers(num_qubits: int, known: Iterable[Pair]) -> set[Pair]:
     Calibrations sometimes leave dead couplers out, but crosstalk still crosses them.
     """
     cells = _ibm_cells(num_qubits)
-    whole = {
-        (a, b)
-        for a, b in combinations(range(len(cells)), 2)
-        if abs(cells[a][0] - cells[b][0]) + abs(cells[a][1] - cells[b][1]) == 1
-    }
+    qubit = {cell: q for q, cell in enumerate(cells)}
+    beside = ((q, qubit.get(to)) for (x, y), q in qubit.items() for to in ((x + 1, y), (x, y + 1)))
+    whole = {(min(a, b), max(a, b)) for a, b in beside if b is not None}
     given = set(known)
     return whole if given <= whole and len(given) >= 0.8 * len(whole) else set()
 

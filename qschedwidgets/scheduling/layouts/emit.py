@@ -7,45 +7,43 @@ from functools import cache
 
 from qiskit import QuantumCircuit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
+from qiskit.dagcircuit import DAGCircuit
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Target
-from qiskit.transpiler.passes import GateDirection, Optimize1qGatesDecomposition
+from qiskit.transpiler.passes import GateDirection, GatesInBasis, Optimize1qGatesDecomposition
 
 from ...base.errors import QSchedError, reason
 from ...circuits.guards import repeats
-from ...circuits.wires import walk
 from ...device.model import Device
 from .fractional import folded
 from .idling import delay_seconds
 from .passes import translator
 from .routed import Routed
 
-_ALWAYS = ("barrier", "store")
 
-
-def _runs(circuit: QuantumCircuit, target: Target, qubits: Sequence[int] | None = None) -> bool:
-    used = {(name, where) for name, where, _ in walk(circuit, qubits) if name not in _ALWAYS}
-    return all(target.instruction_supported(name, where) for name, where in used)
+def _runs(dag: DAGCircuit, target: Target) -> bool:
+    check = GatesInBasis(target=target)
+    check.run(dag)
+    return bool(check.property_set["all_gates_in_basis"])
 
 
 def fit(routed: Routed, device: Device, qubits: Sequence[int], who: str) -> QuantumCircuit:
     """The circuit with each two-qubit gate as its coupler runs it. Qubit i stays `qubits[i]`."""
-    circuit = folded(routed.circuit, device, qubits)
-    if _runs(circuit, device.target, qubits):
+    circuit, target = folded(routed.circuit, device, qubits), device.subtarget(qubits)
+    if _runs(dag := circuit_to_dag(circuit), target):
         return circuit.copy()
-    target = device.subtarget(qubits)
     try:
         if len(device.coupler_gates) == 1:
-            turned = GateDirection(None, target).run(circuit_to_dag(circuit))
+            dag = GateDirection(None, target).run(dag)
         else:
-            turned = circuit_to_dag(_pair_by_pair(circuit, device, qubits))
+            dag = circuit_to_dag(_pair_by_pair(circuit, device, qubits))
         if routed.optimize:
-            turned = Optimize1qGatesDecomposition(target=target).run(turned)
-        fitted = dag_to_circuit(turned)
-        if not _runs(fitted, target):
+            dag = Optimize1qGatesDecomposition(target=target).run(dag)
+        fitted = dag_to_circuit(dag, copy_operations=False)
+        if not _runs(dag, target):
             fitted = translator(target, routed.optimize).run(fitted)
-        if not _runs(fitted, target):
-            raise QiskitError("some gate is not offered there")
+            if not _runs(circuit_to_dag(fitted), target):
+                raise QiskitError("some gate is not offered there")
     except QiskitError as error:
         raise QSchedError(
             f"{who} cannot run on qubits {list(qubits)} of {device.name}: {reason(error)}."

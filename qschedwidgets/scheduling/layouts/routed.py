@@ -10,7 +10,7 @@ from functools import cached_property
 import rustworkx as rx
 from qiskit import QuantumCircuit
 
-from ...circuits.wires import walk
+from ...circuits.wires import depth, walk
 from ...device.model import CONTROL_FLOW, COUPLER
 
 Edges = tuple[tuple[int, int], ...]
@@ -63,7 +63,7 @@ class Routed:
     @cached_property
     def area(self) -> int:
         """Qubits times depth."""
-        return self.width * max(1, int(self.circuit.depth()))
+        return self.width * max(1, depth(self.circuit))
 
     @property
     def measures(self) -> bool:

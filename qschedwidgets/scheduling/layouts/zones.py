@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from ...base.arrays import Bools, Ints
+from ...base.arrays import Bools, Floats, Ints
 from ...device.model import Device
 
 
@@ -54,3 +55,13 @@ class Zones:
         """Masks as rows of flags, one flag for each zone."""
         flat = np.ascontiguousarray(masks).view(np.uint8)
         return np.unpackbits(flat, axis=-1, count=len(self), bitorder="little").view(bool)
+
+
+def as_matrix(flags: Bools, last: Floats) -> sparse.csc_array:
+    """Rows of flags as a sparse matrix, with one more column that holds `last`."""
+    count, width = flags.shape
+    zone, row = np.divmod(np.flatnonzero(flags.T), count)
+    starts = np.append(np.searchsorted(zone, np.arange(width + 1)), len(row) + count)
+    rows = np.append(row, np.arange(count)).astype(np.int32)
+    values = np.append(np.ones(len(row)), last)
+    return sparse.csc_array((values, rows, starts.astype(np.int32)), (count, width + 1))

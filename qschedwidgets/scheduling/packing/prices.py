@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.arrays import Floats
 from ..layouts.candidates import Candidates
-from .bound import pay
+from ..layouts.zones import as_matrix
 
 _ROUNDS = 60
 
@@ -25,13 +25,15 @@ def scarcity(candidates: Candidates, batches: int, known_cost: float) -> Floats:
     sizes = [len(k) for k in kept]
     starts = np.cumsum([0, *sizes[:-1]])
 
+    flags = zones.unpack(masks)
+    bill = as_matrix(flags, costs).tocsr()
     prices = best = np.zeros(len(zones))
     best_value, stride = -np.inf, 1.0
     for _ in range(_ROUNDS):
-        charges = np.round(costs + pay(masks, prices), 10)
+        charges = np.round(bill @ np.append(prices, 1), 10)
         least = np.minimum.reduceat(charges, starts)
         ties = np.flatnonzero(charges == np.repeat(least, sizes))
-        chosen = zones.unpack(masks[ties[np.searchsorted(ties, starts)]])
+        chosen = flags[ties[np.searchsorted(ties, starts)]]
         value = float((least * counts).sum() - batches * prices.sum())
         if value > best_value:
             best_value, best = value, prices

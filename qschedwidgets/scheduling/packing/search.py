@@ -170,7 +170,10 @@ class Search:
         zones = self.candidates.zones.qubits
         numbers = [b for b, members in enumerate(table.members) if members]
         clashes = tuple(
-            (numbers.index(b), tuple(np.flatnonzero(zones[table.load[b] > 1].any(axis=0)).tolist()))
+            (
+                numbers.index(b),
+                tuple(np.flatnonzero(zones[table.load[:, b] > 1].any(axis=0)).tolist()),
+            )
             for b in sorted(table.crowded)
         )
         return SearchStep(line, text, line == 4, table.packing(), self.bound, (), mover, clashes)
@@ -180,7 +183,7 @@ class Search:
         worth = np.round(1000 * _worth(bound)).astype(int)
         narrate, first = self.count <= _NARRATED_CIRCUITS, len(self.best)
         while self._too_many() and not self._late():
-            lightest = int((table.load @ worth).argmin())
+            lightest = int((worth @ table.load).argmin())
             evicted = table.close_batch(lightest)
             for circuit in evicted:
                 table.place(circuit)

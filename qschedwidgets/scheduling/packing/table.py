@@ -2,7 +2,8 @@
 
 Circuits may overlap while they negotiate. Each cell has a weight, which a circuit pays for every
 other circuit that is there. A cell that stays crowded gets heavier, until someone finds a dearer
-layout or another batch worth moving to. All sums are integers, so one seed gives one answer.
+layout or another batch worth moving to. All sums are of whole numbers, so one seed gives
+one answer. They are held as floats, which multiply faster and are exact at these sizes.
 """
 
 from __future__ import annotations
@@ -12,11 +13,10 @@ from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
-from scipy import sparse
 
-from ...base.arrays import Floats, Ints
+from ...base.arrays import Floats, Ints, members
 from ..layouts.candidates import Candidates, Choice, Kind, Packing
-from ..layouts.zones import Zones
+from ..layouts.zones import Zones, as_matrix
 
 _WINDOW = 48  # batches that one move looks at, so that a move's time does not grow with the plan
 _HEAVIEST = 2**30  # so that no sum of weights can overflow, or outweigh SOLID
@@ -28,22 +28,20 @@ SOLID = 2**40
 
 
 class Menu:
-    """The candidates that one kind of circuit chooses from, and what each costs it."""
+    """The candidates that one kind of circuit chooses from, and what each costs it.
+
+    `bill`, times the zones' prices with a 1 after them, gives what each item pays in all.
+    """
 
     def __init__(self, zones: Zones, kind: Kind, options: Ints, base: Floats) -> None:
         self.options: list[int] = options.tolist()
         self.masks = kind.masks[options]
-        self.base = np.round(np.minimum(base, _HEAVIEST)).astype(np.int64)[:, None]
-        self.touch = sparse.csr_array(zones.unpack(self.masks), dtype=np.int64)
-        self._starts: Ints = self.touch.indptr
-        self._zones: Ints = self.touch.indices.astype(np.intp)
-
-    def zones(self, item: int) -> Ints:
-        """The zones that an item touches."""
-        return self._zones[self._starts[item] : self._starts[item + 1]]
+        self.base = np.round(np.minimum(base, _HEAVIEST))
+        self.flags = zones.unpack(self.masks)
+        self.bill = as_matrix(self.flags, self.base)
 
     def bits(self, item: int) -> int:
-        """The same, as a set of bits."""
+        """The zones that an item touches, as a set of bits."""
         return int.from_bytes(self.masks[item].tobytes(), "little")
 
 
@@ -71,7 +69,7 @@ def menus(
 
 
 class Table:
-    """Where every circuit is, and how crowded and how heavy each cell is."""
+    """Where every circuit is, and each cell's `load` and `weight`, by zone and then by batch."""
 
     def __init__(
         self,
@@ -84,8 +82,9 @@ class Table:
         self.menu = {circuit: menus[k] for circuit, k in candidates.kind_of.items()}
         self.mates = candidates.mates
         self.random = random.Random(seed).random  # the one method that Python keeps stable
-        self.load = np.zeros((len(packing), len(candidates.zones)), dtype=np.int64)
+        self.load = np.zeros((len(candidates.zones), len(packing)))
         self.weight = np.full_like(self.load, weight)
+        self._prices = np.ones((len(candidates.zones) + 1, 0))  # kept, as making it takes time
         self.members: list[dict[int, int]] = [{} for _ in packing]  # circuit -> its zones' bits
         self.where: dict[int, tuple[int, int]] = {}  # circuit -> batch, item
         self.crowded: dict[int, int] = {}  # batch -> the bits of its crowded zones
@@ -98,9 +97,9 @@ class Table:
     def packing(self) -> Packing:
         """The batches that hold something."""
         return [
-            [(c, self.menu[c].options[self.where[c][1]]) for c in sorted(members)]
-            for members in self.members
-            if members
+            [(c, self.menu[c].options[self.where[c][1]]) for c in sorted(own)]
+            for own in self.members
+            if own
         ]
 
     def put(self, circuit: int, batch: int, item: int) -> None:
@@ -108,14 +107,14 @@ class Table:
         menu = self.menu[circuit]
         self.where[circuit] = batch, item
         self.members[batch][circuit] = menu.bits(item)
-        self.load[batch][menu.zones(item)] += 1
+        self.load[:, batch] += menu.flags[item]
         self._survey(batch)
 
     def lift(self, circuit: int) -> tuple[int, int]:
         """Take a circuit off the table. Returns where it was."""
         batch, item = self.where.pop(circuit)
         del self.members[batch][circuit]
-        self.load[batch][self.menu[circuit].zones(item)] -= 1
+        self.load[:, batch] -= self.menu[circuit].flags[item]
         if batch in self.crowded:
             self._survey(batch)
         return batch, item
@@ -130,31 +129,45 @@ class Table:
         else:
             self.crowded.pop(batch, None)
 
+    def _paid(self, circuit: int, batches: Ints | None = None) -> Floats:
+        """What a lifted circuit would pay: a row for each item, and a column for each batch."""
+        load, weight = self.load, self.weight
+        if batches is not None:
+            load, weight = load.take(batches, axis=1), weight.take(batches, axis=1)
+        if self._prices.shape[1] != load.shape[1]:
+            self._prices = np.ones((len(load) + 1, load.shape[1]))
+        np.multiply(load, weight, self._prices[:-1])
+        paid: Floats = self.menu[circuit].bill @ self._prices
+        return paid
+
     def cheapest(self, circuit: int, home: int | None = None) -> tuple[int, int]:
         """The batch and item where a lifted circuit pays least. `home` is always looked at."""
         self.moves += 1
-        count, menu = len(self.load), self.menu[circuit]
+        count = len(self.members)
         first = int(self.random() * count)  # so that ties do not all go to one batch
-        batches = np.arange(first, first + min(count, _WINDOW)) % count
-        if count > _WINDOW and home is not None:
-            batches[-1] = home
-        paid = menu.touch @ np.ascontiguousarray((self.load[batches] * self.weight[batches]).T)
-        paid += menu.base
-        item, column = divmod(int(paid.argmin()), len(batches))
-        return int(batches[column]), item
+        if count > _WINDOW:
+            batches = np.arange(first, first + _WINDOW) % count
+            if home is not None:
+                batches[-1] = home
+            item, column = divmod(int(self._paid(circuit, batches).argmin()), _WINDOW)
+            return int(batches[column]), item
+        paid = self._paid(circuit)
+        item, batch = divmod(int(paid.argmin()), count)
+        later = first + int(paid[item, first:].argmin()) if first > batch else batch
+        return (later if paid.item(item, later) == paid.item(item, batch) else batch), item
 
     def place(self, circuit: int, home: int | None = None) -> None:
         """Put a circuit where it pays least. Those tied to it come too, wherever they were."""
         if circuit not in self.mates:
             self.put(circuit, *self.cheapest(circuit, home))
             return
-        mates, menu = self.mates[circuit], self.menu[circuit]
+        mates, count = self.mates[circuit], len(self.members)
         for mate in mates:
             if mate in self.where:
                 self.lift(mate)
         self.moves += len(mates)
-        batches = np.roll(np.arange(len(self.load)), int(self.random() * len(self.load)))
-        paid = menu.touch @ np.ascontiguousarray((self.load * self.weight)[batches].T) + menu.base
+        batches = np.roll(np.arange(count), int(self.random() * count))
+        paid = self._paid(circuit, batches)
         item = int(np.sort(paid, axis=1)[:, : len(mates)].sum(axis=1).argmin())
         for mate, batch in zip(mates, batches[np.argsort(paid[item], kind="stable")], strict=False):
             self.put(mate, int(batch), item)
@@ -182,28 +195,25 @@ class Table:
             rivals = [circuit for circuit, bits in self.members[batch].items() if bits & clash]
             circuit = rivals[int(self.random() * len(rivals))]
             self.move(circuit)
-            batch, item = self.where[circuit]
-            if batch in self.crowded:
-                zones = self.menu[circuit].zones(item)
-                zones = zones[self.load[batch][zones] > 1]
-                weights = self.weight[batch]
-                weights[zones] = np.minimum(weights[zones] + rise, _HEAVIEST)
+            batch = self.where[circuit][0]
+            for zone in members(self.members[batch][circuit] & self.crowded.get(batch, 0)):
+                self.weight[zone, batch] = min(self.weight.item(zone, batch) + rise, _HEAVIEST)
         return not self.crowded
 
     def forget(self, keep: float, least: int) -> None:
         """Lighten all cells, so that old quarrels fade."""
-        self.weight[:] = least + (self.weight - least) * keep
+        self.weight[:] = np.floor(least + (self.weight - least) * keep)
 
     def add_batch(self) -> int:
         """Open an empty batch, and return its number."""
-        self.load = np.pad(self.load, ((0, 1), (0, 0)))
-        self.weight = np.pad(self.weight, ((0, 1), (0, 0)), constant_values=SOLID)
+        self.load = np.pad(self.load, ((0, 0), (0, 1)))
+        self.weight = np.pad(self.weight, ((0, 0), (0, 1)), constant_values=SOLID)
         self.members.append({})
         return len(self.members) - 1
 
     def close_batch(self, batch: int) -> list[int]:
         """Remove a batch from a table with no overlaps. Returns its circuits, now lifted."""
         circuits = list(self.members.pop(batch))
-        self.load, self.weight = np.delete(self.load, batch, 0), np.delete(self.weight, batch, 0)
+        self.load, self.weight = np.delete(self.load, batch, 1), np.delete(self.weight, batch, 1)
         self.where = {c: (b - (b > batch), i) for c, (b, i) in self.where.items() if b != batch}
         return circuits
