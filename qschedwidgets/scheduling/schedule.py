@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,14 +18,14 @@ from .packing.bound import Bound, at_least, lower_bound, zone_worth
 from .packing.columns import Columns, suits
 from .packing.greedy import greedy_batches
 from .packing.ilp import ilp_batches
-from .packing.pricing import Sorts
 from .packing.search import Search, first_fit
 from .packing.shots import TRIES, Demand, burden, by_columns, shares
+from .packing.sorts import sorts_of
 from .plan import Batch, Placement, Plan
 from .settings import Settings
 from .stages.steps import last
 
-_LADDER = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4, None)
+_LADDER = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4)
 
 
 def schedule(
@@ -215,7 +215,7 @@ def _by_shots(demand: Demand, settings: Settings, deadline: float, progress: Pro
     """The fewest executions."""
     candidates = demand.candidates
     bound = lower_bound(candidates, progress, deadline, demand.of_kinds)
-    if settings.method == "auto" and suits(sorts := Sorts(candidates)):
+    if settings.method == "auto" and suits(sorts := sorts_of(candidates)):
         columns = Columns(sorts, settings.seed, deadline, progress)
         shots, packing, least = by_columns(demand, bound, columns)
         search = Search(demand.cut(shots)[0], settings.seed, None, deadline, progress)
@@ -275,20 +275,24 @@ def _within(
     The search weighs all layouts at once, unless everyone can have their best. The paper's methods
     have no such dial, so they get the least epsilon on a ladder that is enough.
     """
-    everything = workload.candidates(settings.buffer)
-    prices = lower_bound(everything, progress, deadline, against=len(workload))
-    bound = prices.batches
-    auto = settings.method == "auto"
-    fewest, late = len(workload), False
-    for epsilon in (None,) if bound > most else (0.0, None) if auto else _LADDER:
-        candidates = everything
-        if epsilon is not None:
-            candidates = workload.candidates(settings.buffer, epsilon)
-            if lower_bound(candidates, progress, deadline, against=most).batches > most:
-                continue
-        enough = (most, prices) if epsilon is None else (None, None)
-        answer = _pack(candidates, settings, deadline, progress, *enough)
-        bound = max(bound, answer.bound) if epsilon is None else bound
+    everything, auto = workload.candidates(settings.buffer), settings.method == "auto"
+    # A bound that has reached `most` needs refining only if no such plan turns up.
+    rough = lower_bound(everything, progress, deadline, against=most - 1)
+
+    def attempts() -> Iterator[tuple[Candidates, Bound | None]]:
+        if rough.batches <= most:
+            for epsilon in (0.0,) if auto else _LADDER:
+                some = workload.candidates(settings.buffer, epsilon)
+                if lower_bound(some, progress, deadline, against=most).batches <= most:
+                    yield some, None
+            yield everything, rough
+        if rough.batches > most or (auto and rough.batches == most):
+            yield everything, lower_bound(everything, progress, deadline, against=len(workload))
+
+    bound, fewest, late = rough.batches, len(workload), False
+    for candidates, prices in attempts():
+        answer = _pack(candidates, settings, deadline, progress, most if prices else None, prices)
+        bound = max(bound, answer.bound) if prices else bound
         fewest, late = min(fewest, len(answer.packing)), late or answer.timed_out
         if fewest <= most:
             return replace(answer, bound=bound, timed_out=late)

@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 import qschedwidgets as qs
 from qschedwidgets.scheduling.packing.bound import at_least, lower_bound
 from qschedwidgets.scheduling.packing.columns import Columns
-from qschedwidgets.scheduling.packing.pricing import Sorts
+from qschedwidgets.scheduling.packing.sorts import sorts_of
 from qschedwidgets.scheduling.schedule import solve
 from qschedwidgets.scheduling.settings import Settings
 from qschedwidgets.scheduling.stages.graph import vertices_of
@@ -23,7 +23,7 @@ from tests.workloads import check_plan, device
 @given(workloads(), buffers)
 def test_the_bound_is_true_and_the_plan_is_valid(workload, buffer):
     candidates = workload.candidates(buffer, 0.08)
-    fewest, sorts = min(best_plans(workload, candidates, buffer)), Sorts(candidates)
+    fewest, sorts = min(best_plans(workload, candidates, buffer)), sorts_of(candidates)
     columns = Columns(sorts)
     bound = at_least(columns.relax(sorts.total(), lambda _: False).bound)
     assert lower_bound(candidates).batches <= bound <= fewest

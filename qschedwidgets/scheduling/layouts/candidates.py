@@ -11,7 +11,7 @@ import numpy as np
 from ...base.arrays import Floats, Ints
 from .finding import Layout
 from .ranking import Ranking
-from .zones import Zones
+from .zones import Zones, pay
 
 Choice = tuple[int, int]
 """A circuit's index, and the position of one of its kind's candidates."""
@@ -135,6 +135,11 @@ class Candidates:
     def truncated(self) -> tuple[int, ...]:
         """The circuits whose candidates are only a sample."""
         return tuple(circuit for circuit in self.kind_of if not self.kind(circuit).complete)
+
+    def paid(self, prices: Floats) -> list[Floats]:
+        """What each kind's candidates pay for their zones."""
+        together = pay(np.concatenate([kind.masks for kind in self.kinds]), prices)
+        return np.split(together, np.cumsum([len(kind) for kind in self.kinds[:-1]], dtype=int))
 
     def cost(self, choices: Iterable[Choice]) -> float:
         """The summed cost of some choices."""

@@ -65,7 +65,7 @@ def grow_all(device: Device, width: int, edges: Edges, limit: int) -> Ints | Non
         free = _openings(device, rows, used, earlier)
         if np.count_nonzero(free) > limit:
             return None
-        parent, to = np.nonzero(free)
+        parent, to = np.divmod(np.flatnonzero(free), device.num_qubits)  # quicker than nonzero
         rows, used = _extended(rows, used, parent, qubit, to)
     return rows
 

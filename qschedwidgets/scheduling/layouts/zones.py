@@ -31,9 +31,10 @@ class Zones:
         if self.buffer % 2 and self.device.couplers:
             a, b = np.array(self.device.couplers).T
             balls = np.vstack([balls[a] | balls[b], balls])
-        balls = np.unique(balls, axis=0)[::-1]
-        counts = balls.astype(np.float32)
-        inside = counts @ counts.T == counts.sum(axis=1)[:, None]
+        packed = np.packbits(balls, axis=1)  # much quicker to sort than rows of flags
+        balls = balls[np.unique(packed.view(f"V{packed.shape[1]}"), return_index=True)[1][::-1]]
+        counts = sparse.csr_array(balls, dtype=np.int32)  # a dense product leaves BLAS spinning
+        inside = (counts @ counts.T).toarray() == balls.sum(axis=1)[:, None]
         return np.asarray(balls[inside.sum(axis=1) == 1])
 
     def __len__(self) -> int:
@@ -65,3 +66,17 @@ def as_matrix(flags: Bools, last: Floats) -> sparse.csc_array:
     rows = np.append(row, np.arange(count)).astype(np.int32)
     values = np.append(np.ones(len(row)), last)
     return sparse.csc_array((values, rows, starts.astype(np.int32)), (count, width + 1))
+
+
+def pay(masks: Ints, prices: Floats) -> Floats:
+    """The summed prices of the zones in each mask, looked up eight zones at a time."""
+    octets = np.ascontiguousarray(masks).view(np.uint8)
+    padded = np.pad(prices, (0, 8 * octets.shape[1] - len(prices))).reshape(-1, 8)
+    tables = (padded[:, None, :] * _BITS).sum(axis=2)
+    total = np.zeros(len(masks))
+    for position in np.flatnonzero(padded.any(axis=1)):
+        total += tables[position][octets[:, position]]
+    return total
+
+
+_BITS = np.arange(256)[:, None] >> np.arange(8) & 1

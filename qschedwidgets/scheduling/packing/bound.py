@@ -11,17 +11,21 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
-from ...base.arrays import Floats, Ints
+from ...base.arrays import Bools, Floats, Ints
 from ...base.progress import Progress, silent
 from ..layouts.candidates import Candidates
-from .pricing import Sorts
+from ..layouts.zones import pay
+from .families import families
+from .solver import add_columns, highs
+from .sorts import Sorts, sorts_of
 
-_GROUPS = 64  # with more kinds than this, several share a row of the program
+_GROUPS = 64  # with more sorts than this, several share a row of the program
+_COLUMNS = 80  # for each trial of prices; with more, the program slows faster than it improves
 _ROUNDS = 60  # a safety net: the bound holds after any round
 
 
@@ -44,23 +48,9 @@ class Bound:
         return max(self.tied, at_least(self.load))
 
 
-def pay(masks: Ints, prices: Floats) -> Floats:
-    """The summed prices of the zones in each mask, looked up eight zones at a time."""
-    octets = np.ascontiguousarray(masks).view(np.uint8)
-    padded = np.pad(prices, (0, 8 * octets.shape[1] - len(prices))).reshape(-1, 8)
-    tables = (padded[:, None, :] * _BITS).sum(axis=2)
-    total = np.zeros(len(masks))
-    for position in np.flatnonzero(padded.any(axis=1)):
-        total += tables[position][octets[:, position]]
-    return total
-
-
-_BITS = np.arange(256)[:, None] >> np.arange(8) & 1
-
-
 def zone_worth(candidates: Candidates, bound: Bound) -> Floats:
     """The least that a placement of each kind pays for its zones."""
-    return np.array([pay(kind.masks, bound.prices).min() for kind in candidates.kinds])
+    return np.array([paid.min() for paid in candidates.paid(bound.prices)])
 
 
 def lower_bound(
@@ -77,61 +67,68 @@ def lower_bound(
     above that many batches, or its whole number is settled, though the prices are not.
     """
     zones = candidates.zones
-    sorts = Sorts(candidates)
-    masks, counts = np.concatenate(sorts.masks), sorts.total(demands)
-    ends = np.cumsum([len(own) for own in sorts.masks])
-    spans = list(zip([0, *ends[:-1]], ends, strict=True))
-    group = np.arange(len(counts)) % _GROUPS
-    groups = int(group.max()) + 1
-    each_round = max(1, 150 // len(counts))
+    sorts = sorts_of(candidates)
+    (masks, offered), counts = sorts.footprints, sorts.total(demands)
+    spans = list(pairwise(offered.indptr.tolist()))
+    program = _LeastBusy(len(zones), _groups(sorts, counts), counts)
+    each_round = max(1, _COLUMNS // len(counts))
 
-    loads: list[Floats] = []  # a column is one way for a group to load the zones
-    owners: list[int] = []
     prices = np.full(len(zones), 1 / len(zones))
     best, upper = Bound(0.0, prices), math.inf
     for round_ in range(_ROUNDS):
         progress("Bounding the batches", round_, _ROUNDS)
         # Prices drawn towards the best so far swing less, and converge sooner.
         for trial in (prices, (prices + 3 * best.prices) / 4)[: 1 + bool(round_)]:
-            paid = pay(masks, trial)
-            cheapest = [a + _least(paid[a:b], each_round) for a, b in spans]
-            load = float(sum(n * paid[c].min() for n, c in zip(counts, cheapest, strict=True)))
+            paid = pay(masks, trial)[offered.indices]
+            cheapest = np.array([a + _least(paid[a:b], each_round) for a, b in spans])
+            load = math.fsum(counts * paid[cheapest].min(axis=1))
             best = max(best, Bound(load, trial), key=lambda bound: bound.load)
-            for turn in range(each_round):
-                picks = [c[turn % len(c)] for c in cheapest]
-                columns = np.zeros((groups, len(zones)))
-                np.add.at(columns, group, zones.unpack(masks[picks]) * counts[:, None])
-                loads += list(columns)
-                owners += range(groups)
+            program.add(zones.unpack(masks[offered.indices[cheapest]]))
         settled = best.batches >= upper - 1e-6 or (upper > 50 and best.load >= 0.995 * upper)
         close = upper <= 1 or (best.load >= 0.99 * upper and settled)
         if against is not None:
             close = close or settled or best.batches > against
         if close or time.monotonic() > deadline:
             break
-        upper, prices = _least_busy(np.array(loads), np.array(owners), groups)
+        upper, prices = program.solve()
     return Bound(best.load, best.prices, max(kind.tied for kind in candidates.kinds))
+
+
+def _groups(sorts: Sorts, counts: Floats) -> Ints:
+    """Each sort's row. A family's members choose alike, which keeps the program sparse."""
+    group = np.arange(len(counts))
+    if len(counts) > _GROUPS:
+        even = np.ones(len(sorts.candidates.zones))
+        group[sorts.of_kind] = families(sorts, counts, even, _GROUPS // 2).of_kind
+    return group % _GROUPS
 
 
 def _least(values: Floats, count: int) -> Ints:
     if count == 1:
         return np.array([values.argmin()])
-    return np.argsort(np.round(values, 9), kind="stable")[:count]
+    return np.resize(np.argsort(np.round(values, 9), kind="stable")[:count], count)
 
 
-def _least_busy(loads: Floats, owners: Ints, groups: int) -> tuple[float, Floats]:
-    """Mix each group's columns to minimise the greatest load. Returns it, and the zones' prices."""
-    count, zones = loads.shape
-    result = linprog(
-        np.append(np.zeros(count), 1),
-        A_ub=sparse.hstack([sparse.csc_array(loads.T), -np.ones((zones, 1))]),
-        b_ub=np.zeros(zones),
-        A_eq=sparse.csc_array((np.ones(count), (owners, np.arange(count))), (groups, count + 1)),
-        b_eq=np.ones(groups),
-        method="highs-ds",
-        options={"presolve": False},
-    )
-    if not result.success:
-        return 0.0, np.full(zones, 1 / zones)
-    prices = np.round(np.maximum(-result.ineqlin.marginals, 0), 9)
-    return float(result.fun), prices / prices.sum()
+class _LeastBusy:
+    """The program that mixes each group's ways of loading the zones, to least load the busiest."""
+
+    def __init__(self, zones: int, group: Ints, counts: Floats) -> None:
+        self.zones, self.groups = zones, int(group.max()) + 1
+        self._scale = counts.sum() / self.groups  # so that shots are no harder on it than circuits
+        self._sum = sparse.csr_array((counts / self._scale, (group, np.arange(len(group)))))
+        most = np.repeat([0.0, -1.0], [zones, self.groups])
+        self._solver = highs(-1 - most[:, None], most, -np.ones(1), np.full(1, np.inf))
+
+    def add(self, picks: Bools) -> None:
+        """More ways: the zones that are touched, by sort and then by way."""
+        loads = (self._sum @ picks.reshape(len(picks), -1)).reshape(-1, self.zones)
+        owners = np.repeat(np.eye(self.groups), picks.shape[1], axis=0)
+        add_columns(self._solver, np.hstack([loads, -owners]))
+
+    def solve(self) -> tuple[float, Floats]:
+        """The greatest load, and the zones' prices."""
+        self._solver.run()
+        if self._solver.getModelStatus().name != "kOptimal":
+            return 0.0, np.full(self.zones, 1 / self.zones)
+        prices = np.round(np.abs(self._solver.getSolution().row_dual[: self.zones]), 9)
+        return self._scale * self._solver.getObjectiveValue(), prices / prices.sum()

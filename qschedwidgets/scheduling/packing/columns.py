@@ -13,18 +13,29 @@ import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ...base.arrays import Floats, Ints
 from ...base.progress import Progress, silent
 from ..layouts.candidates import Candidates, Packing
-from .pricing import Column, Pricer, Sorts, highs
+from ..layouts.zones import pay
+from .bound import at_least
+from .families import families
+from .pricing import Column, Pricer
+from .solver import add_columns, highs
+from .sorts import Sorts
 
 # Beyond these sizes a round takes seconds, and hundreds of rounds are needed.
 _MOST_SORTS, _MOST_CANDIDATES = 64, 8_000
 _ROUNDS, _SEARCHES = 120, 12  # of guessing, and of asking HiGHS for the very best batch
 _DIVE_ROUNDS = 8  # after each rounding
+_FAMILIES = 96  # with fewer, too many footprints go unshared; with more, rounds gain too slowly
+# A family keeps the footprints that pay at most this share of a mean circuit's price above its
+# cheapest. A full batch cannot afford the others, and rounds are quicker without them.
+_WASTE = 0.15
+_PULL = 0.8  # towards the zones' worth. The program's own values swing too much to guess by
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +65,15 @@ class Columns:
         self.sorts, self.deadline, self.progress = sorts, deadline, progress
         self._pricer = Pricer(sorts, seed)
         self._known: dict[tuple[int, ...], Column] = {}  # by how many of each sort they hold
+        self._holds: Ints = np.zeros((0, len(sorts.masks)), dtype=np.int16)  # the same, as rows
+        self._solver: Any = None  # the last program, which new batches can join
+        self._demand: Floats = np.zeros(0)
         for sort, masks in enumerate(sorts.masks):
             self._add(((sort, masks[0].tobytes()),))
 
-    def learn(self, candidates: Candidates, packing: Packing) -> None:
-        """Add a plan's batches. Its kinds must be ours, whichever circuits they have."""
+    def learn(self, packing: Packing) -> None:
+        """Add a plan's batches."""
+        candidates = self.sorts.candidates
         for batch in packing:
             kinds = ((candidates.kind_of[circuit], option) for circuit, option in batch)
             own = ((self.sorts.of_kind[k], candidates.kinds[k].masks[o]) for k, o in kinds)
@@ -72,14 +87,20 @@ class Columns:
         if values is not None and counts @ values <= 1 + 1e-6:
             return False
         self._known[key] = column
+        self._holds = np.vstack([self._holds, counts.astype(np.int16)])
         return True
 
     def _program(self, demand: Floats, whole: bool = False) -> tuple[Floats, Floats]:
         """How often each known batch runs, and each sort's value."""
-        holds = np.minimum(np.array(list(self._known)), demand)
-        count = len(holds)
-        solver = highs(-holds.T, -demand, -np.ones(count), np.full(count, np.inf), whole)
-        solver.setOptionValue("mip_abs_gap", 0.99)
+        holds = np.minimum(self._holds, demand)
+        if not whole and np.array_equal(demand, self._demand):
+            add_columns(solver := self._solver, -holds[self._solver.getNumCol() :], -1)
+        else:
+            count = len(holds)
+            solver = highs(-holds.T, -demand, -np.ones(count), np.full(count, np.inf), whole)
+            solver.setOptionValue("mip_abs_gap", 0.99)
+            if not whole:
+                self._solver, self._demand = solver, demand
         solver.run()
         solution = solver.getSolution()
         return np.array(solution.col_value), np.round(np.abs(solution.row_dual), 9)
@@ -101,16 +122,31 @@ class Columns:
                 break
         return best
 
-    def _guess(self, values: Floats, demand: Floats) -> tuple[float, bool]:
-        ceiling = self._pricer.relax(values, demand)
+    def approach(self, demand: Floats, worth: Floats) -> float:
+        """Guess batches at values drawn towards `worth`, while that pays. Returns the runs."""
+        history: list[float] = []
+        for round_ in range(rounds := 2 * len(demand) + 20):
+            self.progress("Trying whole batches", round_, rounds)
+            runs, values = self._program(demand)
+            history.append(float(runs.sum()))
+            stalled = round_ >= 10 and history[-11] - history[-1] < 0.1  # of one batch
+            if stalled or time.monotonic() > self.deadline:
+                break
+            self._guess(values, demand, _PULL * worth + (1 - _PULL) * values)
+        return history[-1]
+
+    def _guess(
+        self, values: Floats, demand: Floats, by: Floats | None = None
+    ) -> tuple[float, bool]:
+        ceiling = self._pricer.relax(values if by is None else by, demand)
         return ceiling, sum(self._add(column, values) for column in self._pricer.guesses()) > 0
 
     def cover(self, demand: Floats, goal: int) -> list[Column]:
         """Batches with places for the demand: `goal` of them, or as near as we come."""
-        chosen = self._dive(demand)
+        chosen = self.dive(demand, goal)
         if len(chosen) > goal and time.monotonic() < self.deadline:
             runs = np.round(self._program(demand, whole=True)[0]).astype(int)
-            if (runs @ np.array(list(self._known)) >= demand).all() and runs.sum() < len(chosen):
+            if (runs @ self._holds >= demand).all() and runs.sum() < len(chosen):
                 chosen = self._repeated(runs)
         return chosen
 
@@ -119,20 +155,24 @@ class Columns:
             c for c, times in zip(self._known.values(), runs, strict=True) for _ in range(times)
         ]
 
-    def _dive(self, demand: Floats) -> list[Column]:
+    def dive(self, demand: Floats, goal: int) -> list[Column]:
         """Take the whole runs, or else the largest fraction, and plan what is left again."""
         chosen: list[Column] = []
         while demand.any():
             runs, values = self._program(demand)
             for _ in range(_DIVE_ROUNDS):
-                if time.monotonic() > self.deadline or not self._guess(values, demand)[1]:
+                on_course = len(chosen) + at_least(runs.sum()) <= goal
+                if on_course or time.monotonic() > self.deadline:
+                    break
+                if not self._guess(values, demand)[1]:
                     break
                 runs, values = self._program(demand)
-            useful = np.array(list(self._known)) @ demand > 0
+            goal = max(goal, len(chosen) + at_least(runs.sum()))
+            useful = self._holds @ demand > 0
             whole = np.floor(runs + 1e-6).astype(int) * useful
             whole[(np.round(runs, 6) + useful).argmax()] += not whole.any()
             chosen += self._repeated(whole)
-            demand = np.maximum(0, demand - whole @ np.array(list(self._known)))
+            demand = np.maximum(0, demand - whole @ self._holds)
         return chosen
 
     def seated(self, candidates: Candidates, chosen: list[Column]) -> Packing:
@@ -147,3 +187,22 @@ class Columns:
 
         batches = [[seat(*place) for place in column if waiting[place[0]]] for column in chosen]
         return [batch for batch in batches if batch]
+
+
+def by_families(
+    sorts: Sorts, prices: Floats, seed: int, deadline: float, progress: Progress
+) -> Packing | None:
+    """A plan for a workload that has too many sorts for columns; None if they share too little."""
+    demand = (merged := families(sorts, sorts.total(), prices, _FAMILIES)).total()
+    if len(demand) > 2 * _FAMILIES:
+        return None
+    paid = [np.round(pay(masks, prices), 9) for masks in merged.masks]
+    worth = np.array([own.min() for own in paid])
+    slack, most = _WASTE * np.average(worth, weights=demand), _MOST_CANDIDATES // len(demand)
+    kept = [
+        masks[np.argsort(own, kind="stable")[: min(most, (own <= own.min() + slack).sum())]]
+        for masks, own in zip(merged.masks, paid, strict=True)
+    ]
+    columns = Columns(replace(merged, masks=kept), seed, deadline, progress)
+    chosen = columns.dive(demand, at_least(columns.approach(demand, worth)))
+    return columns.seated(sorts.candidates, chosen)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.arrays import Floats, bitset, lowest, members
 from ..layouts.candidates import Candidates, Kind, Packing
-from .bound import pay
+from ..layouts.zones import pay
 
 _CIRCUITS, _VERTICES = 20, 4000
 

@@ -8,14 +8,15 @@ from ...base.arrays import Floats
 from ..layouts.candidates import Candidates
 from ..layouts.zones import as_matrix
 
-_ROUNDS = 60
+_ROUNDS = 100
 
 
-def scarcity(candidates: Candidates, batches: int, known_cost: float) -> Floats:
+def scarcity(candidates: Candidates, batches: int, known_cost: float) -> tuple[Floats, float]:
     """Prices at which the circuits, each choosing for itself, ask for no zone too often.
 
     They come from subgradient steps towards `known_cost`, the cost of some valid plan. They only
-    guide the search, so a sample of the candidates is enough.
+    guide the search, so a sample of the candidates is enough. With them comes about the least
+    that a plan could cost.
     """
     zones, kinds = candidates.zones, candidates.kinds
     kept = [kind.spread(max(20, 20_000 // len(kinds))) for kind in kinds]
@@ -45,4 +46,4 @@ def scarcity(candidates: Candidates, batches: int, known_cost: float) -> Floats:
             break
         step = stride * (known_cost - value) / int((excess**2).sum())
         prices = np.maximum(0, prices + step * excess)
-    return best
+    return best, best_value

@@ -7,47 +7,18 @@ relaxation guides quick guesses, and rules most footprints out before HiGHS has 
 from __future__ import annotations
 
 import random
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ...base.arrays import Floats, Ints
-from ..layouts.candidates import Candidates
+from .solver import highs
+from .sorts import Sorts
 
 Column = tuple[tuple[int, bytes], ...]
 """A batch: for each placement, its sort and the zones that it touches."""
 
 _GUESSES, _SHORTLIST = 24, 400  # together about as quick as the relaxation that they start from
-_NODES = 200  # a limit on work, not on time, so that one seed gives one plan
-
-
-@dataclass(frozen=True, eq=False)
-class Sorts:
-    """Kinds that differ only in cost are one sort: room is all that counts here."""
-
-    candidates: Candidates
-
-    @cached_property
-    def of_kind(self) -> Ints:
-        """Each kind's sort."""
-        numbers: dict[bytes, int] = {}
-        keys = (kind.masks[np.lexsort(kind.masks.T)].tobytes() for kind in self.candidates.kinds)
-        return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
-
-    @cached_property
-    def masks(self) -> list[Ints]:
-        """Each sort's candidates, as the zones that they touch."""
-        firsts = np.unique(self.of_kind, return_index=True)[1]
-        return [self.candidates.kinds[k].masks for k in firsts]
-
-    def total(self, of_kinds: Any = None) -> Floats:
-        """A quantity summed over each sort's kinds. By default, their circuits."""
-        if of_kinds is None:
-            of_kinds = [len(kind.circuits) for kind in self.candidates.kinds]
-        return np.bincount(self.of_kind, of_kinds).astype(float)
 
 
 def lean(masks: Ints) -> Ints:
@@ -55,27 +26,6 @@ def lean(masks: Ints) -> Ints:
     masks = np.unique(masks, axis=0)
     inside = [np.count_nonzero(~(masks & ~mask).any(axis=1)) for mask in masks]
     return np.asarray(masks[np.array(inside) == 1])
-
-
-def highs(rows: Any, most: Floats, values: Floats, upper: Floats, whole: bool = False) -> Any:
-    """A solver, ready to maximise `values @ x` where `rows @ x <= most` and `0 <= x <= upper`."""
-    import highspy
-
-    solver, rows, count = highspy.Highs(), sparse.csr_array(rows, dtype=float), len(values)
-    options = {"output_flag": False, "presolve": "off", "mip_max_nodes": _NODES}
-    # Our own guesses have been made already, and HiGHS's would take most of its time.
-    options |= {f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens")}
-    options |= {"mip_allow_restart": False, "mip_pscost_minreliable": 1}
-    for name, value in options.items():
-        solver.setOptionValue(name, value)
-    every = np.arange(count, dtype=np.int32)
-    solver.addVars(count, np.zeros(count), upper)
-    solver.changeColsCost(count, every, -values)
-    least = np.full(len(most), -np.inf)
-    solver.addRows(len(most), least, most, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
-    if whole:
-        solver.changeColsIntegrality(count, every, np.ones(count, dtype=np.uint8))
-    return solver
 
 
 class Pricer:
@@ -86,6 +36,7 @@ class Pricer:
         self.sort = np.repeat(np.arange(len(own)), [len(masks) for masks in own])
         self.masks = [mask.tobytes() for masks in own for mask in masks]
         self._bits = [int.from_bytes(mask, "little") for mask in self.masks]
+        self._words = np.ascontiguousarray(np.concatenate(own).T)
         touched = sparse.csr_array(zones.unpack(np.concatenate(own)).T)
         belongs = sparse.csr_array(self.sort == np.arange(len(own))[:, None])
         self._rows, self._zones = sparse.vstack([touched, belongs]).tocsc(), len(zones)
@@ -115,18 +66,23 @@ class Pricer:
         liking = self._x - 4 * self._loss / self._value.max()
         liking[self._most[self._zones :][self.sort] < 1] = -np.inf
         order = np.argsort(-np.round(liking, 9), kind="stable")
-        first, rest = order[:_SHORTLIST], order[_SHORTLIST:].tolist()
+        first, rest = order[:_SHORTLIST], order[_SHORTLIST:]
         noise = self._random.random((_GUESSES, len(first))) * np.linspace(0, 1, _GUESSES)[:, None]
         orders = first[np.argsort(-np.round(liking[first] + noise, 9), kind="stable")].tolist()
-        return [self._filled(own + rest) for own in orders]
+        return [self._filled(own, rest) for own in orders]
 
-    def _filled(self, order: list[int]) -> Column:
+    def _filled(self, first: list[int], rest: Ints) -> Column:
+        """Each footprint that fits, in order. Most of the `rest` are ruled out all at once."""
         room, taken, chosen = self._most[self._zones :].tolist(), 0, []
-        for v in order:
-            if not taken & self._bits[v] and room[sort := int(self.sort[v])] >= 1:
-                taken |= self._bits[v]
-                room[sort] -= 1
-                chosen.append((sort, self.masks[v]))
+        for order in (first, None):
+            if order is None:
+                words = np.frombuffer(taken.to_bytes(len(self.masks[0]), "little"), "<u8")
+                order = rest[~(self._words & words[:, None]).any(axis=0)[rest]].tolist()
+            for v in order:
+                if not taken & self._bits[v] and room[sort := int(self.sort[v])] >= 1:
+                    taken |= self._bits[v]
+                    room[sort] -= 1
+                    chosen.append((sort, self.masks[v]))
         return tuple(sorted(chosen))
 
     def best(self, above: float, seconds: float) -> tuple[Column, float]:
@@ -140,4 +96,4 @@ class Pricer:
         ceiling = -float(solver.getInfo().mip_dual_bound)
         if not 0 <= ceiling <= self.ceiling:  # it stopped before it had one
             ceiling = self.ceiling
-        return self._filled([*chosen, *range(len(self.sort))]), max(ceiling, above)
+        return self._filled(chosen, np.arange(len(self.sort))), max(ceiling, above)

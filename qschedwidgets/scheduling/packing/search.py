@@ -8,48 +8,25 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from ...base.arrays import Floats
-from ...base.errors import plural
 from ...base.progress import Progress, silent
-from ...base.words import listed, named_qubits
 from ..layouts.candidates import Candidates, Packing
-from ..stages.steps import Step
-from .bound import Bound, at_least, lower_bound, pay, zone_worth
-from .columns import Columns, Relaxed, suits
+from .bound import Bound, at_least, lower_bound, zone_worth
+from .cheapening import Cheapener
+from .columns import Columns, Relaxed, by_families, suits
 from .exact import exact_packing
 from .greedy import greedy_batches
-from .prices import scarcity
-from .pricing import Sorts
-from .table import SOLID, Table, menus
+from .sorts import Sorts, sorts_of
+from .story import TOLD_CIRCUITS, TOLD_MOVES, SearchStep, Story
+from .table import RISE, SOLID, WEIGHT, Table, effort, menus
 
-SEARCH_CODE = (
-    "bound ← what the crowded zones allow",
-    "place the hardest circuits first",
-    "while batches > bound:",
-    "  remove the lightest batch",
-    "  move circuits that overlap",
-    "  if overlaps remain: undo; stop",
-    "if still above: combine whole batches",
-    "try cheaper layouts, keeping it valid",
-    "return the plan",
-)
-
-# A cell's first weight, and what each clash adds to it. Against a typical `_GAIN`, a circuit
-# puts up with a clash for a few dozen moves, which is long enough for its rival to find room.
-_WEIGHT, _RISE, _GAIN = 100, 30, 1000
 _ROUND = 500  # moves between two looks at the clock, at which old clashes also fade
 _EVEN = 0.2  # the share of a zone's worth that is the same for all, so that free zones still count
-_STALE = 0.005  # of the first gap: a round that gains less than this has gained nothing
-_NARRATED_MOVES, _NARRATED_CIRCUITS = 8, 60  # as much as a reader will follow
-
-
-def _effort(count: int, each: int, base: int, slope: int) -> int:
-    """Moves for so many circuits: many `each` for a few, and then only a few more for each more."""
-    return min(each * count, base + slope * count)
+# Removing a batch takes about as long as columns take for two sorts, or for this many at any size.
+_FAR = 10
 
 
 def _worth(bound: Bound) -> Floats:
@@ -57,23 +34,15 @@ def _worth(bound: Bound) -> Floats:
     return (1 - _EVEN) * bound.prices * len(bound.prices) + _EVEN
 
 
-@dataclass(frozen=True)
-class SearchStep(Step):
-    """The plan so far. It has overlaps while `clashes` (batch, qubits) is not empty."""
-
-    packing: Packing
-    bound: int
-    scarce: tuple[int, ...] = ()
-    mover: int | None = None
-    clashes: tuple[tuple[int, tuple[int, ...]], ...] = ()
-    timed_out: bool = False
+def _table(candidates: Candidates, paid: list[Floats], packing: Packing, seed: int) -> Table:
+    """A table on which circuits prefer the candidates that pay least."""
+    return Table(candidates, menus(candidates, paid, WEIGHT / 2, packing), packing, SOLID, seed)
 
 
 def first_fit(candidates: Candidates, bound: Bound, seed: int) -> Table:
     """A valid plan, quickly: the circuits that need most scarce room choose first."""
-    worth = _worth(bound)
-    paid = [pay(kind.masks, worth) for kind in candidates.kinds]
-    table = Table(candidates, menus(candidates, paid, _WEIGHT / 2), [[]], SOLID, seed)
+    paid = candidates.paid(_worth(bound))
+    table = _table(candidates, paid, [[]], seed)
     need = [round(float(each.min()), 9) for each in paid]
     for _ in range(bound.batches - 1):
         table.add_batch()
@@ -105,224 +74,137 @@ class Search:
         self.candidates, self.seed, self.enough = candidates, seed, enough
         self.deadline, self.progress = deadline, progress
         self.count = len(candidates.kind_of)
-        self.best: Packing = []
-        self.bound, self.timed_out = 1, False
+        self.now = Story(candidates.zones, [])
+        self._jammed = False  # whether columns have packed tighter than negotiation can
 
     def steps(self, bound: Bound | None = None) -> Iterator[SearchStep]:
         """Run the search. The last step holds the plan."""
         bound = bound or lower_bound(self.candidates, self.progress, self.deadline)
         yield from self.fewest(bound)
-        yield from self.cheapest(bound)
+        if not self.candidates.mates:
+            yield from self._try_greedy(bound)
+        yield from self.polished(self.now.best, bound)
 
     def fewest(self, bound: Bound) -> Iterator[SearchStep]:
         """The first half: as few batches as can be found."""
-        self.bound = bound.batches
-        yield self._explain(bound)
+        now = self.now
+        now.bound = bound.batches
+        yield now.bounded(bound)
         table = first_fit(self.candidates, bound, self.seed)
-        self.best = table.packing()
-        text = "The circuits that need the most scarce room choose first, and the rest fill in"
-        yield self._step(2, f"{text}: {plural(len(self.best), 'batch')}.")
+        now.best = first = table.packing()
+        yield now.first_fitted()
+        sorts = sorts_of(self.candidates)
+        far = self.count > TOLD_CIRCUITS and self._excess() > min(len(sorts.masks) / 2, _FAR)
+        if far:
+            yield from self._combine(sorts, bound)
+        if now.best is not first and self._unsettled():
+            table = _table(
+                self.candidates, self.candidates.paid(_worth(bound)), now.best, self.seed
+            )
         yield from self._close_batches(table, bound)
         yield from self._prove(bound)
-        if self._too_many() and not self._late():
-            yield from self._combine()
+        if not far:
+            yield from self._combine(sorts, bound)
 
     def polished(self, packing: Packing, bound: Bound) -> Iterator[SearchStep]:
-        """Only lower the cost, of a plan that came from elsewhere."""
-        self.best = packing
-        yield from self._cheapen(bound)
-        yield self._step(9, f"The plan has {plural(len(self.best), 'batch')}.")
-
-    def cheapest(self, bound: Bound) -> Iterator[SearchStep]:
-        """The second half: the least cost in those batches."""
-        if not self.candidates.mates:
-            yield from self._try_greedy(bound)
-        if self.enough is None or len(self.best) <= self.enough:
-            yield from self._cheapen(bound)
-        verdict = "meets the bound, so no plan has fewer with these candidates"
-        if len(self.best) > self.bound:
-            verdict = f"is above the bound of {self.bound}, so fewer may be possible"
-        yield self._step(9, f"The plan has {plural(len(self.best), 'batch')}. That {verdict}.")
-
-    def _step(self, line: int, text: str) -> SearchStep:
-        return SearchStep(line, text, True, self.best, self.bound, timed_out=self.timed_out)
+        """The second half: the least cost in a plan's batches."""
+        now = self.now
+        now.best = packing
+        if self.enough is None or len(packing) <= self.enough:
+            work = Cheapener(self.candidates, self.enough, self.seed, self._late, self.progress)
+            for before, now.best, after in work.improvements(packing, bound, self._jammed):
+                yield now.cheapened(before, after)
+        yield now.ended()
 
     def _late(self) -> bool:
-        self.timed_out = self.timed_out or time.monotonic() > self.deadline
-        return self.timed_out
+        self.now.timed_out = self.now.timed_out or time.monotonic() > self.deadline
+        return self.now.timed_out
 
-    def _too_many(self) -> bool:
-        return len(self.best) > max(self.bound, self.enough or 0)
+    def _excess(self) -> int:
+        return len(self.now.best) - max(self.now.bound, self.enough or 0)
 
-    def _explain(self, bound: Bound) -> SearchStep:
-        zones = self.candidates.zones.qubits[bound.prices >= 0.6 * bound.prices.max()]
-        scarce = tuple(np.flatnonzero(zones.any(axis=0)).tolist())
-        text = "No zone is in enough demand to force a second batch, so the bound is 1."
-        if self.bound > 1:
-            text = (
-                f"Room is scarcest round {named_qubits(scarce)}. However the circuits spread out, "
-                f"some zone is wanted {bound.load:.2f} times or more, and a batch can give it "
-                f"out only once. So no plan has fewer than {self.bound} batches."
-            )
-        return SearchStep(1, text, True, [], self.bound, scarce if self.bound > 1 else ())
-
-    def _snapshot(self, table: Table, line: int, text: str, mover: int | None) -> SearchStep:
-        zones = self.candidates.zones.qubits
-        numbers = [b for b, members in enumerate(table.members) if members]
-        clashes = tuple(
-            (
-                numbers.index(b),
-                tuple(np.flatnonzero(zones[table.load[:, b] > 1].any(axis=0)).tolist()),
-            )
-            for b in sorted(table.crowded)
-        )
-        return SearchStep(line, text, line == 4, table.packing(), self.bound, (), mover, clashes)
+    def _unsettled(self) -> bool:
+        return self._excess() > 0 and not self._late()
 
     def _close_batches(self, table: Table, bound: Bound) -> Iterator[SearchStep]:
-        table.weight[:] = _WEIGHT
-        worth = np.round(1000 * _worth(bound)).astype(int)
-        narrate, first = self.count <= _NARRATED_CIRCUITS, len(self.best)
-        while self._too_many() and not self._late():
+        now, first, told = self.now, len(self.now.best), self.count <= TOLD_CIRCUITS
+        table.weight[:] = WEIGHT
+        worth = np.round(1000 * _worth(bound))
+        patience = effort(self.count, 200, 8000, 4)
+        patience *= 3 if self.enough else 1  # failing there is an error, not just a batch more
+        while self._unsettled():
             lightest = int((worth @ table.load).argmin())
             evicted = table.close_batch(lightest)
             for circuit in evicted:
                 table.place(circuit)
-            if narrate:
-                text = f"Remove batch {lightest + 1}. Its circuits ({listed(evicted)}) squeeze in"
-                yield self._snapshot(table, 4, f"{text} where they overlap least.", None)
+            if told:
+                yield now.removed(table, lightest, evicted)
             start = table.moves
-            while narrate and table.crowded and table.moves < start + _NARRATED_MOVES:
-                table.negotiate(1, _RISE)
-                batch = table.where[table.mover][0]
-                text = (
-                    f"Move {table.moves - start}: circuit {table.mover} overlaps, so it looks "
-                    f"again and picks batch {batch + 1}"
-                )
-                if batch in table.crowded:
-                    text += "; the penalty for the zones that it still shares goes up"
-                if table.crowded and table.moves == start + _NARRATED_MOVES:
-                    text += ". It goes on like this, and we skip to the outcome"
-                yield self._snapshot(table, 5, f"{text}.", table.mover)
-            patience = _effort(self.count, 200, 4000, 5)
-            patience *= 3 if self.enough else 1  # failing there is an error, not just a batch more
-            while not table.negotiate(_ROUND, _RISE):
-                self.progress("Removing batches", first - len(self.best), first - self.bound)
+            while told and table.crowded and table.moves < start + TOLD_MOVES:
+                table.negotiate(1, RISE)
+                yield now.moved(table, table.moves - start)
+            while not table.negotiate(_ROUND, RISE):
+                self.progress("Removing batches", first - len(now.best), first - now.bound)
                 # A larger table takes longer to learn its weights, so it forgets more slowly.
-                table.forget(1 - 0.2 * min(1, 40 / len(self.best)) ** 2, _WEIGHT)
+                table.forget(1 - 0.2 * min(1, 40 / len(now.best)) ** 2, WEIGHT)
                 if table.moves > start + patience or self._late():
-                    text = f"After {table.moves - start:,} moves some circuits still overlap."
-                    yield self._step(6, f"{text} Go back to {plural(len(self.best), 'batch')}.")
+                    yield now.stuck(table.moves - start)
                     return
-            self.progress("Removing batches", first - len(self.best), first - self.bound)
-            self.best = table.packing()
-            text = f"After {plural(table.moves - start, 'move')} nothing overlaps"
-            yield self._step(3, f"{text}: a valid plan of {plural(len(self.best), 'batch')}.")
+            self.progress("Removing batches", first - len(now.best), first - now.bound)
+            now.best = table.packing()
+            yield now.parted(table.moves - start)
 
     def _prove(self, bound: Bound) -> Iterator[SearchStep]:
-        while self._too_many() and not self._late():
-            fewer = len(self.best) - 1
-            found, covered = exact_packing(self.candidates, fewer, bound.prices)
+        now = self.now
+        while self._unsettled():
+            found, covered = exact_packing(self.candidates, len(now.best) - 1, bound.prices)
             if found:
-                self.best = found
-                yield self._step(3, f"A systematic search finds {plural(len(found), 'batch')}.")
+                now.best = found
+                yield now.solved()
             elif covered:
-                self.bound = fewer + 1
-                text = f"This workload is small enough to try everything, and {fewer} will not do."
-                yield self._step(6, f"{text} The bound rises to {self.bound}.")
+                now.bound = len(now.best)
+                yield now.ruled_out()
             else:
                 return
 
-    def _combine(self) -> Iterator[SearchStep]:
+    def _combine(self, sorts: Sorts, bound: Bound) -> Iterator[SearchStep]:
         """Column generation, from the batches that we have."""
-        if not suits(sorts := Sorts(self.candidates)):
+        if self.candidates.mates or not self._unsettled():
             return
-        columns, demand = Columns(sorts, self.seed, self.deadline, self.progress), sorts.total()
-        columns.learn(self.candidates, self.best)
-
-        def settled(now: Relaxed) -> bool:
-            return at_least(now.runs) <= max(self.bound, at_least(now.bound), self.enough or 0)
-
-        relaxed = columns.relax(demand, settled)
-        if at_least(relaxed.bound) > self.bound:
-            self.bound = at_least(relaxed.bound)
-            text = f"Even in fractions, whole batches take {relaxed.bound:.2f} runs or more."
-            yield self._step(7, f"{text} The bound rises to {self.bound}.")
-        if self._too_many():
-            found = columns.cover(demand, max(self.bound, self.enough or 0))
-            if len(found) < len(self.best):
-                self.best = columns.seated(self.candidates, found)
-                text = "Well-filled batches, each used as often as it helps"
-                yield self._step(7, f"{text}, make a plan of {plural(len(self.best), 'batch')}.")
+        now, found = self.now, None
+        if suits(sorts):
+            columns, demand = Columns(sorts, self.seed, self.deadline, self.progress), sorts.total()
+            columns.learn(now.best)
+            relaxed = columns.relax(demand, self._settled)
+            if at_least(relaxed.bound) > now.bound:
+                now.bound = at_least(relaxed.bound)
+                yield now.relaxed(relaxed.bound)
+            if self._excess() > 0:
+                goal = max(now.bound, self.enough or 0)
+                found = columns.seated(self.candidates, columns.cover(demand, goal))
+        else:
+            found = by_families(sorts, bound.prices, self.seed, self.deadline, self.progress)
+        if found and len(found) < len(now.best):
+            now.best = found
+            self._jammed = self._excess() > 0
+            yield now.combined()
         self._late()
+
+    def _settled(self, relaxed: Relaxed) -> bool:
+        enough = max(self.now.bound, at_least(relaxed.bound), self.enough or 0)
+        return at_least(relaxed.runs) <= enough
 
     def _try_greedy(self, bound: Bound) -> Iterator[SearchStep]:
         """Follow greedy for as long as it could still do as well."""
-        candidates, load = self.candidates, bound.load
+        candidates, load, now = self.candidates, bound.load, self.now
         packing: Packing = []
         need = zone_worth(candidates, bound)
         for batch in greedy_batches(candidates):
-            self.progress("Comparing with greedy", len(packing), len(self.best))
+            self.progress("Comparing with greedy", len(packing), len(now.best))
             packing.append(batch)
             load -= sum(need[candidates.kind_of[circuit]] for circuit, _ in batch)
-            if len(packing) + max(load, 0) > len(self.best) + 1e-6 or self._late():
+            if len(packing) + max(load, 0) > len(now.best) + 1e-6 or self._late():
                 return
-        if candidates.quality(packing) < candidates.quality(self.best):
-            self.best = packing
-            yield self._step(8, "Here greedy's plan is a better start, so go on from that.")
-
-    def _cheapen(self, bound: Bound) -> Iterator[SearchStep]:
-        candidates = self.candidates
-        cost = candidates.quality(self.best)[1]
-        gap = cost - sum(kind.costs[0] * len(kind.circuits) for kind in candidates.kinds)
-        if gap < 1e-9:
-            return
-        batches = min(self.enough or len(self.best), self.count)
-        scale = _GAIN * self.count / gap
-        for found in self._proposals(bound, batches, cost, scale):
-            fewer = self.enough is None and len(found) < len(self.best)
-            if self.enough is None and len(found) > len(self.best):
-                continue
-            if (lower := candidates.quality(found)[1]) < cost or fewer:
-                text = f"Circuits trade places for quieter qubits: the cost goes from {cost:.4f}"
-                self.best, cost = found, lower
-                yield self._step(8, f"{text} to {cost:.4f}.")
-
-    def _proposals(
-        self, bound: Bound, batches: int, cost: float, scale: float
-    ) -> Iterator[Packing]:
-        """Valid plans. Circuits rush for good qubits, and then negotiate their overlaps away."""
-        candidates = self.candidates
-
-        def table_of(charges: list[np.ndarray], factor: float) -> Table:
-            start = self.best + [[]] * (batches - len(self.best)) if self.enough else self.best
-            lists = menus(candidates, charges, factor, start)
-            return Table(candidates, lists, start, _WEIGHT, self.seed)
-
-        if not self._late():
-            prices = scarcity(candidates, batches, cost)
-            table = table_of([k.costs + pay(k.masks, prices) for k in candidates.kinds], scale)
-            budget = _effort(self.count, 100, 2500, 18)
-            stale = 0
-            while table.moves < budget and not self._late() and not (self.enough and stale == 3):
-                before = candidates.quality(self.best)[1]
-                for circuit in sorted(table.where, key=lambda _: table.random()):
-                    table.move(circuit)
-                start, rise = table.moves, _RISE
-                while not table.negotiate(100, rise) and table.moves < budget and not self._late():
-                    self.progress("Lowering the cost", table.moves, budget)
-                    rise = _RISE << min(10, (table.moves - start) // (200 + 6 * self.count))
-                if not table.crowded:
-                    yield table.packing()
-                # With batches to spare, rounds are short and soon stop gaining.
-                gained = (before - candidates.quality(self.best)[1]) * scale / (_GAIN * self.count)
-                stale = stale + 1 if gained < _STALE and table.moves < start + 100 else 0
-                self.progress("Lowering the cost", min(table.moves, budget), budget)
-                table.forget(0.5, 1)
-        if not self._late():
-            table = table_of([kind.costs for kind in candidates.kinds], 1000 * scale)
-            table.settle()
-            yield table.packing()
-            limit = batches if self.enough else len(self.best)
-            cost = candidates.quality(self.best)[1]
-            if found := exact_packing(candidates, limit, bound.prices, cost)[0]:
-                yield found
+        if candidates.quality(packing) < candidates.quality(now.best):
+            now.best = packing
+            yield now.took_greedy()

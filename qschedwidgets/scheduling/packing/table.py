@@ -23,8 +23,16 @@ _HEAVIEST = 2**30  # so that no sum of weights can overflow, or outweigh SOLID
 # A menu's least and greatest length, and the length of all together, which bounds their memory.
 _MENU, _MENUS_IN_ALL = (50, 500), 150_000
 
+WEIGHT, RISE = 100, 30
+"""A cell's first weight, and what each clash adds: a few clashes make a cell worth avoiding."""
+
 SOLID = 2**40
 """A weight at which no circuit overlaps another if it can help it."""
+
+
+def effort(count: int, each: int, base: int, slope: int) -> int:
+    """Moves for so many circuits: many `each` for a few, and then only a few more for each more."""
+    return min(each * count, base + slope * count)
 
 
 class Menu:
@@ -84,6 +92,8 @@ class Table:
         self.random = random.Random(seed).random  # the one method that Python keeps stable
         self.load = np.zeros((len(candidates.zones), len(packing)))
         self.weight = np.full_like(self.load, weight)
+        self._loads = list(self.load.T)  # views, by batch
+        self._digits = [[0] for _ in packing]  # a batch's loads in binary: a set of zones a digit
         self._prices = np.ones((len(candidates.zones) + 1, 0))  # kept, as making it takes time
         self.members: list[dict[int, int]] = [{} for _ in packing]  # circuit -> its zones' bits
         self.where: dict[int, tuple[int, int]] = {}  # circuit -> batch, item
@@ -106,37 +116,41 @@ class Table:
         """Place a circuit."""
         menu = self.menu[circuit]
         self.where[circuit] = batch, item
-        self.members[batch][circuit] = menu.bits(item)
-        self.load[:, batch] += menu.flags[item]
-        self._survey(batch)
+        self.members[batch][circuit] = carry = menu.bits(item)
+        self._loads[batch] += menu.flags[item]
+        digits = self._digits[batch]
+        if clash := carry & (digits[0] | (crowded := self.crowded.get(batch, 0))):
+            self.crowded[batch] = crowded | clash
+        for place, digit in enumerate(digits):
+            digits[place], carry = digit ^ carry, digit & carry
+        if carry:
+            digits.append(carry)
 
     def lift(self, circuit: int) -> tuple[int, int]:
         """Take a circuit off the table. Returns where it was."""
         batch, item = self.where.pop(circuit)
-        del self.members[batch][circuit]
-        self.load[:, batch] -= self.menu[circuit].flags[item]
-        if batch in self.crowded:
-            self._survey(batch)
-        return batch, item
-
-    def _survey(self, batch: int) -> None:
-        once = twice = 0
-        for bits in self.members[batch].values():
-            twice |= once & bits
-            once |= bits
-        if twice:
-            self.crowded[batch] = twice
+        borrow, digits = self.members[batch].pop(circuit), self._digits[batch]
+        self._loads[batch] -= self.menu[circuit].flags[item]
+        crowded = 0
+        for place, digit in enumerate(digits):
+            digits[place], borrow = digit ^ borrow, ~digit & borrow
+            crowded |= place and digits[place]
+        if crowded:
+            self.crowded[batch] = crowded
         else:
             self.crowded.pop(batch, None)
+        return batch, item
 
-    def _paid(self, circuit: int, batches: Ints | None = None) -> Floats:
-        """What a lifted circuit would pay: a row for each item, and a column for each batch."""
-        load, weight = self.load, self.weight
-        if batches is not None:
-            load, weight = load.take(batches, axis=1), weight.take(batches, axis=1)
-        if self._prices.shape[1] != load.shape[1]:
-            self._prices = np.ones((len(load) + 1, load.shape[1]))
-        np.multiply(load, weight, self._prices[:-1])
+    def _paid(self, circuit: int, *spans: slice) -> Floats:
+        """What a lifted circuit would pay for each item, in these batches or else in all."""
+        count = _WINDOW if spans else len(self.members)
+        if self._prices.shape[1] != count:
+            self._prices = np.ones((len(self.load) + 1, count))
+        if spans:
+            parts = [self.load[:, span] * self.weight[:, span] for span in spans]
+            np.concatenate(parts, axis=1, out=self._prices[:-1])
+        else:
+            np.multiply(self.load, self.weight, self._prices[:-1])
         paid: Floats = self.menu[circuit].bill @ self._prices
         return paid
 
@@ -146,11 +160,11 @@ class Table:
         count = len(self.members)
         first = int(self.random() * count)  # so that ties do not all go to one batch
         if count > _WINDOW:
-            batches = np.arange(first, first + _WINDOW) % count
-            if home is not None:
-                batches[-1] = home
-            item, column = divmod(int(self._paid(circuit, batches).argmin()), _WINDOW)
-            return int(batches[column]), item
+            end = first + _WINDOW - 1
+            last = end % count if home is None else home
+            spans = slice(first, end), slice(max(0, end - count)), slice(last, last + 1)
+            item, column = divmod(int(self._paid(circuit, *spans).argmin()), _WINDOW)
+            return (last if column == _WINDOW - 1 else (first + column) % count), item
         paid = self._paid(circuit)
         item, batch = divmod(int(paid.argmin()), count)
         later = first + int(paid[item, first:].argmin()) if first > batch else batch
@@ -167,7 +181,7 @@ class Table:
                 self.lift(mate)
         self.moves += len(mates)
         batches = np.roll(np.arange(count), int(self.random() * count))
-        paid = self._paid(circuit, batches)
+        paid = self._paid(circuit)[:, batches]
         item = int(np.sort(paid, axis=1)[:, : len(mates)].sum(axis=1).argmin())
         for mate, batch in zip(mates, batches[np.argsort(paid[item], kind="stable")], strict=False):
             self.put(mate, int(batch), item)
@@ -208,6 +222,8 @@ class Table:
         """Open an empty batch, and return its number."""
         self.load = np.pad(self.load, ((0, 0), (0, 1)))
         self.weight = np.pad(self.weight, ((0, 0), (0, 1)), constant_values=SOLID)
+        self._loads = list(self.load.T)
+        self._digits.append([0])
         self.members.append({})
         return len(self.members) - 1
 
@@ -215,5 +231,7 @@ class Table:
         """Remove a batch from a table with no overlaps. Returns its circuits, now lifted."""
         circuits = list(self.members.pop(batch))
         self.load, self.weight = np.delete(self.load, batch, 1), np.delete(self.weight, batch, 1)
+        self._loads = list(self.load.T)
+        del self._digits[batch]
         self.where = {c: (b - (b > batch), i) for c, (b, i) in self.where.items() if b != batch}
         return circuits
