@@ -32,6 +32,19 @@ def mixed(count):
     return circuits
 
 
+def distinct(i):
+    """A line whose couplers are each used a random number of times."""
+    rng = np.random.default_rng(i)
+    circuit = QuantumCircuit(4 + i % 6)
+    for q in range(circuit.num_qubits - 1):
+        for _ in range(rng.integers(1, 5)):
+            circuit.cx(q, q + 1)
+            circuit.barrier(q, q + 1)
+        circuit.sx(q)
+    circuit.measure_all()
+    return circuit
+
+
 def operations(circuit, wires=None):
     """(name, physical qubits) of everything in a circuit, inside control flow too."""
     for item in circuit.data:

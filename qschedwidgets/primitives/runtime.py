@@ -18,9 +18,6 @@ from ..base.errors import QSchedError
 from ..circuits.wires import walk
 from .chip import backend_of
 
-JOB_EXECUTIONS = 10_000_000
-"""Circuits times shots, in one job."""
-
 JOB_INSTRUCTIONS = 26_800_000
 """Control-system instructions on any one qubit, in one job."""
 

@@ -13,7 +13,7 @@ from qiskit.circuit import Parameter, ParameterVector
 
 from ..base.errors import QSchedError
 from ..scheduling.layouts.routed import Routed
-from ..scheduling.plan import Batch, Plan
+from ..scheduling.plan import JOB_EXECUTIONS, Batch, Plan
 from . import runtime
 from .twirling import in_step
 
@@ -108,10 +108,10 @@ def in_jobs(
 ) -> list[list[Sweep]]:
     """The sweeps of each job. A new job starts at each lane, and at each limit."""
     rounds, each = service.rounds(shots)
-    if rounds * each > runtime.JOB_EXECUTIONS:
+    if rounds * each > JOB_EXECUTIONS:
         raise QSchedError(
             f"One batch would run {rounds * each:,} times, and a job's limit is "
-            f"{runtime.JOB_EXECUTIONS:,}. Ask for fewer shots, or share them among copies."
+            f"{JOB_EXECUTIONS:,}. Ask for fewer shots, or share them among copies."
         )
     jobs: list[list[Sweep]] = []
     lane, rows, used = None, 0, np.zeros(plan.device.num_qubits, dtype=np.int64)
@@ -130,7 +130,7 @@ def in_jobs(
         left, load = sweep.batches, load * rounds
         while left:
             by_load = ((runtime.JOB_INSTRUCTIONS - used) // np.maximum(load, 1)).min()
-            room = min(runtime.JOB_EXECUTIONS // (rounds * each) - rows, int(by_load))
+            room = min(JOB_EXECUTIONS // (rounds * each) - rows, int(by_load))
             if not jobs or (rows and (job_each or room < 1 or lane != lane_of(sweep))):
                 jobs.append([])
                 lane, rows, used = lane_of(sweep), 0, used * 0

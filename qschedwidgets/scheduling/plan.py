@@ -30,9 +30,10 @@ from .settings import Settings
 if TYPE_CHECKING:
     from ..execution.results import Results
 
-# IBM's guide "Workload usage" gives about 2 s for each sub-job, and "Job limits" the most
-# executions in one.
-_JOB_SECONDS, _JOB_EXECUTIONS = 2.0, 10_000_000
+_JOB_SECONDS = 2.0  # for each sub-job, by IBM's guide "Workload usage"
+
+JOB_EXECUTIONS = 10_000_000
+"""Circuits times shots in one job, by IBM's guide "Job limits"."""
 
 USUAL_SHOTS = 1024
 """For each batch, where no count is given."""
@@ -253,7 +254,7 @@ class Plan:
         target = self.device.target
         resets = target["reset"].values() if "reset" in target else ()
         reset = max((getattr(each, "duration", None) or 0.0 for each in resets), default=0.0)
-        set_up = _JOB_SECONDS * math.ceil(executions / _JOB_EXECUTIONS)
+        set_up = _JOB_SECONDS * math.ceil(executions / JOB_EXECUTIONS)
         return set_up + self.device_time(shots, packed=packed) + executions * reset
 
     def _runs(self, shots: int | None, packed: bool) -> list[tuple[int, float]]:

@@ -15,12 +15,11 @@ from .layouts.candidates import Candidates, Choice, Packing
 from .layouts.scoring import CostFunction
 from .layouts.workload import Workload, as_circuits, prepare
 from .packing.bound import Bound, at_least, lower_bound, zone_worth
-from .packing.columns import Columns, suits
+from .packing.executions import fewest_executions
 from .packing.greedy import greedy_batches
 from .packing.ilp import ilp_batches
 from .packing.search import Search, first_fit
-from .packing.shots import TRIES, Demand, burden, by_columns, shares
-from .packing.sorts import sorts_of
+from .packing.shots import TRIES, Demand, burden, shares
 from .plan import Batch, Placement, Plan
 from .settings import Settings
 from .stages.steps import last
@@ -215,11 +214,10 @@ def _by_shots(demand: Demand, settings: Settings, deadline: float, progress: Pro
     """The fewest executions."""
     candidates = demand.candidates
     bound = lower_bound(candidates, progress, deadline, demand.of_kinds)
-    if settings.method == "auto" and suits(sorts := sorts_of(candidates)):
-        columns = Columns(sorts, settings.seed, deadline, progress)
-        shots, packing, least = by_columns(demand, bound, columns)
-        search = Search(demand.cut(shots)[0], settings.seed, None, deadline, progress)
-        end = last(search.polished(packing, bound))
+    if settings.method == "auto":
+        cut, least = fewest_executions(demand, bound, settings.seed, deadline, progress)
+        search = Search(demand.cut(cut.shots)[0], settings.seed, None, deadline, progress)
+        end, shots = last(search.polished(cut.packing, bound, cut.jammed)), cut.shots
         best = _Answer(candidates, end.packing, 1, end.timed_out, shots=shots)
     else:
         least, tried = bound.load, list[_Answer]()

@@ -21,7 +21,7 @@ _PAGE = Markup("""<!doctype html>
 <body style="max-width: 1000px; margin: 1em auto; padding: 0 8px">
 {widget}
 <script>{ours}</script>
-<script id="qs-plotly">{plotly}</script>
+<script>{plotly}</script>
 </body></html>
 """)
 
@@ -55,7 +55,7 @@ class Recording:
 
 
 def page_script() -> str:
-    """The script that plays every recording in its page. plotly.js has the id "qs-plotly"."""
+    """The script that plays every recording in its page."""
     return f"(app => app.playRecordings(app.css))({front_end()});\n"
 
 

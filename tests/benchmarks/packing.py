@@ -12,10 +12,10 @@ from qschedwidgets.circuits.paper import TABLE_1, TABLE_2, TABLE_3
 from qschedwidgets.device.snapshots import fake_backend
 from qschedwidgets.scheduling.layouts.routing import Router
 from tests.hardware import summary
-from tests.workloads import SHARED, check_plan, device, mixed, plan_successes, successes
+from tests.workloads import SHARED, check_plan, device, distinct, mixed, plan_successes, successes
 
 from .measure import built, timed, verdict
-from .scale import distinct
+from .scale import scattered
 
 
 def fewest_batches():
@@ -59,6 +59,9 @@ def executions():
         ("12 adders, uneven", _adders(12), "marrakesh", uneven[:12], None),
         ("40 that all differ × 2,000", [*map(distinct, range(40))], "sherbrooke", 2000, None),
         ("mixed-8 × 500", mixed(8), "kolkata", 500, None),
+        ("300 that all differ, uneven", [*map(distinct, range(300))], "fez", uneven * 5, None),
+        ("12 of unconnected parts × 4,096", [*map(scattered, range(12))], "fez", 4096, None),
+        ("mixed-10 × 4,096", mixed(10), "miami", 4096, None),
     ]:
         plan, seconds = timed(lambda: built(circuits, name, shots=shots))  # noqa: B023
         check_plan(plan, len(circuits))

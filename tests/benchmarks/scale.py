@@ -4,12 +4,11 @@ import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
 
-import numpy as np
 from qiskit import QuantumCircuit, transpile
 
 import qschedwidgets as qs
 from qschedwidgets.device.snapshots import fake_backend
-from tests.workloads import SHARED, check_plan, line, mixed
+from tests.workloads import SHARED, check_plan, distinct, line, mixed
 
 from .measure import built, peak_megabytes, timed, verdict
 
@@ -21,19 +20,6 @@ def scattered(i):
     circuit.h(range(circuit.num_qubits))
     for pair in range(pairs):
         circuit.cx(2 * pair, 2 * pair + 1)
-    circuit.measure_all()
-    return circuit
-
-
-def distinct(i):
-    """A line whose couplers are each used a random number of times."""
-    rng = np.random.default_rng(i)
-    circuit = QuantumCircuit(4 + i % 6)
-    for q in range(circuit.num_qubits - 1):
-        for _ in range(rng.integers(1, 5)):
-            circuit.cx(q, q + 1)
-            circuit.barrier(q, q + 1)
-        circuit.sx(q)
     circuit.measure_all()
     return circuit
 

@@ -37,6 +37,14 @@ def workloads(draw, most=4):
     )
 
 
+def check_packing(workload, candidates, packing):
+    assert sorted(c for batch in packing for c, _ in batch) == list(range(len(workload)))
+    for batch in packing:
+        own = [candidates.kind(c).layout(option).qubits for c, option in batch]
+        for a, b in itertools.combinations(own, 2):
+            assert not too_close(workload.device, a, b, candidates.zones.buffer)
+
+
 def cliques(chip, vertices, buffer):
     """Every valid batch."""
     found = [()]

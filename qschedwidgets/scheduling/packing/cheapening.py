@@ -85,7 +85,10 @@ class Cheapener:
         def going() -> bool:
             self.progress("Lowering the cost", min(table.moves, budget), budget)
             # Only a finished round gains anything, so the first two get longer.
-            return table.moves < budget * (3, 1.5, 1)[min(rounds, 2)] and not self.late()
+            return (
+                table.moves < budget + min(budget, 2500) * (2, 0.5, 0)[min(rounds, 2)]
+                and not self.late()
+            )
 
         while going() and stale < 12:
             before, order = self._cost, sorted(table.where, key=lambda _: table.random())

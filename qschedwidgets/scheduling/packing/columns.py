@@ -9,6 +9,7 @@ batch's is a lower bound. It is tighter than the zones' prices, which let a batc
 from __future__ import annotations
 
 import math
+import random
 import time
 from collections import deque
 from collections.abc import Callable
@@ -34,7 +35,8 @@ _DIVE_ROUNDS = 8  # after each rounding
 _FAMILIES = 96  # with fewer, too many footprints go unshared; with more, rounds gain too slowly
 # A family keeps the footprints that pay at most this share of a mean circuit's price above its
 # cheapest. A full batch cannot afford the others, and rounds are quicker without them.
-_WASTE = 0.15
+_WASTE = 0.25
+_STALLED = 0.9995  # of the runs of ten rounds ago
 _PULL = 0.8  # towards the zones' worth. The program's own values swing too much to guess by
 
 
@@ -68,8 +70,8 @@ class Columns:
         self._holds: Ints = np.zeros((0, len(sorts.masks)), dtype=np.int16)  # the same, as rows
         self._solver: Any = None  # the last program, which new batches can join
         self._demand: Floats = np.zeros(0)
-        for sort, masks in enumerate(sorts.masks):
-            self._add(((sort, masks[0].tobytes()),))
+        for first in np.unique(self._pricer.sort, return_index=True)[1].tolist():
+            self._add(((int(self._pricer.sort[first]), self._pricer.masks[first]),))
 
     def learn(self, packing: Packing) -> None:
         """Add a plan's batches."""
@@ -129,10 +131,14 @@ class Columns:
             self.progress("Trying whole batches", round_, rounds)
             runs, values = self._program(demand)
             history.append(float(runs.sum()))
-            stalled = round_ >= 10 and history[-11] - history[-1] < 0.1  # of one batch
+            stalled = round_ >= 10 and history[-1] > _STALLED * history[-11]
             if stalled or time.monotonic() > self.deadline:
                 break
-            self._guess(values, demand, _PULL * worth + (1 - _PULL) * values)
+            pulled = _PULL * worth + (1 - _PULL) * values
+            if not any(self._guess(values, demand, by)[1] for by in (pulled, values)):
+                start = self._pricer.random.choice(np.flatnonzero(runs > 1e-6))
+                for column in self._pricer.wander(list(self._known.values())[start]):
+                    self._add(column, values)
         return history[-1]
 
     def _guess(
@@ -189,20 +195,30 @@ class Columns:
         return [batch for batch in batches if batch]
 
 
-def by_families(
-    sorts: Sorts, prices: Floats, seed: int, deadline: float, progress: Progress
-) -> Packing | None:
-    """A plan for a workload that has too many sorts for columns; None if they share too little."""
-    demand = (merged := families(sorts, sorts.total(), prices, _FAMILIES)).total()
-    if len(demand) > 2 * _FAMILIES:
+def of_families(
+    sorts: Sorts,
+    demand: Floats | None,
+    prices: Floats,
+    seed: int,
+    deadline: float,
+    progress: Progress,
+) -> tuple[Columns, Relaxed] | None:
+    """Columns for a workload that does not suit them as it is; None if its sorts share too little.
+
+    `demand` is by kind. These batches leave candidates out, so they prove no bound.
+    """
+    if sorts.candidates.mates:
+        return None
+    merged = families(sorts, sorts.total(demand), prices, _FAMILIES)
+    if len(merged.masks) > 2 * _FAMILIES:
         return None
     paid = [np.round(pay(masks, prices), 9) for masks in merged.masks]
-    worth = np.array([own.min() for own in paid])
+    worth, demand = np.array([own.min() for own in paid]), merged.total(demand)
     slack, most = _WASTE * np.average(worth, weights=demand), _MOST_CANDIDATES // len(demand)
-    kept = [
-        masks[np.argsort(own, kind="stable")[: min(most, (own <= own.min() + slack).sum())]]
-        for masks, own in zip(merged.masks, paid, strict=True)
-    ]
+    kept, draw = [], np.random.default_rng(random.Random(seed).getrandbits(32)).random
+    for masks, own in zip(merged.masks, paid, strict=True):
+        # Where too many are cheap enough, chance spreads the choice over the chip.
+        order = np.argsort(own + slack * draw(len(own)), kind="stable")
+        kept.append(masks[order[own[order] <= own.min() + slack][:most]])
     columns = Columns(replace(merged, masks=kept), seed, deadline, progress)
-    chosen = columns.dive(demand, at_least(columns.approach(demand, worth)))
-    return columns.seated(sorts.candidates, chosen)
+    return columns, Relaxed(0.0, columns.approach(demand, worth), worth)

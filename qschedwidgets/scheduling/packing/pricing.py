@@ -7,11 +7,13 @@ relaxation guides quick guesses, and rules most footprints out before HiGHS has 
 from __future__ import annotations
 
 import random
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from ...base.arrays import Floats, Ints
+from ...base.arrays import Bools, Floats, Ints
 from .solver import highs
 from .sorts import Sorts
 
@@ -19,6 +21,7 @@ Column = tuple[tuple[int, bytes], ...]
 """A batch: for each placement, its sort and the zones that it touches."""
 
 _GUESSES, _SHORTLIST = 24, 400  # together about as quick as the relaxation that they start from
+_KICKS, _DIP = 1000, 0.02  # a wander's steps, and the most of a batch's worth that one may lose
 
 
 def lean(masks: Ints) -> Ints:
@@ -44,7 +47,7 @@ class Pricer:
         self._value: Floats = np.zeros(len(self.sort))
         self._loss = self._x = self._value
         self._lp = highs(self._rows, self._most, self._value, np.full(len(self.sort), np.inf))
-        self._random = np.random.default_rng(random.Random(seed).getrandbits(32))
+        self.random = np.random.default_rng(random.Random(seed).getrandbits(32))
         self.ceiling = 0.0
 
     def relax(self, values: Floats, caps: Floats) -> float:
@@ -67,17 +70,45 @@ class Pricer:
         liking[self._most[self._zones :][self.sort] < 1] = -np.inf
         order = np.argsort(-np.round(liking, 9), kind="stable")
         first, rest = order[:_SHORTLIST], order[_SHORTLIST:]
-        noise = self._random.random((_GUESSES, len(first))) * np.linspace(0, 1, _GUESSES)[:, None]
+        noise = self.random.random((_GUESSES, len(first))) * np.linspace(0, 1, _GUESSES)[:, None]
         orders = first[np.argsort(-np.round(liking[first] + noise, 9), kind="stable")].tolist()
         return [self._filled(own, rest) for own in orders]
+
+    def wander(self, column: Column) -> Iterator[Column]:
+        """Batches near this one: force a footprint in, fill up, and go back if much was lost."""
+        chosen, caps = [self._position[place] for place in column], self._most[self._zones :]
+        worth = self._value[chosen].sum()
+        likely = np.argsort(np.round(self._loss, 9), kind="stable")[:_KICKS]
+        for v in self.random.choice(likely, _KICKS).tolist():
+            trial, taken = [u for u in chosen if not self._bits[u] & self._bits[v]] + [v], 0
+            free = np.flatnonzero(self._apart(sum(self._bits[u] for u in trial)))
+            liking = np.round(self._value[free] * (1 + self.random.random(len(free))), 9)
+            for u in free[np.argsort(-liking, kind="stable")].tolist():
+                if not taken & self._bits[u]:
+                    taken |= self._bits[u]
+                    trial.append(u)
+            allowed = (np.bincount(self.sort[trial], minlength=len(caps)) <= caps).all()
+            if allowed and (own := self._value[trial].sum()) > worth - _DIP * self.random.random():
+                chosen, worth = trial, own
+                yield tuple(sorted((int(self.sort[u]), self.masks[u]) for u in chosen))
+
+    @cached_property
+    def _position(self) -> dict[tuple[int, bytes], int]:
+        return {
+            place: v for v, place in enumerate(zip(self.sort.tolist(), self.masks, strict=True))
+        }
+
+    def _apart(self, taken: int) -> Bools:
+        """Whether each footprint keeps off these zones."""
+        words = np.frombuffer(taken.to_bytes(len(self.masks[0]), "little"), "<u8")
+        return np.asarray(~(self._words & words[:, None]).any(axis=0))
 
     def _filled(self, first: list[int], rest: Ints) -> Column:
         """Each footprint that fits, in order. Most of the `rest` are ruled out all at once."""
         room, taken, chosen = self._most[self._zones :].tolist(), 0, []
         for order in (first, None):
             if order is None:
-                words = np.frombuffer(taken.to_bytes(len(self.masks[0]), "little"), "<u8")
-                order = rest[~(self._words & words[:, None]).any(axis=0)[rest]].tolist()
+                order = rest[self._apart(taken)[rest]].tolist()
             for v in order:
                 if not taken & self._bits[v] and room[sort := int(self.sort[v])] >= 1:
                     taken |= self._bits[v]

@@ -16,7 +16,7 @@ from ...base.progress import Progress, silent
 from ..layouts.candidates import Candidates, Packing
 from .bound import Bound, at_least, lower_bound, zone_worth
 from .cheapening import Cheapener
-from .columns import Columns, Relaxed, by_families, suits
+from .columns import Columns, Relaxed, of_families, suits
 from .exact import exact_packing
 from .greedy import greedy_batches
 from .sorts import Sorts, sorts_of
@@ -75,7 +75,7 @@ class Search:
         self.deadline, self.progress = deadline, progress
         self.count = len(candidates.kind_of)
         self.now = Story(candidates.zones, [])
-        self._jammed = False  # whether columns have packed tighter than negotiation can
+        self._combined = False  # whether columns gave a plan
 
     def steps(self, bound: Bound | None = None) -> Iterator[SearchStep]:
         """Run the search. The last step holds the plan."""
@@ -83,9 +83,9 @@ class Search:
         yield from self.fewest(bound)
         if not self.candidates.mates:
             yield from self._try_greedy(bound)
-        yield from self.polished(self.now.best, bound)
+        yield from self.polished(self.now.best, bound, self._combined and self._excess() > 0)
 
-    def fewest(self, bound: Bound) -> Iterator[SearchStep]:
+    def fewest(self, bound: Bound, columns: bool = True) -> Iterator[SearchStep]:
         """The first half: as few batches as can be found."""
         now = self.now
         now.bound = bound.batches
@@ -95,7 +95,7 @@ class Search:
         yield now.first_fitted()
         sorts = sorts_of(self.candidates)
         far = self.count > TOLD_CIRCUITS and self._excess() > min(len(sorts.masks) / 2, _FAR)
-        if far:
+        if columns and far:
             yield from self._combine(sorts, bound)
         if now.best is not first and self._unsettled():
             table = _table(
@@ -103,16 +103,19 @@ class Search:
             )
         yield from self._close_batches(table, bound)
         yield from self._prove(bound)
-        if not far:
+        if columns and not far:
             yield from self._combine(sorts, bound)
 
-    def polished(self, packing: Packing, bound: Bound) -> Iterator[SearchStep]:
+    def polished(
+        self, packing: Packing, bound: Bound, jammed: bool = False
+    ) -> Iterator[SearchStep]:
         """The second half: the least cost in a plan's batches."""
         now = self.now
         now.best = packing
+        self._late()  # the plan's maker may have been
         if self.enough is None or len(packing) <= self.enough:
             work = Cheapener(self.candidates, self.enough, self.seed, self._late, self.progress)
-            for before, now.best, after in work.improvements(packing, bound, self._jammed):
+            for before, now.best, after in work.improvements(packing, bound, jammed):
                 yield now.cheapened(before, after)
         yield now.ended()
 
@@ -182,11 +185,14 @@ class Search:
             if self._excess() > 0:
                 goal = max(now.bound, self.enough or 0)
                 found = columns.seated(self.candidates, columns.cover(demand, goal))
-        else:
-            found = by_families(sorts, bound.prices, self.seed, self.deadline, self.progress)
+        elif made := of_families(
+            sorts, None, bound.prices, self.seed, self.deadline, self.progress
+        ):
+            columns, relaxed = made
+            if (goal := at_least(relaxed.runs)) < len(now.best):
+                found = columns.seated(self.candidates, columns.dive(columns.sorts.total(), goal))
         if found and len(found) < len(now.best):
-            now.best = found
-            self._jammed = self._excess() > 0
+            now.best, self._combined = found, True
             yield now.combined()
         self._late()
 

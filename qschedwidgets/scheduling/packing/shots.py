@@ -17,10 +17,8 @@ import numpy as np
 
 from ...base import limits
 from ...base.arrays import Floats, Ints
-from ..layouts.candidates import Candidates, Packing
-from .bound import Bound, at_least, zone_worth
-from .columns import Columns
-from .pricing import Column
+from ..layouts.candidates import Candidates
+from .bound import at_least
 
 # Twice the batches must save 1% of the executions: each takes time to build, send and load.
 _BATCH_PENALTY = math.log2(1.01)
@@ -30,8 +28,6 @@ _BATCH_SHOTS = 0.25  # and each counts as a little longer, or tiny demands get a
 _CHUNKS_EACH, _CHUNKS_ANYWAY = 24, 1000
 TRIES = 6
 """The counts of shots that are tried. After so many, the hopes are within 1% of each other."""
-
-_NEAR = 0.98  # of the known batches' runs; to prove a bound nearer than this takes ten times longer
 
 
 def burden(shots: int, batches: int) -> float:
@@ -95,10 +91,11 @@ class Demand:
             least = max(least, -(-int(asked[run[0]]) // min(self.asked[c] for c in run)))
         return min(least, int(asked.max()))
 
-    def options(self, worth: Floats) -> list[tuple[int, int]]:
+    def options(self, worth: Floats, spare: int = 0) -> list[tuple[int, int]]:
         """Numbers of shots, each with the batches that it should need, most hopeful first.
 
-        `worth` is the part of a batch that a chunk of each kind takes up.
+        `worth` is the part of a batch that a chunk of each kind takes up, and `spare` the
+        batches that rounding is expected to waste.
         """
         asked = self._hungriest
         each = worth[list(self.candidates.kind_of.values())]
@@ -112,35 +109,6 @@ class Demand:
             need = batches(shots)
             span = range(self.fewest_shots, shots + 1)
             shots = span[bisect_left(span, True, key=lambda s: batches(s) <= need)]
-            found.append((shots, need))
+            found.append((shots, need + spare))
             shots -= 1
         return sorted(found, key=lambda option: burden(*option))
-
-
-def by_columns(demand: Demand, bound: Bound, columns: Columns) -> tuple[int, Packing, float]:
-    """The shots of each batch, the packing of `demand.cut(shots)`, and a bound on executions."""
-    sorts = columns.sorts
-    relaxed = columns.relax(
-        sorts.total(demand.of_kinds), lambda now: max(now.bound, bound.load) >= _NEAR * now.runs
-    )
-    least, worth = relaxed.bound, relaxed.worth[sorts.of_kind]
-    if bound.load > least:
-        least, worth = bound.load, zone_worth(demand.candidates, bound)
-
-    def tightened(shots: int, chosen: list[Column]) -> int:
-        """Spare places let every batch run fewer shots."""
-        places = np.bincount([sort for column in chosen for sort, _ in column])
-        span = range(demand.fewest_shots, shots + 1)
-        return span[
-            bisect_left(span, True, key=lambda s: all(sorts.total(demand.chunks(s)) <= places))
-        ]
-
-    plans: list[tuple[float, int, list[Column]]] = []
-    for shots, batches in demand.options(worth * relaxed.runs / least)[:TRIES]:
-        if plans and burden(shots, batches) >= min(plans)[0]:
-            break
-        chosen = columns.cover(sorts.total(demand.chunks(shots)), batches)
-        shots = tightened(shots, chosen)
-        plans.append((burden(shots, len(chosen)), shots, chosen))
-    _, shots, chosen = min(plans)
-    return shots, columns.seated(demand.cut(shots)[0], chosen), least

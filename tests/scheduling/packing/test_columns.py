@@ -16,7 +16,13 @@ from qschedwidgets.scheduling.packing.sorts import sorts_of
 from qschedwidgets.scheduling.schedule import solve
 from qschedwidgets.scheduling.settings import Settings
 from qschedwidgets.scheduling.stages.graph import vertices_of
-from tests.scheduling.test_algorithms import best_plans, buffers, too_close, workloads
+from tests.scheduling.test_algorithms import (
+    best_plans,
+    buffers,
+    check_packing,
+    too_close,
+    workloads,
+)
 from tests.workloads import check_plan, device
 
 
@@ -29,12 +35,7 @@ def test_the_bound_is_true_and_the_plan_is_valid(workload, buffer):
     assert lower_bound(candidates).batches <= bound <= fewest
     packing = columns.seated(candidates, columns.cover(sorts.total(), bound))
     assert len(packing) == fewest
-    assert sorted(c for batch in packing for c, _ in batch) == list(range(len(workload)))
-    for batch in packing:
-        own = [candidates.kind(c).layout(option).qubits for c, option in batch]
-        assert not any(
-            too_close(workload.device, a, b, buffer) for i, a in enumerate(own) for b in own[:i]
-        )
+    check_packing(workload, candidates, packing)
 
 
 @given(workloads(most=3), buffers, st.lists(st.integers(50, 900), min_size=3, max_size=3))
