@@ -31,6 +31,9 @@ from .sorts import Sorts
 # Beyond these sizes a round takes seconds, and hundreds of rounds are needed.
 _MOST_SORTS, _MOST_CANDIDATES = 64, 8_000
 _ROUNDS, _SEARCHES = 120, 12  # of guessing, and of asking HiGHS for the very best batch
+# With over three couplers a qubit, HiGHS takes seconds for the best batch among so many footprints,
+# and minutes among so many. So batches come from wandering, and it is asked once, or not at all.
+_DENSE, _WANDERS = (200, 1000), 10
 _DIVE_ROUNDS = 8  # after each rounding
 _FAMILIES = 96  # with fewer, too many footprints go unshared; with more, rounds gain too slowly
 # A family keeps the footprints that pay at most this share of a mean circuit's price above its
@@ -110,16 +113,20 @@ class Columns:
     def relax(self, demand: Floats, settled: Callable[[Relaxed], bool]) -> Relaxed:
         """Add batches until the answer is `settled`, or until no batch would help."""
         best, searches = Relaxed(0.0, math.inf, np.zeros(len(demand))), 0
+        chip, footprints = self.sorts.candidates.zones.device, len(self._pricer.sort)
+        dense = 2 * len(chip.couplers) > 3 * chip.num_qubits and footprints > _DENSE[0]
         for round_ in range(_ROUNDS):
             self.progress("Trying whole batches", round_, _ROUNDS)
             runs, values = self._program(demand)
             ceiling, helped = self._guess(values, demand)
             if not helped and ceiling > 1 + 1e-6 and not settled(replace(best, runs=runs.sum())):
-                column, ceiling = self._pricer.best(1, self.deadline - time.monotonic())
-                helped, searches = self._add(column, values), searches + 1
+                helped = dense and any(self._wander(runs, values) for _ in range(_WANDERS))
+                if not helped and (not dense or footprints <= _DENSE[1]):
+                    column, ceiling = self._pricer.best(1, self.deadline - time.monotonic())
+                    helped, searches = self._add(column, values), searches + 1
             worth = max(best.worth, values / max(ceiling, 1), key=lambda own: float(own @ demand))
             best = Relaxed(float(worth @ demand), float(runs.sum()), worth)
-            spent = searches == _SEARCHES or time.monotonic() > self.deadline
+            spent = searches == (1 if dense else _SEARCHES) or time.monotonic() > self.deadline
             if spent or not helped or settled(best):
                 break
         return best
@@ -136,10 +143,12 @@ class Columns:
                 break
             pulled = _PULL * worth + (1 - _PULL) * values
             if not any(self._guess(values, demand, by)[1] for by in (pulled, values)):
-                start = self._pricer.random.choice(np.flatnonzero(runs > 1e-6))
-                for column in self._pricer.wander(list(self._known.values())[start]):
-                    self._add(column, values)
+                self._wander(runs, values)
         return history[-1]
+
+    def _wander(self, runs: Floats, values: Floats) -> bool:
+        start = list(self._known.values())[self._pricer.random.choice(np.flatnonzero(runs > 1e-6))]
+        return sum(self._add(column, values) for column in self._pricer.wander(start)) > 0
 
     def _guess(
         self, values: Floats, demand: Floats, by: Floats | None = None

@@ -76,10 +76,10 @@ class Pricer:
 
     def wander(self, column: Column) -> Iterator[Column]:
         """Batches near this one: force a footprint in, fill up, and go back if much was lost."""
-        chosen, caps = [self._position[place] for place in column], self._most[self._zones :]
-        worth = self._value[chosen].sum()
+        chosen = [self._position[place] for place in column if place in self._position]
+        worth, caps = self._value[chosen].sum(), self._most[self._zones :]
         likely = np.argsort(np.round(self._loss, 9), kind="stable")[:_KICKS]
-        for v in self.random.choice(likely, _KICKS).tolist():
+        for v in self.random.choice(likely, min(_KICKS, 3 * len(likely))).tolist():
             trial, taken = [u for u in chosen if not self._bits[u] & self._bits[v]] + [v], 0
             free = np.flatnonzero(self._apart(sum(self._bits[u] for u in trial)))
             liking = np.round(self._value[free] * (1 + self.random.random(len(free))), 9)

@@ -40,7 +40,7 @@ def test_every_member_has_all_its_familys_footprints(workload, buffer, count):
         assert {mask.tobytes() for mask in masks} == shared != set()
 
 
-@given(workloads(most=8), buffers)
+@given(workloads(), buffers)
 def test_a_plan_for_the_families_is_a_plan_for_the_circuits(workload, buffer):
     candidates = workload.candidates(buffer, 0.08)
     bound = lower_bound(candidates)
@@ -80,7 +80,8 @@ def test_unlike_circuits_get_their_shots_in_few_executions(unlike):
     assert plan.executions <= 1.1 * plan.executions_bound
 
 
-def test_shots_on_a_square_lattice_have_too_many_candidates_to_price_and_still_pack():
-    plan = qs.schedule(mixed(5), device("miami"), shots=2000, time_limit=600)
-    check_plan(plan, 5)
-    assert plan.executions <= 1.1 * plan.executions_bound
+def test_shots_on_a_square_lattice_do_not_wait_for_a_proof():
+    plan = qs.schedule(mixed(3), device("miami"), shots=4096)
+    check_plan(plan, 3)
+    assert not plan.timed_out
+    assert plan.executions <= 1.15 * plan.executions_bound
