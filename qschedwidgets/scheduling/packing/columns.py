@@ -33,7 +33,7 @@ _MOST_SORTS, _MOST_CANDIDATES = 64, 8_000
 _ROUNDS, _SEARCHES = 120, 12  # of guessing, and of asking HiGHS for the very best batch
 # With over three couplers a qubit, HiGHS takes seconds for the best batch among so many footprints,
 # and minutes among so many. So batches come from wandering, and it is asked once, or not at all.
-_DENSE, _WANDERS = (200, 1000), 10
+_DENSE, _WANDERS = (200, 1000), 3
 _DIVE_ROUNDS = 8  # after each rounding
 _FAMILIES = 96  # with fewer, too many footprints go unshared; with more, rounds gain too slowly
 # A family keeps the footprints that pay at most this share of a mean circuit's price above its
