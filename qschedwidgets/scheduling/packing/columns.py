@@ -158,7 +158,7 @@ class Columns:
 
     def cover(self, demand: Floats, goal: int) -> list[Column]:
         """Batches with places for the demand: `goal` of them, or as near as we come."""
-        chosen = self.dive(demand, goal)
+        chosen = self.dive(demand)
         if len(chosen) > goal and time.monotonic() < self.deadline:
             runs = np.round(self._program(demand, whole=True)[0]).astype(int)
             if (runs @ self._holds >= demand).all() and runs.sum() < len(chosen):
@@ -170,8 +170,11 @@ class Columns:
             c for c, times in zip(self._known.values(), runs, strict=True) for _ in range(times)
         ]
 
-    def dive(self, demand: Floats, goal: int) -> list[Column]:
-        """Take the whole runs, or else the largest fraction, and plan what is left again."""
+    def dive(self, demand: Floats, goal: int = 0) -> list[Column]:
+        """Take the whole runs, or else the largest fraction, and plan what is left again.
+
+        With a `goal`, it looks for new batches only when that is at risk, and gives way if need be.
+        """
         chosen: list[Column] = []
         while demand.any():
             runs, values = self._program(demand)
@@ -182,7 +185,7 @@ class Columns:
                 if not self._guess(values, demand)[1]:
                     break
                 runs, values = self._program(demand)
-            goal = max(goal, len(chosen) + at_least(runs.sum()))
+            goal = goal and max(goal, len(chosen) + at_least(runs.sum()))
             useful = self._holds @ demand > 0
             whole = np.floor(runs + 1e-6).astype(int) * useful
             whole[(np.round(runs, 6) + useful).argmax()] += not whole.any()
@@ -223,11 +226,13 @@ def of_families(
         return None
     paid = [np.round(pay(masks, prices), 9) for masks in merged.masks]
     worth, demand = np.array([own.min() for own in paid]), merged.total(demand)
-    slack, most = _WASTE * np.average(worth, weights=demand), _MOST_CANDIDATES // len(demand)
+    slack = _WASTE * np.average(worth, weights=demand)
+    # Many families take many rounds, so each round must be quicker.
+    most = _MOST_CANDIDATES // len(demand) // (2 if len(demand) > _MOST_SORTS else 1)
     kept, draw = [], np.random.default_rng(random.Random(seed).getrandbits(32)).random
     for masks, own in zip(merged.masks, paid, strict=True):
         # Where too many are cheap enough, chance spreads the choice over the chip.
-        order = np.argsort(own + slack * draw(len(own)), kind="stable")
+        order = np.argsort(own + slack / 4 * draw(len(own)), kind="stable")
         kept.append(masks[order[own[order] <= own.min() + slack][:most]])
     columns = Columns(replace(merged, masks=kept), seed, deadline, progress)
     return columns, Relaxed(0.0, columns.approach(demand, worth), worth)

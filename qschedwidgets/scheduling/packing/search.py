@@ -135,6 +135,7 @@ class Search:
         worth = np.round(1000 * _worth(bound))
         patience = effort(self.count, 200, 8000, 4)
         patience *= 3 if self.enough else 1  # failing there is an error, not just a batch more
+        patience //= 4 if self._combined else 1  # after columns, it works at once or not at all
         while self._unsettled():
             lightest = int((worth @ table.load).argmin())
             evicted = table.close_batch(lightest)
