@@ -108,7 +108,7 @@ def peers():
     yield "Packer", "Workload", "Batches", "Mean / worst success", "CPU time", "Target", ""
     backend = fake_backend("brisbane")
     transpile(mixed(2), backend)  # so that loading plugins is not counted
-    for count, targets in [(30, {3: 0.82, 2: 0.74}), (300, {22: 0.77})]:
+    for count, targets in [(30, {3: 0.82, 2: 0.75}), (300, {22: 0.77})]:
         circuits = mixed(count)
         try:
             bins, ratio = against_transpile(qc_parallelizer, circuits, backend)

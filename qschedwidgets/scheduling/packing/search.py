@@ -86,15 +86,16 @@ class Search:
         yield from self.polished(self.now.best, bound, self._combined and self._excess() > 0)
 
     def fewest(self, bound: Bound, columns: bool = True) -> Iterator[SearchStep]:
-        """The first half: as few batches as can be found."""
+        """The first half: as few batches as can be found, with `columns` or by search alone."""
         now = self.now
         now.bound = bound.batches
         yield now.bounded(bound)
         table = first_fit(self.candidates, bound, self.seed)
         now.best = first = table.packing()
-        yield now.first_fitted()
         sorts = sorts_of(self.candidates)
+        columns = columns and not self.candidates.mates
         far = self.count > TOLD_CIRCUITS and self._excess() > min(len(sorts.masks) / 2, _FAR)
+        yield now.first_fitted(columns and far)
         if columns and far:
             yield from self._combine(sorts, bound)
         if now.best is not first and self._unsettled():
@@ -173,7 +174,7 @@ class Search:
 
     def _combine(self, sorts: Sorts, bound: Bound) -> Iterator[SearchStep]:
         """Column generation, from the batches that we have."""
-        if self.candidates.mates or not self._unsettled():
+        if not self._unsettled():
             return
         now, found = self.now, None
         if suits(sorts):

@@ -66,10 +66,11 @@ class Story:
         )
         return SearchStep(1, text, True, [], self.bound, scarce)
 
-    def first_fitted(self) -> SearchStep:
-        """There is a first valid plan."""
+    def first_fitted(self, far: bool) -> SearchStep:
+        """There is a first valid plan, which may be `far` from the bound."""
         text = "The circuits that need the most scarce room choose first, and the rest fill in"
-        return self._step(2, f"{text}: {self._batches}.")
+        skip = " Removing so many one by one is slow, so try line 7 first." * far
+        return self._step(2, f"{text}: {self._batches}.{skip}")
 
     def removed(self, table: Table, batch: int, circuits: Sequence[int]) -> SearchStep:
         """A batch's circuits have been put among the others."""
