@@ -156,9 +156,12 @@ class Columns:
         ceiling = self._pricer.relax(values if by is None else by, demand)
         return ceiling, sum(self._add(column, values) for column in self._pricer.guesses()) > 0
 
-    def cover(self, demand: Floats, goal: int) -> list[Column]:
+    def cover(self, demand: Floats, goal: int, again: int = 0) -> list[Column]:
         """Batches with places for the demand: `goal` of them, or as near as we come."""
         chosen = self.dive(demand)
+        for _ in range(again):  # a dive leaves new batches, so the next goes another way
+            if len(chosen) > goal and time.monotonic() < self.deadline:
+                chosen = min(chosen, self.dive(demand), key=len)
         if len(chosen) > goal and time.monotonic() < self.deadline:
             runs = np.round(self._program(demand, whole=True)[0]).astype(int)
             if (runs @ self._holds >= demand).all() and runs.sum() < len(chosen):

@@ -186,7 +186,7 @@ class Search:
                 yield now.relaxed(relaxed.bound)
             if self._excess() > 0:
                 goal = max(now.bound, self.enough or 0)
-                found = columns.seated(self.candidates, columns.cover(demand, goal))
+                found = columns.seated(self.candidates, columns.cover(demand, goal, again=3))
         elif made := of_families(
             sorts, None, bound.prices, self.seed, self.deadline, self.progress
         ):
