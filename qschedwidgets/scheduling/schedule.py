@@ -18,6 +18,7 @@ from .packing.bound import Bound, at_least, lower_bound, zone_worth
 from .packing.executions import fewest_executions
 from .packing.greedy import greedy_batches
 from .packing.ilp import ilp_batches
+from .packing.lifting import lifted
 from .packing.search import Search, first_fit
 from .packing.shots import TRIES, Demand, burden, shares
 from .plan import Batch, Placement, Plan
@@ -25,6 +26,7 @@ from .settings import Settings
 from .stages.steps import last
 
 _LADDER = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4)
+_LOOSE = 1.03  # of the bound on executions: a plan above this is worth a second, slower bound
 
 
 def schedule(
@@ -227,6 +229,8 @@ def _by_shots(demand: Demand, settings: Settings, deadline: float, progress: Pro
                 tried.append(replace(answer, shots=shots))
         best = min(tried, key=lambda each: each.burden)
     assert best.shots
+    if best.shots * len(best.packing) > _LOOSE * least and (strict := lifted(candidates)):
+        least = max(least, lower_bound(strict, progress, deadline, demand.of_kinds).load)
     owners = demand.cut(best.shots)[1]
     return replace(
         best,

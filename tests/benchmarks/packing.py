@@ -61,6 +61,7 @@ def executions():
         ("mixed-8 × 500", mixed(8), "kolkata", 500, None),
         ("300 that all differ, uneven", [*map(distinct, range(300))], "fez", uneven * 5, None),
         ("12 of unconnected parts × 4,096", [*map(scattered, range(12))], "fez", 4096, None),
+        ("mixed-3 × 4,096", mixed(3), "miami", 4096, None),
         ("mixed-10 × 4,096", mixed(10), "miami", 4096, None),
     ]:
         plan, seconds = timed(lambda: built(circuits, name, shots=shots))  # noqa: B023

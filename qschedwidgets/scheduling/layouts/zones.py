@@ -42,20 +42,30 @@ class Zones:
 
     @cached_property
     def _words(self) -> Ints:
-        padded = np.pad(self.qubits.T, ((0, 0), (0, -len(self) % 64)))
-        return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<u8")
+        return words(self.qubits)
 
     def masks(self, layouts: Ints) -> Ints:
         """The zones that each layout touches, 64 to a word."""
-        masks = self._words[layouts[:, 0]]
-        for column in layouts.T[1:]:
-            masks |= self._words[column]
-        return masks
+        return union(self._words, layouts)
 
     def unpack(self, masks: Ints) -> Bools:
         """Masks as rows of flags, one flag for each zone."""
         flat = np.ascontiguousarray(masks).view(np.uint8)
         return np.unpackbits(flat, axis=-1, count=len(self), bitorder="little").view(bool)
+
+
+def words(zones: Bools) -> Ints:
+    """From a row of qubits for each zone, a mask of zones for each qubit."""
+    padded = np.pad(zones.T, ((0, 0), (0, -len(zones) % 64)))
+    return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<u8")
+
+
+def union(of_qubit: Ints, layouts: Ints) -> Ints:
+    """For each layout, its qubits' masks together."""
+    masks = of_qubit[layouts[:, 0]]
+    for column in layouts.T[1:]:
+        masks |= of_qubit[column]
+    return masks
 
 
 def as_matrix(flags: Bools, last: Floats) -> sparse.csc_array:

@@ -84,4 +84,4 @@ def test_shots_on_a_square_lattice_do_not_wait_for_a_proof():
     plan = qs.schedule(mixed(3), device("miami"), shots=4096)
     check_plan(plan, 3)
     assert not plan.timed_out
-    assert plan.executions <= 1.15 * plan.executions_bound
+    assert plan.executions <= 1.1 * plan.executions_bound
