@@ -8,8 +8,9 @@ from pathlib import Path
 import qschedwidgets as qs
 
 LAYERS = [
-    "base", "device", "circuits", "scheduling.layouts", "scheduling.stages", "scheduling.packing",
+    "base", "device", "circuits", "scheduling.layouts", "scheduling.paper", "scheduling.packing",
     "scheduling", "execution", "primitives", "figures", "ui", "widgets", "exercises", "site",
+    "cli",
 ]  # fmt: skip
 PACKAGE = Path(qs.__file__).parent
 MODULES = {

@@ -6,7 +6,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from qschedwidgets.exercises.catalogue import of_lesson
-from qschedwidgets.exercises.marking import mark_folder
+from qschedwidgets.exercises.grading.marking import mark_folder
 from tests.lessons.prose import Prose
 from tests.notebooks import COURSE, LESSONS, NOTEBOOKS, execute, read, with_solutions
 

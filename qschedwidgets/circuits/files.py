@@ -22,10 +22,10 @@ from ..base.errors import QSchedError, brief, real_number, reason
 from ..base.files import PathLike, as_path, check_size, decode, read_bytes
 from ..base.progress import Progress, reporting
 from ..base.words import listed
+from .foreign_formats import binary_stranger, text_stranger
 from .guards import check_count, check_qpy
 from .qasm.read import read_qasm
 from .qasm.text import Neighbours, without_comments
-from .strangers import binary_stranger, text_stranger
 
 SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".qpy")
 _ARCHIVES = (".zip", ".tar", ".tgz")

@@ -11,7 +11,7 @@ from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 
 from ..base import limits
 from ..base.errors import QSchedError
-from .sheet import COUPLER_GATES, Row, Sheet
+from .calibration_csv import COUPLER_GATES, Row, Sheet
 
 Pair = tuple[int, int]
 

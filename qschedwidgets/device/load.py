@@ -17,10 +17,10 @@ from ..base.archives import is_archive, members, uncompressed, without_compressi
 from ..base.errors import QSchedError, brief, one_of, plural
 from ..base.files import as_path, check_size, decode, read_bytes
 from .calibration import read_calibration
+from .calibration_csv import read_sheet
 from .coordinates import ibm_couplers
 from .model import DEFAULT_REP_DELAY, Device
 from .properties import read_properties
-from .sheet import read_sheet
 from .snapshots import device_names, read_snapshot
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from ..base.errors import plural
-from ..scheduling.stages.steps import Step
+from ..scheduling.paper.steps import Step
 
 FOLD_CODE = (
     "marginal ← empty",

@@ -18,8 +18,8 @@ import rustworkx as rx
 
 from ..device.model import Device
 from ..scheduling.layouts.candidates import Candidates, Packing
-from ..scheduling.stages.graph import Vertex, vertices_of
-from ..scheduling.stages.overlap import overlaps
+from ..scheduling.paper.graph import Vertex, vertices_of
+from ..scheduling.paper.overlap import overlaps
 from . import solutions
 from .lenses import Case, Lens, lens_for
 from .question import plain_data

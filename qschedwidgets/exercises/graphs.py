@@ -10,8 +10,8 @@ from typing import Any
 from ..base.words import listed
 from ..figures.graph import graph_figure
 from ..figures.style import Spec
-from ..scheduling.stages.clique import clique_steps, greedy_clique, sorted_edges
-from ..scheduling.stages.graph import CompatibilityGraph
+from ..scheduling.paper.clique import clique_steps, greedy_clique, sorted_edges
+from ..scheduling.paper.graph import CompatibilityGraph
 from . import solutions
 from .practice import chip, distance, draw, draw_vertices, gap, graph, layout
 from .question import (

@@ -10,7 +10,7 @@ from ..ui.nodes import Node, column, controls, download, hint, say, upload
 from ..ui.panel import Panel
 from .catalogue import EXERCISES
 from .sheet import Sheet, Stars
-from .view import SUPERSEDED
+from .widgets.exercise import SUPERSEDED
 
 
 class HandIn(Panel):

@@ -8,7 +8,7 @@ from typing import Any
 from ..base.words import named_qubits
 from ..figures.chip import Patch, chip_figure
 from ..figures.style import Spec, colour
-from ..scheduling.stages.overlap import halo
+from ..scheduling.paper.overlap import halo
 from . import solutions
 from .practice import chip, clicking, distance, draw, gap, layout, neighbours, on_chip
 from .question import (

@@ -19,7 +19,7 @@ from .hand_in import HandIn
 from .record import FILE_BYTES, Answers
 from .scheduler import OwnScheduler
 from .sheet import Sheet, sheet_for, stars_for, supersede_all_but
-from .view import ExerciseView
+from .widgets.exercise import ExerciseView
 
 
 def _home(folder: PathLike | None) -> Path | None:

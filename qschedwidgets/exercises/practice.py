@@ -12,7 +12,7 @@ from ..device.model import Device
 from ..figures.chip import Patch, Ring, chip_figure
 from ..figures.style import BAD, Spec, colour
 from ..scheduling.layouts.finding import Layout
-from ..scheduling.stages.graph import CompatibilityGraph, Vertex, build_graph
+from ..scheduling.paper.graph import CompatibilityGraph, Vertex, build_graph
 from .question import Dice, Fault, Question, is_list_of_ints
 
 

@@ -13,10 +13,10 @@ from ..figures.chip import batch_patches, batches_figure
 from ..figures.markup import grid
 from ..scheduling.layouts.candidates import Candidates
 from ..scheduling.layouts.workload import prepare
+from ..scheduling.paper.overlap import halo
 from ..scheduling.plan import Batch, Plan
 from ..scheduling.schedule import make_batch, solve
 from ..scheduling.settings import Settings
-from ..scheduling.stages.overlap import halo
 from ..ui.nodes import Node, column, figure, hint, html, say
 from .assembly import MOST_VERTICES, PARTS, Assembly, Function, breaches
 from .catalogue import EXERCISES, question_for

@@ -11,8 +11,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..device.model import Device
+from ..scheduling.paper.overlap import halo
 from ..scheduling.plan import Batch
-from ..scheduling.stages.overlap import halo
 from .heat import Places, bare_chip, heat, qubit_fills, wiring
 from .style import (
     BAD,

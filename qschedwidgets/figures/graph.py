@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..scheduling.stages.graph import CompatibilityGraph, Edge
+from ..scheduling.paper.graph import CompatibilityGraph, Edge
 from .style import (
     BAD,
     FAINT,

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ..device.model import Device
-from ..scheduling.stages.graph import CompatibilityGraph
-from ..scheduling.stages.narration import GraphStep
+from ..scheduling.paper.graph import CompatibilityGraph
+from ..scheduling.paper.narration import GraphStep
 from .chip import Patch, Ring, chip_layers
 from .style import BAD, Spec, colour
 

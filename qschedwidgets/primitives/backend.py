@@ -25,7 +25,7 @@ from .chip import DeviceBackend
 from .job import PackedJob
 from .program import Sampled
 from .pubs import Request, describe, without_padding
-from .runtime import Service
+from .runtime.limits import Service
 from .sampler import PackingSampler, Unavailable
 
 _HARMLESS = ("job_tags", "meas_return")  # neither changes a count

@@ -20,11 +20,11 @@ from ..scheduling.layouts.pins import Groups
 from ..scheduling.layouts.routing import Router
 from ..scheduling.layouts.workload import route_all
 from ..scheduling.settings import Settings
-from .apart import plan_apart
-from .cohorts import cohorts
 from .program import Program
 from .pubs import Pin, Request
-from .runtime import Service
+from .runtime.cohort_planning import plan_apart
+from .runtime.cohorts import cohorts
+from .runtime.limits import Service
 from .sweeps import in_jobs
 
 _KEPT_PLANS = 8  # an optimiser takes turns between a few: the energy, its gradient, a metric

@@ -35,7 +35,7 @@ from .job import Finish, PackedJob, nested
 from .planner import Order, Planner
 from .program import Sampled
 from .pubs import Request, checked_places, points, sampler_pubs, without_padding
-from .runtime import Service
+from .runtime.limits import Service
 from .simulators import independent, mixes_methods, repeats_shots
 
 _PLANNING = threading.RLock()  # clients call `run` from threads; a lock of its own would not pickle

@@ -14,8 +14,8 @@ from qiskit.circuit import Parameter, ParameterVector
 from ..base.errors import QSchedError
 from ..scheduling.layouts.routed import Routed
 from ..scheduling.plan import JOB_EXECUTIONS, Batch, Plan
-from . import runtime
-from .twirling import in_step
+from .runtime import limits as runtime
+from .runtime.twirling import in_step
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,13 +14,13 @@ from ..base.progress import Progress, silent
 from ..base.words import named_qubits
 from .layouts.candidates import Candidates, Packing
 from .layouts.workload import Workload
-from .packing.exact import exact_packing
+from .packing.branch_and_bound import exact_packing
 from .packing.ilp import ilp_batch
+from .paper.overlap import overlap_steps
+from .paper.steps import last
 from .plan import Plan
 from .schedule import make_batch, solve
 from .settings import Settings
-from .stages.overlap import overlap_steps
-from .stages.steps import last
 
 Hand = Mapping[int, tuple[int, Collection[int]]]
 """A person's placements: for each circuit that is placed, its batch and its qubits."""

@@ -22,11 +22,11 @@ from .layouts.routing import Router
 from .layouts.variety import varied
 from .layouts.workload import Workload, as_circuits, describe, prepare, rank
 from .packing.bound import lower_bound
-from .packing.table import Table, menus
+from .packing.local_search.state import Table, menus
+from .paper.steps import Step
 from .plan import Plan
 from .schedule import make_batch
 from .settings import Settings
-from .stages.steps import Step
 
 QUEUE_CODE = (
     "when a circuit arrives: it waits",

@@ -14,16 +14,16 @@ from ..base.progress import Progress, reporting, silent
 from .layouts.candidates import Candidates, Choice, Packing
 from .layouts.scoring import CostFunction
 from .layouts.workload import Workload, as_circuits, prepare
+from .packing.auto import Search, first_fit
 from .packing.bound import Bound, at_least, lower_bound, zone_worth
-from .packing.executions import fewest_executions
+from .packing.clique_cuts import lifted
 from .packing.greedy import greedy_batches
 from .packing.ilp import ilp_batches
-from .packing.lifting import lifted
-from .packing.search import Search, first_fit
-from .packing.shots import TRIES, Demand, burden, shares
+from .packing.shots.demand import TRIES, Demand, burden, shares
+from .packing.shots.solve import fewest_executions
+from .paper.steps import last
 from .plan import Batch, Placement, Plan
 from .settings import Settings
-from .stages.steps import last
 
 _LADDER = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4)
 _LOOSE = 1.03  # of the bound on executions: a plan above this is worth a second, slower bound

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..base.errors import QSchedError
-from ..exercises.view import ExerciseView
+from ..exercises.widgets.exercise import ExerciseView
 from ..ui.nodes import Node, descendants
 from ..ui.panel import Panel
 from ..ui.standalone import Recording

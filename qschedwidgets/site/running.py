@@ -16,7 +16,7 @@ import plotly.graph_objects as go
 from markupsafe import Markup
 
 from ..execution.results import Results
-from ..exercises.view import ExerciseView
+from ..exercises.widgets.exercise import ExerciseView
 from ..scheduling.plan import Plan
 from ..ui.nodes import Node, column, figure
 from ..ui.panel import Panel

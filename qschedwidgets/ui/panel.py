@@ -9,10 +9,10 @@ from typing import Any, ClassVar
 from ..base.errors import QSchedError, flag, one_of, whole_number
 from ..base.files import PathLike, write_atomically
 from ..figures.style import as_figure
-from .feed import Feed
+from .frame_cache import dumps
 from .model import Model
 from .nodes import Node, descendants, menu, part_names, pruned
-from .reel import dumps
+from .page_sync import Feed
 from .setting import Setting, among, count, names, numbers, toggled
 from .standalone import standalone_page
 from .view import View

@@ -10,9 +10,9 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from .bundle import front_end
-from .feed import Source
+from .frame_cache import Pool
 from .nodes import stepper_in
-from .reel import Pool
+from .page_sync import Source
 from .wire import packed
 
 _PAGE = Markup("""<!doctype html>

@@ -14,8 +14,8 @@ from ..figures.markup import badge, grid, joined
 from ..figures.style import BAD, inert
 from ..scheduling.packing.greedy import greedy_batches
 from ..scheduling.packing.ilp import ilp_batch
-from ..scheduling.stages.clique import CLIQUE_CODE, clique_steps, obstacle
-from ..scheduling.stages.narration import CliqueStep
+from ..scheduling.paper.clique import CLIQUE_CODE, clique_steps, obstacle
+from ..scheduling.paper.narration import CliqueStep
 from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say, section
 from ..ui.panel import Setting, among, count, numbers, toggled
 from .graph import SUBSET, GraphView

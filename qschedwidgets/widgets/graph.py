@@ -13,13 +13,13 @@ from ..figures.links import graph_links, vertex_patch
 from ..figures.markup import facts
 from ..figures.style import BAD
 from ..scheduling.layouts.candidates import Candidates
-from ..scheduling.stages.graph import (
+from ..scheduling.paper.graph import (
     GRAPH_CODE,
     CompatibilityGraph,
     graph_steps,
     vertices_of,
 )
-from ..scheduling.stages.narration import GraphStep
+from ..scheduling.paper.narration import GraphStep
 from ..ui.nodes import Node, code, column, figure, hint, html, links, row
 from ..ui.panel import Setting, among, count, numbers
 from .explorer import INPUTS

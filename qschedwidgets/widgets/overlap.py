@@ -11,8 +11,8 @@ from ..base.words import listed
 from ..figures.chip import Patch, Ring, buffer_ring, chip_figure
 from ..figures.markup import facts
 from ..figures.style import BAD, FOCUS, GOOD, colour
-from ..scheduling.stages import overlap as core
-from ..scheduling.stages.narration import BoundaryStep, OverlapStep
+from ..scheduling.paper import overlap as core
+from ..scheduling.paper.narration import BoundaryStep, OverlapStep
 from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row
 from ..ui.panel import Setting, among, count, numbers
 from .explorer import CHIP

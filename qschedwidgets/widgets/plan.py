@@ -17,8 +17,8 @@ from ..figures.markup import grid, table
 from ..figures.report import plan_facts, success_words
 from ..figures.style import BAD, inert
 from ..scheduling.layouts.candidates import Candidates
-from ..scheduling.packing.search import Search
-from ..scheduling.packing.story import SEARCH_CODE, SearchStep
+from ..scheduling.packing.auto import Search
+from ..scheduling.packing.narration import SEARCH_CODE, SearchStep
 from ..scheduling.plan import Plan
 from ..scheduling.schedule import solve
 from ..scheduling.settings import METHODS

@@ -7,7 +7,7 @@ import pytest
 
 import qschedwidgets as qs
 from qschedwidgets.exercises.catalogue import question_for
-from qschedwidgets.exercises.marking import mark_folder
+from qschedwidgets.exercises.grading.marking import mark_folder
 from tests.browser.player import Player
 from tests.exercises.test_tracing import collects_outsiders
 from tests.notebooks import LESSONS

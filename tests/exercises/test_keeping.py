@@ -9,7 +9,7 @@ import pytest
 
 import qschedwidgets as qs
 from qschedwidgets.exercises import solutions
-from qschedwidgets.exercises.marking import mark_folder
+from qschedwidgets.exercises.grading.marking import mark_folder
 from qschedwidgets.exercises.source import source_of
 from tests.exercises.test_checkers import text_of
 

@@ -5,8 +5,8 @@ import pytest
 
 import qschedwidgets as qs
 from qschedwidgets.cli import main
-from qschedwidgets.exercises.marking import mark_folder, read_class
-from qschedwidgets.exercises.report import save_class_report, tallies
+from qschedwidgets.exercises.grading.marking import mark_folder, read_class
+from qschedwidgets.exercises.grading.report import save_class_report, tallies
 
 
 def hand_in(folder, student, lesson, solve, edition=1):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from qschedwidgets.exercises.marking import mark_folder
+from qschedwidgets.exercises.grading.marking import mark_folder
 from tests.exercises.instances import STUDENTS, digest
 
 DATA = Path(__file__).parents[1] / "data"

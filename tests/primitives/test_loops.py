@@ -9,7 +9,7 @@ from qiskit.circuit import Gate, Parameter
 from qiskit.transpiler import InstructionProperties
 
 import qschedwidgets as qs
-from qschedwidgets.primitives import apart
+from qschedwidgets.primitives.runtime import cohort_planning as apart
 from tests.workloads import device, line
 
 

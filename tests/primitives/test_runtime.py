@@ -18,7 +18,7 @@ from qiskit_ibm_runtime.utils.utils import is_isa_circuit
 
 import qschedwidgets as qs
 from qschedwidgets.device.snapshots import fake_backend
-from qschedwidgets.primitives import runtime
+from qschedwidgets.primitives.runtime import limits as runtime
 from tests.primitives.rehearsal import Rehearsal, deep, rehearsed, turning
 from tests.workloads import assert_same_distribution, device, line, operations
 

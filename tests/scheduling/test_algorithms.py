@@ -12,11 +12,11 @@ from qschedwidgets.scheduling.layouts.zones import Zones
 from qschedwidgets.scheduling.packing.bound import lower_bound
 from qschedwidgets.scheduling.packing.greedy import greedy_batches
 from qschedwidgets.scheduling.packing.ilp import ilp_batch
+from qschedwidgets.scheduling.paper.clique import greedy_clique
+from qschedwidgets.scheduling.paper.graph import build_graph, vertices_of
+from qschedwidgets.scheduling.paper.overlap import overlaps
 from qschedwidgets.scheduling.schedule import solve
 from qschedwidgets.scheduling.settings import Settings
-from qschedwidgets.scheduling.stages.clique import greedy_clique
-from qschedwidgets.scheduling.stages.graph import build_graph, vertices_of
-from qschedwidgets.scheduling.stages.overlap import overlaps
 from tests.workloads import check_plan, chips, device, line, mixed
 
 buffers = st.integers(0, 2)

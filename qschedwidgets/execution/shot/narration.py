@@ -9,7 +9,7 @@ from itertools import islice
 from ...base.errors import plural
 from ...base.words import listed, named_qubits, percent
 from ...circuits.delays import waits_in_dt
-from ...scheduling.stages.steps import Step
+from ...scheduling.paper.steps import Step
 from .blocks import Block
 from .lanes import Lane
 from .replay import BIT, MIXED, PHASE

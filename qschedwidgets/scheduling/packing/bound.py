@@ -20,9 +20,9 @@ from ...base.arrays import Bools, Floats, Ints
 from ...base.progress import Progress, silent
 from ..layouts.candidates import Candidates
 from ..layouts.zones import pay
-from .families import families
-from .solver import add_columns, highs
-from .sorts import Sorts, sorts_of
+from .colgen.aggregation import families
+from .colgen.classes import Sorts, sorts_of
+from .highs import add_columns, highs
 
 _GROUPS = 64  # with more sorts than this, several share a row of the program
 _COLUMNS = 80  # for each trial of prices; with more, the program slows faster than it improves

@@ -14,9 +14,9 @@ import numpy as np
 
 from ...base.progress import Progress, silent
 from ..layouts.candidates import Candidates, Choice, Packing
+from .auto import first_fit
 from .bound import Bound
 from .greedy import greedy_batches
-from .search import first_fit
 
 _VARIABLES = 6000  # with more, HiGHS overruns its time limit before it starts to search
 _SHORTEST = 0.05  # seconds; a shorter solve is not worth setting up

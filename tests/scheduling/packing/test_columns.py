@@ -11,11 +11,11 @@ from scipy.optimize import linprog
 
 import qschedwidgets as qs
 from qschedwidgets.scheduling.packing.bound import at_least, lower_bound
-from qschedwidgets.scheduling.packing.columns import Columns
-from qschedwidgets.scheduling.packing.sorts import sorts_of
+from qschedwidgets.scheduling.packing.colgen.classes import sorts_of
+from qschedwidgets.scheduling.packing.colgen.master import Columns
+from qschedwidgets.scheduling.paper.graph import vertices_of
 from qschedwidgets.scheduling.schedule import solve
 from qschedwidgets.scheduling.settings import Settings
-from qschedwidgets.scheduling.stages.graph import vertices_of
 from tests.scheduling.test_algorithms import (
     best_plans,
     buffers,

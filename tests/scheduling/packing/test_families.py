@@ -10,11 +10,11 @@ from scipy.optimize import linprog
 import qschedwidgets as qs
 from qschedwidgets.base.progress import silent
 from qschedwidgets.scheduling.layouts.workload import prepare
+from qschedwidgets.scheduling.packing.auto import first_fit
 from qschedwidgets.scheduling.packing.bound import lower_bound
-from qschedwidgets.scheduling.packing.columns import of_families, suits
-from qschedwidgets.scheduling.packing.families import families
-from qschedwidgets.scheduling.packing.search import first_fit
-from qschedwidgets.scheduling.packing.sorts import sorts_of
+from qschedwidgets.scheduling.packing.colgen.aggregation import families
+from qschedwidgets.scheduling.packing.colgen.classes import sorts_of
+from qschedwidgets.scheduling.packing.colgen.master import of_families, suits
 from qschedwidgets.scheduling.schedule import solve
 from qschedwidgets.scheduling.settings import Settings
 from tests.scheduling.test_algorithms import buffers, check_packing, workloads

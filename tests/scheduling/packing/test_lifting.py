@@ -9,7 +9,7 @@ from qiskit.transpiler import CouplingMap
 
 from qschedwidgets.scheduling.layouts.workload import prepare
 from qschedwidgets.scheduling.packing.bound import lower_bound
-from qschedwidgets.scheduling.packing.lifting import lifted
+from qschedwidgets.scheduling.packing.clique_cuts import lifted
 from tests.scheduling.test_algorithms import too_close
 from tests.workloads import device, line, mixed
 

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from qschedwidgets.scheduling.packing.auto import first_fit
 from qschedwidgets.scheduling.packing.bound import lower_bound
-from qschedwidgets.scheduling.packing.search import first_fit
-from qschedwidgets.scheduling.packing.seating import reseated
-from qschedwidgets.scheduling.packing.table import Table, menus
+from qschedwidgets.scheduling.packing.local_search.assignment import reseated
+from qschedwidgets.scheduling.packing.local_search.state import Table, menus
 from tests.scheduling.test_algorithms import buffers, check_packing, workloads
 
 

@@ -1,0 +1,1 @@
+"""Marking a class's answer files, and reporting on them."""

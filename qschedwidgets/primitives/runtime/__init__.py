@@ -1,0 +1,1 @@
+"""What Qiskit Runtime and IBM's service demand of a packed job."""

@@ -1,0 +1,171 @@
+"""What Qiskit Runtime and IBM's service demand of a job. The figures are IBM's, in "Job limits"."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from qiskit import ClassicalRegister, QuantumCircuit
+from qiskit.circuit.classical import expr
+
+from ...base.arrays import Ints
+from ...base.errors import QSchedError
+from ...circuits.wires import walk
+from ..chip import backend_of
+
+JOB_INSTRUCTIONS = 26_800_000
+"""Control-system instructions on any one qubit, in one job."""
+
+_INSTRUCTIONS = {"barrier": 0, "rz": 1, "delay": 1, "sx": 2, "x": 2, "measure": 10, "reset": 17}
+_OTHER, _INIT = 5, 50  # IBM counts 5 for a two-qubit gate
+_DRESSING = 7  # rz, sx, rz, sx, rz, which twirling puts before each layer
+_DECOUPLING = 19  # the longest sequence, XY4: four x, six rz and five delays
+_CONDITION_BITS = 32
+
+
+@dataclass(frozen=True)
+class Service:
+    """The options of a sampler that bear on packing. All are off for one that is not Runtime's."""
+
+    runtime: bool = False
+    remote: bool = False
+    twirls_gates: bool = False
+    twirls_measurements: bool = False
+    randomizations: int | str = "auto"
+    shots_per_randomization: int | str = "auto"
+    decouples: bool = False
+    starts_early: bool = False
+    twirls_idle_qubits: bool = False
+    rep_delay: float | None = None
+
+    @classmethod
+    def of(cls, sampler: Any) -> Service:
+        """Read the options as they are now, and refuse any whose results cannot be split."""
+
+        def option(path: str) -> Any:
+            return reduce(lambda at, name: getattr(at, name, None), path.split("."), sampler)
+
+        if option("options.twirling") is None:
+            return cls()
+        if (kind := option("options.execution.meas_type")) and kind != "classified":
+            raise QSchedError(
+                f"Packing splits bits, and meas_type={kind!r} returns none. Set the sampler's "
+                "options.execution.meas_type to 'classified', or run these circuits unpacked."
+            )
+        from qiskit_ibm_runtime import IBMBackend
+
+        decouples = bool(option("options.dynamical_decoupling.enable"))
+        return cls(
+            True,
+            isinstance(backend_of(sampler), IBMBackend),
+            bool(option("options.twirling.enable_gates")),
+            bool(option("options.twirling.enable_measure")),
+            option("options.twirling.num_randomizations") or "auto",
+            option("options.twirling.shots_per_randomization") or "auto",
+            decouples,
+            decouples and option("options.dynamical_decoupling.scheduling_method") == "asap",
+            option("options.twirling.strategy") in ("active-circuit", "all"),
+            option("options.execution.rep_delay") or None,
+        )
+
+    @property
+    def twirls(self) -> bool:
+        """Whether Runtime rebuilds each circuit in layers."""
+        return self.twirls_gates or self.twirls_measurements
+
+    @property
+    def starts_late(self) -> bool:
+        """Whether a circuit that is held back for some layers is left in its ground state."""
+        return self.twirls_gates and not self.twirls_idle_qubits
+
+    def rounds(self, shots: int) -> tuple[int, int]:
+        """The randomizations of a circuit that asks for so many shots, and the shots of each."""
+        if not self.twirls:
+            return 1, shots
+        from qiskit_ibm_runtime.executor.calculate_twirling_shots import calculate_twirling_shots
+
+        count, each = calculate_twirling_shots(
+            shots, self.randomizations, self.shots_per_randomization
+        )
+        if count * each < shots:
+            raise QSchedError(
+                f"The sampler's twirling options give {count} x {each} = {count * each:,} shots, "
+                f"and a batch needs {shots:,}. Raise num_randomizations or "
+                "shots_per_randomization, or set one of them to 'auto'."
+            )
+        return count, each
+
+    def check(self, circuit: QuantumCircuit, who: str) -> bool:
+        """Refuse a routed circuit that would fail its job. True if it is doubtful, but may try."""
+        if not self.runtime:
+            return False
+        if self.twirls or self.decouples:
+            option = "twirling" if self.twirls else "dynamical decoupling"
+            odd = "control flow" if circuit.has_control_flow_op() else None
+            if odd := odd or ("a stretch" if circuit.num_stretches else None):
+                raise QSchedError(
+                    f"{who} has {odd}, which Runtime cannot combine with {option}. Turn that "
+                    "option off, or run this pub on a sampler of its own."
+                )
+        if not (fault := next(_faults(circuit), None)):
+            return False
+        text = f"{who} has {fault}, which IBM's service refuses."
+        if self.remote:
+            raise QSchedError(f"{text} Rewrite it, or leave it out. Nothing was sent.")
+        warnings.warn(
+            f"{text} It gets a job of its own, as this is only a simulator.", stacklevel=2
+        )
+        return True
+
+    def instructions(self, circuit: QuantumCircuit) -> Ints:
+        """What one randomization of a circuit counts on each qubit. It errs on the high side."""
+        load, layers = np.zeros((2, circuit.num_qubits), dtype=np.int64)
+        for name, qubits, times in walk(circuit):
+            cost, where = _INSTRUCTIONS.get(name.partition("_")[0], _OTHER), list(qubits)
+            load[where] += times * cost
+            if cost >= _OTHER or name == "barrier":  # a qubit may have to wait for these
+                load[where] += _DECOUPLING * self.decouples
+                layers[where] = layers[where].max(initial=0) + 1
+        if self.twirls:
+            deepest = layers.max() if self.twirls_gates else 1
+            load += (deepest + 1) * (_DRESSING + _DECOUPLING * self.decouples)
+        return np.asarray(load + _INIT)
+
+    @contextmanager
+    def sparing_idle_qubits(self, sampler: Any) -> Iterator[None]:
+        """Keep decoupling pulses off the buffers, and off a circuit that has yet to start."""
+        if not self.decouples:
+            yield
+            return
+        options = sampler.options.dynamical_decoupling
+        before, options.skip_reset_qubits = options.skip_reset_qubits, True
+        try:
+            yield
+        finally:
+            options.skip_reset_qubits = before
+
+
+def _faults(circuit: QuantumCircuit) -> Iterator[str]:
+    """What the service refuses in a dynamic circuit, in words."""
+    for item in circuit.data if circuit.has_control_flow_op() else ():
+        if item.name == "if_else":
+            if _width(item.operation.condition) > _CONDITION_BITS:
+                yield f"a condition on more than {_CONDITION_BITS} bits"
+            for inner in (inner for block in item.operation.blocks for inner in block.data):
+                if inner.is_control_flow():
+                    yield "control flow inside an if"
+                elif inner.name.startswith(("measure", "reset")):
+                    yield f"a {inner.name} inside an if"
+        elif item.is_control_flow():
+            yield {"switch_case": "a switch", "box": "a box"}.get(item.name, "a loop")
+
+
+def _width(condition: Any) -> int:
+    if isinstance(condition, tuple):
+        return len(condition[0]) if isinstance(condition[0], ClassicalRegister) else 1
+    return max((getattr(var.type, "width", 1) for var in expr.iter_vars(condition)), default=1)

@@ -1,0 +1,1 @@
+"""Column generation, in which each column is a whole batch."""

@@ -1,0 +1,1 @@
+"""Local search over whole plans: fewer batches first, then a lower cost."""

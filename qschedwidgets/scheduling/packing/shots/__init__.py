@@ -1,0 +1,1 @@
+"""Plans by shots, which have the fewest executions."""
