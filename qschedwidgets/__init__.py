@@ -52,6 +52,8 @@ if TYPE_CHECKING:
         Workbench,
     )
 
+__version__ = "0.2.0"
+
 __all__ = [
     "Batch",
     "BoundaryExplorer",

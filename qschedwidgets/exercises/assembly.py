@@ -153,6 +153,6 @@ def breaches(candidates: Candidates, packing: Packing, buffer: int) -> list[tupl
         (position, a[0], b[0])
         for position, batch in enumerate(packing)
         for a, b in combinations(sorted(batch), 2)
-        for layouts in [[candidates.kind(c).layout(option).qubits for c, option in (a, b)]]
+        for layouts in [[candidates.type_of(c).layout(option).qubits for c, option in (a, b)]]
         if a[0] == b[0] or overlaps(device, layouts[0], layouts[1], buffer)
     ]

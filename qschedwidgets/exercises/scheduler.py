@@ -41,7 +41,7 @@ def _written(parts: Mapping[str, Any]) -> dict[str, Function]:
 
 
 def _few_enough(candidates: Candidates) -> Candidates:
-    circuits = len(candidates.kind_of)
+    circuits = len(candidates.type_index)
     if circuits > MOST_VERTICES // 4:
         raise QSchedError(
             f"Your scheduler lists every pair, so give it {MOST_VERTICES // 4} circuits at most; "

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base.arrays import Ints
 from ..device.model import COUPLER, Device
-from ..scheduling.layouts.candidates import Kind
+from ..scheduling.layouts.candidates import CircuitType
 from ..scheduling.layouts.scoring import score_layouts
 from ..scheduling.plan import Plan
 from ..scheduling.puzzle import Hand, Puzzle
@@ -21,9 +21,11 @@ from .style import FAINT, Spec, colour, inert, ink_on, shortened
 _MOST_LAYOUTS = 12_000  # over all kinds of circuit, which keeps the page near half a megabyte
 
 
-def _offered(puzzle: Puzzle, kind: Kind, used: Sequence[tuple[int, Collection[int]]]) -> Ints:
+def _offered(
+    puzzle: Puzzle, kind: CircuitType, used: Sequence[tuple[int, Collection[int]]]
+) -> Ints:
     """All of a kind's layouts, or a spread share with those in use. Best first."""
-    share = max(200, _MOST_LAYOUTS // len(puzzle.layouts.kinds))
+    share = max(200, _MOST_LAYOUTS // len(puzzle.layouts.types))
     if len(kind) <= share:
         return np.arange(len(kind))
     allowed = kind.only(np.flatnonzero(kind.scores <= puzzle.cutoff(kind.circuits[0])))
@@ -31,7 +33,7 @@ def _offered(puzzle: Puzzle, kind: Kind, used: Sequence[tuple[int, Collection[in
     return np.unique(np.concatenate([allowed.spread(share // 2), kind.spread(share // 2), theirs]))
 
 
-def _kind(puzzle: Puzzle, kind: Kind, options: Ints) -> Spec:
+def _kind(puzzle: Puzzle, kind: CircuitType, options: Ints) -> Spec:
     """For each layout: its qubits, its score, and the score of its readouts and couplers alone."""
     device, first = puzzle.workload.device, kind.circuits[0]
     routings, layouts = puzzle.workload.routed[first].routings, kind.layouts[options]
@@ -75,7 +77,7 @@ def offers(board: Spec, circuit: int, qubits: Collection[int]) -> bool:
 
 def board_tables(puzzle: Puzzle, hand: Hand) -> Spec:
     """All that the browser needs to play, but for the level's words and goals."""
-    device, kinds, own = puzzle.workload.device, puzzle.layouts.kinds, heat(puzzle.workload.device)
+    device, kinds, own = puzzle.workload.device, puzzle.layouts.types, heat(puzzle.workload.device)
     plans = {"Greedy": puzzle.greedy, "The solver": puzzle.par}
     rivals = {who: plan for who, plan in plans.items() if plan}
     used = [(circuit, qubits) for circuit, (_, qubits) in hand.items()]
@@ -86,7 +88,7 @@ def board_tables(puzzle: Puzzle, hand: Hand) -> Spec:
         found = {}
         for number, batch in enumerate(plan.batches):
             for p in batch.placements:
-                options = offered[puzzle.layouts.kind_of[p.index]]
+                options = offered[puzzle.layouts.type_index[p.index]]
                 option = int(np.searchsorted(options, puzzle.option(p.index, p.qubits)))
                 found[p.index] = {"batch": number, "option": option}
         return [found[circuit] for circuit in sorted(found)]
@@ -104,7 +106,7 @@ def board_tables(puzzle: Puzzle, hand: Hand) -> Spec:
         "room": puzzle.room,
         "kinds": [_kind(puzzle, kind, each) for kind, each in zip(kinds, offered, strict=True)],
         "circuits": [
-            {"kind": puzzle.layouts.kind_of[i], "name": shortened(name, 18)}
+            {"kind": puzzle.layouts.type_index[i], "name": shortened(name, 18)}
             | {"colour": colour(i), "ink": ink_on(colour(i))}
             for i, name in enumerate(puzzle.workload.names)
         ],

@@ -58,7 +58,7 @@ class Puzzle:
 
     def option(self, circuit: int, qubits: Collection[int]) -> int:
         """The position among `layouts` of the circuit's layout on some qubits."""
-        own = np.sort(self.layouts.kind(circuit).layouts, axis=1)
+        own = np.sort(self.layouts.type_of(circuit).layouts, axis=1)
         fits = own.shape[1] == len(qubits) and (own == sorted(qubits)).all(axis=1)
         if not np.any(fits):
             raise QSchedError(
@@ -75,7 +75,7 @@ class Puzzle:
             whole_number("A placed circuit", circuit, 0, len(self.workload) - 1)
             whole_number(f"The batch of circuit {circuit}", batch, 0, self.room - 1)
             option = self.option(circuit, qubits)
-            if (score := self.layouts.kind(circuit).scores[option]) > self.cutoff(circuit):
+            if (score := self.layouts.type_of(circuit).scores[option]) > self.cutoff(circuit):
                 raise QSchedError(
                     f"Circuit {circuit} scores {score:.3f} on {named_qubits(qubits)}, which is "
                     f"past its cut-off of {self.cutoff(circuit):.3f}. Give it quieter qubits."

@@ -22,7 +22,7 @@ from .layouts.routing import Router
 from .layouts.variety import varied
 from .layouts.workload import Workload, as_circuits, describe, prepare, rank
 from .packing.bound import lower_bound
-from .packing.local_search.state import Table, menus
+from .packing.local_search.state import SearchState, shortlists
 from .paper.steps import Step
 from .plan import Plan
 from .schedule import make_batch
@@ -42,17 +42,17 @@ def fill_batch(candidates: Candidates, waiting: Sequence[int], seed: int) -> lis
     """Admit circuits oldest first, letting those already in shift to make room."""
     waiting = waiting[:_LOOKAHEAD]
     own = candidates.of_circuits(waiting)
-    costs = [kind.costs for kind in own.kinds]
+    costs = [kind.costs for kind in own.types]
     spread = max(float(cost[-1] - cost[0]) for cost in costs) or 1.0
-    table = Table(own, menus(own, costs, 1000 / spread), [[]], 1000, seed)
+    table = SearchState(own, shortlists(own, costs, 1000 / spread), [[]], 1000, seed)
     refused: set[int] = set()
     for circuit in waiting:
-        if own.kind_of[circuit] in refused:
+        if own.type_index[circuit] in refused:
             continue
         before = dict(table.where)
         table.put(circuit, *table.cheapest(circuit))
         if not table.negotiate(40, 500):
-            refused.add(own.kind_of[circuit])
+            refused.add(own.type_index[circuit])
             for each in list(table.where):
                 table.lift(each)
             for each, place in before.items():
@@ -119,7 +119,7 @@ class CircuitQueue:
         workload = together(tickets)
         # The choices count among the candidates offered, which may have been only a share.
         kinds = (
-            replace(offered.kind(position), circuits=(i,), area=workload.areas[i])
+            replace(offered.type_of(position), circuits=(i,), area=workload.areas[i])
             for i, (position, _) in enumerate(chosen)
         )
         candidates = Candidates(offered.zones, tuple(kinds))

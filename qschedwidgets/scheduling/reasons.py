@@ -19,7 +19,7 @@ from ..base.arrays import Ints
 from ..base.errors import QSchedError, whole_number
 from ..base.words import listed
 from ..device.model import Device
-from .layouts.candidates import Kind
+from .layouts.candidates import CircuitType
 from .layouts.finding import Layout
 from .layouts.routed import Routed
 from .layouts.workload import Workload, prepare, rank
@@ -211,7 +211,7 @@ class _Options:
     """
 
     placed: Layout
-    kind: Kind | None
+    kind: CircuitType | None
     masks: Ints
     allowed: int
     scored: bool
@@ -234,10 +234,10 @@ def _options(p: Placement, settings: Settings, zones: Zones) -> _Options:
     if (pinned := _is_pinned(p.index, settings)) or _partners(p.index, settings):
         return _Options(placed, None, here, 1, scored=True, complete=True, final=pinned)
     for workload in _workloads(p.routed, p.device, settings):
-        kind = workload.candidates(settings.buffer).kind(0)
+        kind = workload.candidates(settings.buffer).type_of(0)
         same = kind.scores[(kind.masks == here).all(axis=1)]
         if abs(kind.scores[0] - p.best_score) < TIE and (same < p.score + TIE).any():
-            kept = workload.candidates(settings.buffer, settings.epsilon, settings.keep).kind(0)
+            kept = workload.candidates(settings.buffer, settings.epsilon, settings.keep).type_of(0)
             return _Options(placed, kind, kind.masks, len(kept), True, kind.complete, kind.complete)
     return _Options(placed, kind, kind.masks, len(kind), False, kind.complete, final=False)
 

@@ -2,31 +2,20 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-from ..base.errors import QSchedError, plural
 from ..base.progress import Progress, reporting, silent
-from .layouts.candidates import Candidates, Choice, Packing
+from .layouts.candidates import Candidates, Choice
 from .layouts.scoring import CostFunction
 from .layouts.workload import Workload, as_circuits, prepare
-from .packing.auto import Search, first_fit
-from .packing.bound import Bound, at_least, lower_bound, zone_worth
-from .packing.clique_cuts import lifted
-from .packing.greedy import greedy_batches
-from .packing.ilp import ilp_batches
-from .packing.shots.demand import TRIES, Demand, burden, shares
-from .packing.shots.solve import fewest_executions
-from .paper.steps import last
+from .packing.shots.demand import shares
 from .plan import Batch, Placement, Plan
 from .settings import Settings
-
-_LADDER = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4)
-_LOOSE = 1.03  # of the bound on executions: a plan above this is worth a second, slower bound
+from .solving import choose_batches
 
 
 def schedule(
@@ -111,35 +100,13 @@ def workload_for(
     )
 
 
-@dataclass(frozen=True)
-class _Answer:
-    candidates: Candidates
-    packing: Packing
-    bound: int
-    timed_out: bool = False
-    proofs: Sequence[bool] = ()
-    shots: int | None = None
-    executions_bound: int | None = None
-
-    @property
-    def burden(self) -> float:
-        return burden(self.shots or 1, len(self.packing))
-
-
 def solve(
     workload: Workload, settings: Settings, progress: Progress = silent, began: float | None = None
 ) -> Plan:
     """The plan for a prepared workload. Nothing is transpiled or enumerated here."""
     deadline = (time.monotonic() if began is None else began) + settings.time_limit
     asked = settings.asked(len(workload))
-    if settings.max_batches is not None:
-        answer = _within(workload, settings, settings.max_batches, deadline, progress)
-    else:
-        candidates = workload.candidates(settings.buffer, settings.epsilon, settings.keep)
-        if asked:
-            answer = _by_shots(Demand(candidates, asked), settings, deadline, progress)
-        else:
-            answer = _pack(candidates, settings, deadline, progress)
+    answer = choose_batches(workload, settings, deadline, progress)
     candidates, proofs = answer.candidates, answer.proofs or [False] * len(answer.packing)
     packing = sorted(answer.packing, key=min) if settings.method == "auto" else answer.packing
     batches = tuple(
@@ -164,7 +131,7 @@ def make_batch(
     """The batch that some choices describe."""
     placements, copies = [], Counter[int]()
     for index, option in sorted(choices):
-        kind, ranking = candidates.kind(index), workload.rankings[index]
+        kind, ranking = candidates.type_of(index), workload.rankings[index]
         here, best, routings = kind.layout(option), ranking.best, workload.routed[index].routings
         if kind.ranking is not ranking:  # a group's: this member has its own qubits and score
             here = ranking.layout(kind.rows[option], ranking.scores(kind.rows[[option]])[0])
@@ -209,100 +176,4 @@ def _shared_out(batches: Sequence[Batch], asked: Sequence[int]) -> tuple[Batch, 
             ),
         )
         for number, batch in enumerate(batches)
-    )
-
-
-def _by_shots(demand: Demand, settings: Settings, deadline: float, progress: Progress) -> _Answer:
-    """The fewest executions."""
-    candidates = demand.candidates
-    bound = lower_bound(candidates, progress, deadline, demand.of_kinds)
-    if settings.method == "auto":
-        cut, least = fewest_executions(demand, bound, settings.seed, deadline, progress)
-        search = Search(demand.cut(cut.shots)[0], settings.seed, None, deadline, progress)
-        end, shots = last(search.polished(cut.packing, bound, cut.jammed)), cut.shots
-        best = _Answer(candidates, end.packing, 1, end.timed_out, shots=shots)
-    else:
-        least, tried = bound.load, list[_Answer]()
-        for shots, batches in demand.options(zone_worth(candidates, bound))[:TRIES]:
-            if not tried or burden(shots, batches) < min(each.burden for each in tried):
-                answer = _pack(demand.cut(shots)[0], settings, deadline, progress)
-                tried.append(replace(answer, shots=shots))
-        best = min(tried, key=lambda each: each.burden)
-    assert best.shots
-    if best.shots * len(best.packing) > _LOOSE * least and (strict := lifted(candidates)):
-        least = max(least, lower_bound(strict, progress, deadline, demand.of_kinds).load)
-    owners = demand.cut(best.shots)[1]
-    return replace(
-        best,
-        candidates=candidates,
-        packing=[[(owners[chunk], option) for chunk, option in batch] for batch in best.packing],
-        bound=max(best.bound, at_least(least / best.shots)),
-        executions_bound=at_least(least),
-    )
-
-
-def _pack(
-    candidates: Candidates,
-    settings: Settings,
-    deadline: float,
-    progress: Progress,
-    enough: int | None = None,
-    known: Bound | None = None,
-) -> _Answer:
-    if settings.method == "auto":
-        end = last(Search(candidates, settings.seed, enough, deadline, progress).steps(known))
-        return _Answer(candidates, end.packing, end.bound, end.timed_out)
-    ilp = settings.method == "ilp"
-    bound = lower_bound(
-        candidates, progress, (3 * time.monotonic() + deadline) / 4 if ilp else math.inf
-    )
-    free = candidates
-    if candidates.mates:
-        free = candidates.untied(first_fit(candidates, bound, settings.seed).packing())
-    if ilp:
-        packing, proofs, late = ilp_batches(free, bound, deadline, progress)
-    else:
-        packing, proofs, late, placed = [], [], False, 0
-        for batch in greedy_batches(free):
-            packing.append(batch)
-            progress("Taking cliques", placed := placed + len(batch), len(free.kind_of))
-    return _Answer(candidates, candidates.restated(free, packing), bound.batches, late, proofs)
-
-
-def _within(
-    workload: Workload, settings: Settings, most: int, deadline: float, progress: Progress
-) -> _Answer:
-    """The best plan in so many batches.
-
-    The search weighs all layouts at once, unless everyone can have their best. The paper's methods
-    have no such dial, so they get the least epsilon on a ladder that is enough.
-    """
-    everything, auto = workload.candidates(settings.buffer), settings.method == "auto"
-    # A bound that has reached `most` needs refining only if no such plan turns up.
-    rough = lower_bound(everything, progress, deadline, against=most - 1)
-
-    def attempts() -> Iterator[tuple[Candidates, Bound | None]]:
-        if rough.batches <= most:
-            for epsilon in (0.0,) if auto else _LADDER:
-                some = workload.candidates(settings.buffer, epsilon)
-                if lower_bound(some, progress, deadline, against=most).batches <= most:
-                    yield some, None
-            yield everything, rough
-        if rough.batches > most or (auto and rough.batches == most):
-            yield everything, lower_bound(everything, progress, deadline, against=len(workload))
-
-    bound, fewest, late = rough.batches, len(workload), False
-    for candidates, prices in attempts():
-        answer = _pack(candidates, settings, deadline, progress, most if prices else None, prices)
-        bound = max(bound, answer.bound) if prices else bound
-        fewest, late = min(fewest, len(answer.packing)), late or answer.timed_out
-        if fewest <= most:
-            return replace(answer, bound=bound, timed_out=late)
-    needed = f"{fewest} are needed"
-    if fewest > bound:
-        needed = f"at least {bound} are needed, and the fewest found is {fewest}"
-    verdict = "do not fit" if bound > most else "were not fitted"
-    raise QSchedError(
-        f"The circuits {verdict} in {plural(most, 'batch')} on {workload.device.name}: {needed}. "
-        f"Use max_batches={fewest}, a smaller buffer or a larger device."
     )

@@ -8,8 +8,9 @@ from typing import Any
 
 from ..base import limits
 from ..base.errors import QSchedError, flag, one_of, plural, real_number, whole_number
+from .layouts.candidates import Candidates
 from .layouts.pins import Groups, Pins, as_groups, as_pins
-from .layouts.workload import MOST_SEED
+from .layouts.workload import MOST_SEED, Workload
 
 METHODS = ("auto", "greedy", "ilp")
 DEFAULT_EPSILON = 0.05
@@ -82,6 +83,10 @@ class Settings:
         return cls(
             **{f.name: getattr(holder, f.name) for f in fields(cls) if hasattr(holder, f.name)}
         )
+
+    def candidates(self, workload: Workload) -> Candidates:
+        """The layouts that these options allow each circuit of a workload."""
+        return workload.candidates(self.buffer, self.epsilon, self.keep)
 
     def asked(self, circuits: int) -> tuple[int, ...] | None:
         """The shots of each of so many circuits."""

@@ -12,7 +12,8 @@ from ..figures.graph import graph_figure
 from ..figures.links import graph_links, vertex_patch
 from ..figures.markup import facts
 from ..figures.style import BAD
-from ..scheduling.layouts.candidates import Candidates
+from ..scheduling.layouts.candidates import Candidates, CircuitType
+from ..scheduling.layouts.zones import Zones
 from ..scheduling.paper.graph import (
     GRAPH_CODE,
     CompatibilityGraph,
@@ -47,6 +48,23 @@ class Subset:
         return len(self.graph.vertices) == self.whole.size
 
 
+def spread_out(candidates: Candidates, count: int) -> Candidates:
+    """Few enough candidates to draw: each circuit's best, then those that lie furthest away."""
+    zones = Zones(candidates.zones.device, 1)  # The choice must not move as the buffer changes.
+
+    def choose(circuit_type: CircuitType) -> list[int]:
+        touched = zones.unpack(zones.masks(circuit_type.layouts))
+        chosen, taken = [0], touched[0].copy()
+        while len(chosen) < min(count, len(circuit_type)):
+            shared = (touched & taken).sum(axis=1)
+            shared[chosen] = len(zones) + 1
+            chosen.append(int(shared.argmin()))
+            taken |= touched[chosen[-1]]
+        return chosen
+
+    return candidates.narrowed(choose)
+
+
 class GraphView(Stepper):
     """Draws `per_circuit` candidates of each of the first `most_circuits` circuits."""
 
@@ -75,9 +93,9 @@ class GraphView(Stepper):
         workload, options = self._workload(), self._options
 
         def build() -> Subset:
-            whole = workload.candidates(options.buffer, options.epsilon, options.keep)
+            whole = options.candidates(workload)
             few = whole.of_circuits(range(min(len(workload), self.most_circuits)))
-            few = few.legible(self.per_circuit)
+            few = spread_out(few, self.per_circuit)
             steps = tuple(graph_steps(workload.device, vertices_of(few), options.buffer))
             graph = steps[-1].graph
             assert graph is not None
@@ -103,7 +121,7 @@ class GraphView(Stepper):
 
     def _subset_note(self) -> str:
         subset = self._subset()
-        shown, circuits = len(subset.graph.vertices), len(subset.candidates.kind_of)
+        shown, circuits = len(subset.graph.vertices), len(subset.candidates.type_index)
         if subset.is_whole:
             return "This is the whole graph. Vertex 2a is circuit 2 on its best layout."
         return (

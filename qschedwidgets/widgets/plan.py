@@ -173,7 +173,7 @@ class PlanExplorer(Stepper, Explaining):
         step, candidates = self.current, self._search()[1]
         if step.packing:
             batches = [
-                [circuit_patch(c, candidates.kind(c).layout(o).qubits) for c, o in choices]
+                [circuit_patch(c, candidates.type_of(c).layout(o).qubits) for c, o in choices]
                 for choices in step.packing
             ]
             homes = (n for n, batch in enumerate(step.packing) if step.mover in dict(batch))

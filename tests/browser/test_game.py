@@ -82,7 +82,7 @@ def test_python_moves_a_piece_even_to_a_layout_outside_a_sampled_table(lab):
         "",
     )
     offered = Player(widget := lab.widget()).ask("play.kind.layouts")
-    every = lab.python("w._game()[0].layouts.kinds[0].layouts.tolist()")
+    every = lab.python("w._game()[0].layouts.types[0].layouts.tolist()")
     odd = min(set(map(tuple, every)) - set(map(tuple, offered)))
     lab.run_cell(1, f"w.place(0, {odd})\nboard._MOST_LAYOUTS = usual")
     widget.until(lambda: Player(widget).shown == set(odd))

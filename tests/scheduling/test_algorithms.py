@@ -40,7 +40,7 @@ def workloads(draw, most=4):
 def check_packing(workload, candidates, packing):
     assert sorted(c for batch in packing for c, _ in batch) == list(range(len(workload)))
     for batch in packing:
-        own = [candidates.kind(c).layout(option).qubits for c, option in batch]
+        own = [candidates.type_of(c).layout(option).qubits for c, option in batch]
         for a, b in itertools.combinations(own, 2):
             assert not too_close(workload.device, a, b, candidates.zones.buffer)
 
@@ -95,8 +95,8 @@ def test_greedy_is_a_maximal_clique_and_its_fast_twin_agrees(workload, buffer):
     assert chosen in everything
     assert not any(chosen < other for other in everything)
     fast = next(greedy_batches(candidates))
-    assert sorted((candidates.kind_of[c], option) for c, option in fast) == sorted(
-        (candidates.kind_of[v.circuit], v.option) for v in chosen
+    assert sorted((candidates.type_index[c], option) for c, option in fast) == sorted(
+        (candidates.type_index[v.circuit], v.option) for v in chosen
     )
 
 

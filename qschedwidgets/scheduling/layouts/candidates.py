@@ -21,7 +21,7 @@ Packing = list[list[Choice]]
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class CircuitType:
     """Circuits that have the same candidates at the same costs. Candidates are best first.
 
     Where `tied` is above 1, each run of that many `circuits` must take one candidate, and so
@@ -54,7 +54,7 @@ class Kind:
         """One candidate."""
         return self.ranking.layout(self.rows[option], self.scores[option])
 
-    def only(self, options: Ints | Sequence[int]) -> Kind:
+    def only(self, options: Ints | Sequence[int]) -> CircuitType:
         """The same circuits with fewer candidates."""
         kept = np.unique(options)
         if len(kept) == len(self):
@@ -83,23 +83,23 @@ class Candidates:
     """Every circuit's candidates, and the zones that say which of them overlap."""
 
     zones: Zones
-    kinds: tuple[Kind, ...]
+    types: tuple[CircuitType, ...]
 
     @cached_property
-    def kind_of(self) -> dict[int, int]:
+    def type_index(self) -> dict[int, int]:
         """The position in `kinds` of each circuit, by the circuit's index."""
-        return dict(sorted((c, k) for k, kind in enumerate(self.kinds) for c in kind.circuits))
+        return dict(sorted((c, k) for k, kind in enumerate(self.types) for c in kind.circuits))
 
-    def kind(self, circuit: int) -> Kind:
+    def type_of(self, circuit: int) -> CircuitType:
         """A circuit's kind."""
-        return self.kinds[self.kind_of[circuit]]
+        return self.types[self.type_index[circuit]]
 
     @cached_property
-    def mates(self) -> dict[int, tuple[int, ...]]:
+    def tied_groups(self) -> dict[int, tuple[int, ...]]:
         """For each circuit that is tied to others, all those that take its candidate."""
         runs = (
             kind.circuits[start : start + kind.tied]
-            for kind in self.kinds
+            for kind in self.types
             if kind.tied > 1
             for start in range(0, len(kind.circuits), kind.tied)
         )
@@ -108,10 +108,10 @@ class Candidates:
     def untied(self, packing: Packing) -> Candidates:
         """For methods that know no ties: tied circuits keep only the candidate that they have."""
         option = dict(choice for batch in packing for choice in batch)
-        kinds = [kind for kind in self.kinds if kind.tied == 1]
-        for first, run in self.mates.items():
+        kinds = [kind for kind in self.types if kind.tied == 1]
+        for first, run in self.tied_groups.items():
             if first == run[0]:
-                kind = self.kind(first)
+                kind = self.type_of(first)
                 one = kind.only([option[first]])
                 kinds.append(replace(one, circuits=run, tied=1, complete=kind.complete))
         return Candidates(self.zones, tuple(kinds))
@@ -122,28 +122,28 @@ class Candidates:
             return packing
 
         def position(circuit: int, option: int) -> int:
-            return int((self.kind(circuit).rows == fewer.kind(circuit).rows[option]).argmax())
+            return int((self.type_of(circuit).rows == fewer.type_of(circuit).rows[option]).argmax())
 
         return [[(c, position(c, option)) for c, option in batch] for batch in packing]
 
     @property
     def size(self) -> int:
         """The number of vertices in the compatibility graph."""
-        return sum(len(kind) * len(kind.circuits) for kind in self.kinds)
+        return sum(len(kind) * len(kind.circuits) for kind in self.types)
 
     @property
     def truncated(self) -> tuple[int, ...]:
         """The circuits whose candidates are only a sample."""
-        return tuple(circuit for circuit in self.kind_of if not self.kind(circuit).complete)
+        return tuple(circuit for circuit in self.type_index if not self.type_of(circuit).complete)
 
     def paid(self, prices: Floats) -> list[Floats]:
         """What each kind's candidates pay for their zones."""
-        together = pay(np.concatenate([kind.masks for kind in self.kinds]), prices)
-        return np.split(together, np.cumsum([len(kind) for kind in self.kinds[:-1]], dtype=int))
+        together = pay(np.concatenate([kind.masks for kind in self.types]), prices)
+        return np.split(together, np.cumsum([len(kind) for kind in self.types[:-1]], dtype=int))
 
     def cost(self, choices: Iterable[Choice]) -> float:
         """The summed cost of some choices."""
-        return float(sum(self.kind(circuit).costs[option] for circuit, option in choices))
+        return float(sum(self.type_of(circuit).costs[option] for circuit, option in choices))
 
     def quality(self, packing: Packing) -> tuple[int, float]:
         """What plans are compared by: batches first, then cost."""
@@ -153,27 +153,10 @@ class Candidates:
         """The candidates of these circuits alone."""
         wanted: dict[int, list[int]] = {}
         for circuit in circuits:
-            wanted.setdefault(self.kind_of[circuit], []).append(circuit)
-        kinds = (replace(self.kinds[k], circuits=tuple(wanted[k])) for k in sorted(wanted))
+            wanted.setdefault(self.type_index[circuit], []).append(circuit)
+        kinds = (replace(self.types[k], circuits=tuple(wanted[k])) for k in sorted(wanted))
         return Candidates(self.zones, tuple(kinds))
 
-    def narrowed(self, choose: Callable[[Kind], Ints | Sequence[int]]) -> Candidates:
+    def narrowed(self, choose: Callable[[CircuitType], Ints | Sequence[int]]) -> Candidates:
         """The same circuits, with the candidates that `choose` keeps of each kind."""
-        return Candidates(self.zones, tuple(kind.only(choose(kind)) for kind in self.kinds))
-
-    def legible(self, count: int) -> Candidates:
-        """Few enough to draw: each circuit's best, then the best that lie furthest from those."""
-
-        zones = Zones(self.zones.device, 1)  # so that the choice stays put as the buffer changes
-
-        def choose(kind: Kind) -> list[int]:
-            touched = zones.unpack(zones.masks(kind.layouts))
-            chosen, taken = [0], touched[0].copy()
-            while len(chosen) < min(count, len(kind)):
-                shared = (touched & taken).sum(axis=1)
-                shared[chosen] = len(zones) + 1
-                chosen.append(int(shared.argmin()))
-                taken |= touched[chosen[-1]]
-            return chosen
-
-        return self.narrowed(choose)
+        return Candidates(self.zones, tuple(kind.only(choose(kind)) for kind in self.types))

@@ -17,7 +17,7 @@ from ...base.progress import Progress, silent
 from ...circuits.guards import check_count
 from ...device.load import load_device
 from ...device.model import Device
-from .candidates import Candidates, Kind
+from .candidates import Candidates, CircuitType
 from .finding import Layout
 from .pins import Groups, Pins, check_indices, pin_of_group
 from .ranker import Ranker
@@ -108,7 +108,7 @@ class Workload:
             count = np.searchsorted(scores, cutoff, side="right")
             rows, scores, pool = rows[:count], scores[:count], ranking.pool
             masks, area = zones.masks(pool.layouts[rows]), sum(areas) / len(areas)
-            kind = Kind(
+            kind = CircuitType(
                 tuple(circuits), ranking, area, rows, scores, masks, pool.complete, len(areas)
             )
             kinds.append(kind.only(kind.spread(max(50, MOST_CANDIDATES // len(alike)))))

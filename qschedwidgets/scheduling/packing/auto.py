@@ -20,7 +20,7 @@ from .colgen.classes import Sorts, sorts_of
 from .colgen.master import Columns, Relaxed, of_families, suits
 from .greedy import greedy_batches
 from .local_search.cost_reduction import Cheapener
-from .local_search.state import RISE, SOLID, WEIGHT, Table, effort, menus
+from .local_search.state import RISE, SOLID, WEIGHT, SearchState, effort, shortlists
 from .narration import TOLD_CIRCUITS, TOLD_MOVES, SearchStep, Story
 
 _ROUND = 500  # moves between two looks at the clock, at which old clashes also fade
@@ -34,23 +34,25 @@ def _worth(bound: Bound) -> Floats:
     return (1 - _EVEN) * bound.prices * len(bound.prices) + _EVEN
 
 
-def _table(candidates: Candidates, paid: list[Floats], packing: Packing, seed: int) -> Table:
+def _table(candidates: Candidates, paid: list[Floats], packing: Packing, seed: int) -> SearchState:
     """A table on which circuits prefer the candidates that pay least."""
-    return Table(candidates, menus(candidates, paid, WEIGHT / 2, packing), packing, SOLID, seed)
+    return SearchState(
+        candidates, shortlists(candidates, paid, WEIGHT / 2, packing), packing, SOLID, seed
+    )
 
 
-def first_fit(candidates: Candidates, bound: Bound, seed: int) -> Table:
+def first_fit(candidates: Candidates, bound: Bound, seed: int) -> SearchState:
     """A valid plan, quickly: the circuits that need most scarce room choose first."""
     paid = candidates.paid(_worth(bound))
     table = _table(candidates, paid, [[]], seed)
     need = [round(float(each.min()), 9) for each in paid]
     for _ in range(bound.batches - 1):
         table.add_batch()
-    for circuit in sorted(candidates.kind_of, key=lambda c: -need[candidates.kind_of[c]]):
+    for circuit in sorted(candidates.type_index, key=lambda c: -need[candidates.type_index[c]]):
         if circuit in table.where:  # it came with one that it is tied to
             continue
         table.place(circuit, len(table.members) - 1)
-        if table.crowded and circuit in table.mates:
+        if table.crowded and circuit in table.tied_groups:
             for _ in table.crowded:
                 table.add_batch()
             table.place(circuit)
@@ -73,7 +75,7 @@ class Search:
     ) -> None:
         self.candidates, self.seed, self.enough = candidates, seed, enough
         self.deadline, self.progress = deadline, progress
-        self.count = len(candidates.kind_of)
+        self.count = len(candidates.type_index)
         self.now = Story(candidates.zones, [])
         self._combined = False  # whether columns gave a plan
 
@@ -81,7 +83,7 @@ class Search:
         """Run the search. The last step holds the plan."""
         bound = bound or lower_bound(self.candidates, self.progress, self.deadline)
         yield from self.fewest(bound)
-        if not self.candidates.mates:
+        if not self.candidates.tied_groups:
             yield from self._try_greedy(bound)
         yield from self.polished(self.now.best, bound, self._combined and self._excess() > 0)
 
@@ -93,7 +95,7 @@ class Search:
         table = first_fit(self.candidates, bound, self.seed)
         now.best = first = table.packing()
         sorts = sorts_of(self.candidates)
-        columns = columns and not self.candidates.mates
+        columns = columns and not self.candidates.tied_groups
         far = self.count > TOLD_CIRCUITS and self._excess() > min(len(sorts.masks) / 2, _FAR)
         yield now.first_fitted(columns and far)
         if columns and far:
@@ -130,7 +132,7 @@ class Search:
     def _unsettled(self) -> bool:
         return self._excess() > 0 and not self._late()
 
-    def _close_batches(self, table: Table, bound: Bound) -> Iterator[SearchStep]:
+    def _close_batches(self, table: SearchState, bound: Bound) -> Iterator[SearchStep]:
         now, first, told = self.now, len(self.now.best), self.count <= TOLD_CIRCUITS
         table.weight[:] = WEIGHT
         worth = np.round(1000 * _worth(bound))
@@ -210,7 +212,7 @@ class Search:
         for batch in greedy_batches(candidates):
             self.progress("Comparing with greedy", len(packing), len(now.best))
             packing.append(batch)
-            load -= sum(need[candidates.kind_of[circuit]] for circuit, _ in batch)
+            load -= sum(need[candidates.type_index[circuit]] for circuit, _ in batch)
             if len(packing) + max(load, 0) > len(now.best) + 1e-6 or self._late():
                 return
         if candidates.quality(packing) < candidates.quality(now.best):

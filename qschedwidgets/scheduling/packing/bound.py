@@ -91,7 +91,7 @@ def lower_bound(
         if close or time.monotonic() > deadline:
             break
         upper, prices = program.solve()
-    return Bound(best.load, best.prices, max(kind.tied for kind in candidates.kinds))
+    return Bound(best.load, best.prices, max(kind.tied for kind in candidates.types))
 
 
 def _groups(sorts: Sorts, counts: Floats) -> Ints:

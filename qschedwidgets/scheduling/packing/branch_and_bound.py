@@ -11,13 +11,13 @@ import math
 import numpy as np
 
 from ...base.arrays import Floats, bitset, lowest, members
-from ..layouts.candidates import Candidates, Kind, Packing
+from ..layouts.candidates import Candidates, CircuitType, Packing
 from ..layouts.zones import pay
 
 _CIRCUITS, _VERTICES = 20, 4000
 
 
-def _undominated(kind: Kind, by_cost: bool) -> list[int]:
+def _undominated(kind: CircuitType, by_cost: bool) -> list[int]:
     """The options for which no other, that is no dearer if `by_cost`, touches fewer zones."""
     zones = [int.from_bytes(mask.tobytes(), "little") for mask in kind.masks]
     kept: list[int] = []
@@ -35,10 +35,10 @@ def exact_packing(
     `prices` are the bound's. The flag says that every possibility was covered: then None means
     that there is no such plan.
     """
-    kinds = candidates.kinds
-    if candidates.mates:
+    kinds = candidates.types
+    if candidates.tied_groups:
         return None, False
-    if len(candidates.kind_of) > _CIRCUITS or sum(map(len, kinds)) > _VERTICES:
+    if len(candidates.type_index) > _CIRCUITS or sum(map(len, kinds)) > _VERTICES:
         return None, False
     pairs = [(k, o) for k, kind in enumerate(kinds) for o in _undominated(kind, below is not None)]
     masks = np.array([kinds[k].masks[o] for k, o in pairs])

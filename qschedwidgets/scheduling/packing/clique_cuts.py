@@ -62,5 +62,5 @@ def lifted(candidates: Candidates) -> Candidates | None:
     zones = _Lifted(candidates.zones.device, candidates.zones.buffer)
     if not 0 < len(zones.flanks) <= _MOST_ZONES:
         return None
-    kinds = (replace(kind, masks=zones.masks(kind.layouts)) for kind in candidates.kinds)
+    kinds = (replace(kind, masks=zones.masks(kind.layouts)) for kind in candidates.types)
     return Candidates(zones, tuple(kinds))

@@ -21,7 +21,7 @@ class _Graph:
 
     def __init__(self, candidates: Candidates, waiting: list[deque[int]]) -> None:
         self.waiting, self.zones = waiting, candidates.zones
-        kinds = [(k, kind) for k, kind in enumerate(candidates.kinds) if waiting[k]]
+        kinds = [(k, kind) for k, kind in enumerate(candidates.types) if waiting[k]]
         kind = np.concatenate([np.full(len(each), k, dtype=np.int32) for k, each in kinds])
         option = np.concatenate([np.arange(len(each), dtype=np.int32) for _, each in kinds])
         cost = np.concatenate([each.costs for _, each in kinds])
@@ -116,7 +116,7 @@ class _Graph:
 
 def greedy_batches(candidates: Candidates) -> Iterator[list[Choice]]:
     """The paper's greedy plan: take a clique, remove its circuits, repeat."""
-    waiting = [deque(kind.circuits) for kind in candidates.kinds]
+    waiting = [deque(kind.circuits) for kind in candidates.types]
     graph = _Graph(candidates, waiting)
     while any(waiting):
         if graph.alive.bit_count() < len(graph.kind) // 2:

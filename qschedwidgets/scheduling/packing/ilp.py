@@ -31,8 +31,8 @@ def ilp_batch(
 
     deadline = time.monotonic() + seconds
     start = list(start or next(greedy_batches(candidates)))
-    kinds, kind_of = candidates.kinds, candidates.kind_of
-    begun = {(kind_of[circuit], option) for circuit, option in start}
+    kinds, type_index = candidates.types, candidates.type_index
+    begun = {(type_index[circuit], option) for circuit, option in start}
     offered, each = kinds, _VARIABLES
     if sum(map(len, kinds)) > _VARIABLES:
         offered = kinds[: _VARIABLES // 10]
@@ -44,7 +44,7 @@ def ilp_batch(
     touched = candidates.zones.unpack(np.array([kinds[k].masks[o] for k, o in columns]))
     costs = np.array([kinds[k].costs[o] for k, o in columns])
     costs /= costs.max() or 1
-    worth = 1 + min(len(kind_of), len(candidates.zones))  # more than any batch can cost
+    worth = 1 + min(len(type_index), len(candidates.zones))  # more than any batch can cost
 
     problem = pulp.LpProblem("batch", pulp.LpMinimize)
     x = [problem.add_variable(f"x{i:06}", cat="Binary") for i in range(len(columns))]
@@ -90,7 +90,7 @@ def ilp_batches(
     deadline -= 0.2 + 2 * (time.monotonic() - began) + 0.05 * max(0, deadline - began)
     packing: Packing = []
     proofs: list[bool] = []
-    waiting, total = set(candidates.kind_of), len(candidates.kind_of)
+    waiting, total = set(candidates.type_index), len(candidates.type_index)
     late, pace = False, 0.0
     while waiting and time.monotonic() + pace < deadline:
         progress("Solving the ILP", total - len(waiting), total)
@@ -101,7 +101,7 @@ def ilp_batches(
         to_come = len(waiting) / len(batch)
         share = (deadline - time.monotonic() - pace * to_come) / min(1 + to_come / 2, 8)
         began = time.monotonic()
-        if share > _SHORTEST + min(sum(map(len, rest.kinds)), _VARIABLES) / 20_000:
+        if share > _SHORTEST + min(sum(map(len, rest.types)), _VARIABLES) / 20_000:
             batch, proved = ilp_batch(rest, share, batch)
             late = late or (not proved and time.monotonic() - began > 0.9 * share)
         else:

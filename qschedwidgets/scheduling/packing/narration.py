@@ -14,7 +14,7 @@ from ..layouts.candidates import Packing
 from ..layouts.zones import Zones
 from ..paper.steps import Step
 from .bound import Bound
-from .local_search.state import Table
+from .local_search.state import SearchState
 
 SEARCH_CODE = (
     "bound ← what the crowded zones allow",
@@ -72,12 +72,12 @@ class Story:
         skip = " Removing so many one by one is slow, so try line 7 first." * far
         return self._step(2, f"{text}: {self._batches}.{skip}")
 
-    def removed(self, table: Table, batch: int, circuits: Sequence[int]) -> SearchStep:
+    def removed(self, table: SearchState, batch: int, circuits: Sequence[int]) -> SearchStep:
         """A batch's circuits have been put among the others."""
         text = f"Remove batch {batch + 1}. Its circuits ({listed(circuits)}) squeeze in"
         return self._snapshot(table, 4, f"{text} where they overlap least.", None)
 
-    def moved(self, table: Table, move: int) -> SearchStep:
+    def moved(self, table: SearchState, move: int) -> SearchStep:
         """One circuit has chosen again."""
         batch = table.where[table.mover][0]
         text = (
@@ -145,7 +145,7 @@ class Story:
     def _step(self, line: int, text: str) -> SearchStep:
         return SearchStep(line, text, True, self.best, self.bound, timed_out=self.timed_out)
 
-    def _snapshot(self, table: Table, line: int, text: str, mover: int | None) -> SearchStep:
+    def _snapshot(self, table: SearchState, line: int, text: str, mover: int | None) -> SearchStep:
         numbers = [b for b, members in enumerate(table.members) if members]
         clashes = tuple(
             (numbers.index(b), self._qubits(table.load[:, b] > 1)) for b in sorted(table.crowded)

@@ -57,8 +57,8 @@ def vertices_of(candidates: Candidates) -> tuple[Vertex, ...]:
     """One vertex for each candidate of each circuit."""
     return tuple(
         Vertex(circuit, option, kind.layout(option), kind.area)
-        for circuit in candidates.kind_of
-        for kind in [candidates.kind(circuit)]
+        for circuit in candidates.type_index
+        for kind in [candidates.type_of(circuit)]
         for option in range(len(kind))
     )
 

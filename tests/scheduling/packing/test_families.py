@@ -34,7 +34,7 @@ def test_every_member_has_all_its_familys_footprints(workload, buffer, count):
     assert merged.total().sum() == len(workload)
     for family, masks in enumerate(merged.masks):
         kinds = [
-            k for k, own in zip(candidates.kinds, merged.of_kind, strict=True) if own == family
+            k for k, own in zip(candidates.types, merged.of_kind, strict=True) if own == family
         ]
         shared = set.intersection(*({mask.tobytes() for mask in kind.masks} for kind in kinds))
         assert {mask.tobytes() for mask in masks} == shared != set()
@@ -51,7 +51,7 @@ def test_a_plan_for_the_families_is_a_plan_for_the_circuits(workload, buffer):
 
 def test_the_bound_of_many_sorts_is_nearly_that_of_the_whole_program(unlike):
     candidates = unlike.candidates(1, 0.05)
-    kinds, zones = candidates.kinds, candidates.zones
+    kinds, zones = candidates.types, candidates.zones
     assert not suits(sorts_of(candidates))
     touch = sparse.vstack([sparse.csr_array(zones.unpack(kind.masks)) for kind in kinds]).T
     owns = sparse.block_diag([np.ones((1, len(kind))) for kind in kinds])

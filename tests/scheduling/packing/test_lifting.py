@@ -24,7 +24,7 @@ def test_layouts_share_a_zone_exactly_when_they_overlap(buffer, diagonals):
     strict = lifted(workload.candidates(buffer))
     every = [
         (kind.layout(option).qubits, kind.masks[option])
-        for kind in strict.kinds
+        for kind in strict.types
         for option in range(len(kind))
     ]
     for (a, ours), (b, theirs) in itertools.combinations(every, 2):

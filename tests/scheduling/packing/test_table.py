@@ -10,15 +10,15 @@ from hypothesis import strategies as st
 from qschedwidgets.scheduling.packing.auto import first_fit
 from qschedwidgets.scheduling.packing.bound import lower_bound
 from qschedwidgets.scheduling.packing.local_search.assignment import reseated
-from qschedwidgets.scheduling.packing.local_search.state import Table, menus
+from qschedwidgets.scheduling.packing.local_search.state import SearchState, shortlists
 from tests.scheduling.test_algorithms import buffers, check_packing, workloads
 
 
 def crowd(workload, buffer, batches, draw):
     """A table with every circuit put just anywhere, and some of them moved."""
     candidates = workload.candidates(buffer)
-    costs = [kind.costs for kind in candidates.kinds]
-    table = Table(candidates, menus(candidates, costs, 1000), [[]] * batches, 7, 0)
+    costs = [kind.costs for kind in candidates.types]
+    table = SearchState(candidates, shortlists(candidates, costs, 1000), [[]] * batches, 7, 0)
     for circuit in [*range(len(workload)), *draw.integers(len(workload), size=10).tolist()]:
         if circuit in table.where:
             table.lift(circuit)
@@ -69,7 +69,7 @@ def test_seating_is_the_cheapest_way_to_share_out_a_plans_footprints(workload, b
     seats = list(itertools.chain(*before))
 
     def cost(circuit, seat):
-        kind, mask = candidates.kind(circuit), candidates.kind(seat[0]).masks[seat[1]]
+        kind, mask = candidates.type_of(circuit), candidates.type_of(seat[0]).masks[seat[1]]
         alike = workload.routed[circuit].width == workload.routed[seat[0]].width
         return kind.costs[(kind.masks == mask).all(axis=1) & alike].min(initial=np.inf)
 

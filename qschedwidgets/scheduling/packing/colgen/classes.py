@@ -43,14 +43,14 @@ class Sorts:
     def total(self, of_kinds: Any = None) -> Floats:
         """A quantity summed over each sort's kinds. By default, their circuits."""
         if of_kinds is None:
-            of_kinds = [len(kind.circuits) for kind in self.candidates.kinds]
+            of_kinds = [len(kind.circuits) for kind in self.candidates.types]
         return np.bincount(self.of_kind, of_kinds).astype(float)
 
 
 def sorts_of(candidates: Candidates) -> Sorts:
     """Kinds that differ only in cost are one sort."""
     numbers: dict[bytes, int] = {}
-    keys = (kind.masks[np.lexsort(kind.masks.T)].tobytes() for kind in candidates.kinds)
+    keys = (kind.masks[np.lexsort(kind.masks.T)].tobytes() for kind in candidates.types)
     of_kind = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
     firsts = np.unique(of_kind, return_index=True)[1]
-    return Sorts(candidates, of_kind, [candidates.kinds[k].masks for k in firsts])
+    return Sorts(candidates, of_kind, [candidates.types[k].masks for k in firsts])

@@ -58,7 +58,7 @@ class Relaxed:
 def suits(sorts: Sorts) -> bool:
     """Whether the workload is of a size for columns. They cannot keep tied circuits together."""
     small = len(sorts.masks) <= _MOST_SORTS and sum(map(len, sorts.masks)) <= _MOST_CANDIDATES
-    return small and not sorts.candidates.mates
+    return small and not sorts.candidates.tied_groups
 
 
 class Columns:
@@ -80,8 +80,8 @@ class Columns:
         """Add a plan's batches."""
         candidates = self.sorts.candidates
         for batch in packing:
-            kinds = ((candidates.kind_of[circuit], option) for circuit, option in batch)
-            own = ((self.sorts.of_kind[k], candidates.kinds[k].masks[o]) for k, o in kinds)
+            kinds = ((candidates.type_index[circuit], option) for circuit, option in batch)
+            own = ((self.sorts.of_kind[k], candidates.types[k].masks[o]) for k, o in kinds)
             self._add(tuple((int(sort), mask.tobytes()) for sort, mask in own))
 
     def _add(self, column: Column, values: Floats | None = None) -> bool:
@@ -199,11 +199,11 @@ class Columns:
     def seated(self, candidates: Candidates, chosen: list[Column]) -> Packing:
         """Circuits take their sorts' places. Spare places stay empty."""
         waiting = [deque[int]() for _ in self.sorts.masks]
-        for circuit, k in candidates.kind_of.items():
+        for circuit, k in candidates.type_index.items():
             waiting[self.sorts.of_kind[k]].append(circuit)
 
         def seat(sort: int, mask: bytes) -> tuple[int, int]:
-            masks = candidates.kind(circuit := waiting[sort].popleft()).masks
+            masks = candidates.type_of(circuit := waiting[sort].popleft()).masks
             return circuit, int((masks == np.frombuffer(mask, masks.dtype)).all(axis=1).argmax())
 
         batches = [[seat(*place) for place in column if waiting[place[0]]] for column in chosen]
@@ -222,7 +222,7 @@ def of_families(
 
     `demand` is by kind. These batches leave candidates out, so they prove no bound.
     """
-    if sorts.candidates.mates:
+    if sorts.candidates.tied_groups:
         return None
     merged = families(sorts, sorts.total(demand), prices, _FAMILIES)
     if len(merged.masks) > 2 * _FAMILIES:

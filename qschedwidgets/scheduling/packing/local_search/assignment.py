@@ -17,7 +17,7 @@ def reseated(candidates: Candidates, packing: Packing) -> Packing:
     by_width: dict[int, list[tuple[int, int]]] = {}
     for number, batch in enumerate(packing):
         for position, (circuit, _) in enumerate(batch):
-            width = candidates.kind(circuit).ranking.pool.layouts.shape[1]
+            width = candidates.type_of(circuit).ranking.pool.layouts.shape[1]
             by_width.setdefault(width, []).append((number, position))
     found = [list(batch) for batch in packing]
     for alike in by_width.values():
@@ -31,16 +31,16 @@ def reseated(candidates: Candidates, packing: Packing) -> Packing:
 
 def _assigned(candidates: Candidates, choices: Sequence[Choice]) -> Sequence[Choice]:
     """For the footprint of each of these choices, the circuit that should have it."""
-    kinds, row = np.unique([candidates.kind_of[c] for c, _ in choices], return_inverse=True)
+    kinds, row = np.unique([candidates.type_index[c] for c, _ in choices], return_inverse=True)
     if len(kinds) == 1:
         return choices
-    masks = np.array([candidates.kind(circuit).masks[option] for circuit, option in choices])
+    masks = np.array([candidates.type_of(circuit).masks[option] for circuit, option in choices])
     whole = f"V{masks[0].nbytes}"
     seats, column = np.unique(masks.view(whole).ravel(), return_inverse=True)
     options = np.zeros((len(kinds), len(seats)), dtype=int)
     costs = np.full(options.shape, np.inf)
     for number, k in enumerate(kinds):
-        kind = candidates.kinds[k]
+        kind = candidates.types[k]
         own = np.ascontiguousarray(kind.masks).view(whole).ravel()
         seat = np.searchsorted(seats, own) % len(seats)
         fitting = np.flatnonzero(seats[seat] == own)

@@ -12,7 +12,7 @@ from ..bound import Bound
 from ..branch_and_bound import exact_packing
 from .assignment import reseated
 from .lagrangian import scarcity
-from .state import RISE, WEIGHT, Table, effort, menus
+from .state import RISE, WEIGHT, SearchState, effort, shortlists
 
 # What a typical circuit must give up to make room, in the table's units. For that much it puts up
 # with a clash for a dozen moves, which is long enough for its rival to find another place.
@@ -43,7 +43,7 @@ class Cheapener:
         In a `jammed` plan, circuits that came to overlap would not part again, so none may.
         """
         self._best, self._cost = packing, self.candidates.quality(packing)[1]
-        gap = self._cost - sum(k.costs[0] * len(k.circuits) for k in self.candidates.kinds)
+        gap = self._cost - sum(k.costs[0] * len(k.circuits) for k in self.candidates.types)
         for found in self._proposals(bound, gap, jammed) if gap >= 1e-9 else ():
             count, cost = self.candidates.quality(found)
             fewer = 0 if self.enough else len(self._best) - count
@@ -52,13 +52,13 @@ class Cheapener:
                 self._best, self._cost = found, cost
 
     def _proposals(self, bound: Bound, gap: float, jammed: bool) -> Iterator[Packing]:
-        candidates, count = self.candidates, len(self.candidates.kind_of)
+        candidates, count = self.candidates, len(self.candidates.type_index)
         if not jammed and not self.late():
             yield from self._negotiated(gap)
-        if not candidates.mates and not self.late():
+        if not candidates.tied_groups and not self.late():
             yield reseated(candidates, self._best)
         if not self.late():
-            table = self._table([kind.costs for kind in candidates.kinds], _FINE * count / gap)
+            table = self._table([kind.costs for kind in candidates.types], _FINE * count / gap)
             table.settle()
             yield table.packing()
             if found := exact_packing(candidates, self._batches, bound.prices, self._cost)[0]:
@@ -66,18 +66,18 @@ class Cheapener:
 
     @property
     def _batches(self) -> int:
-        return min(self.enough or len(self._best), len(self.candidates.kind_of))
+        return min(self.enough or len(self._best), len(self.candidates.type_index))
 
-    def _table(self, charges: Sequence[Floats], scale: float) -> Table:
+    def _table(self, charges: Sequence[Floats], scale: float) -> SearchState:
         start = self._best + [[]] * (self._batches - len(self._best))
-        lists = menus(self.candidates, charges, scale, start)
-        return Table(self.candidates, lists, start, WEIGHT, self.seed)
+        lists = shortlists(self.candidates, charges, scale, start)
+        return SearchState(self.candidates, lists, start, WEIGHT, self.seed)
 
     def _negotiated(self, gap: float) -> Iterator[Packing]:
         """Circuits rush for good qubits, and then negotiate their overlaps away."""
-        candidates, count = self.candidates, len(self.candidates.kind_of)
+        candidates, count = self.candidates, len(self.candidates.type_index)
         prices, least = scarcity(candidates, self._batches, self._cost)
-        paid = zip(candidates.kinds, candidates.paid(prices), strict=True)
+        paid = zip(candidates.types, candidates.paid(prices), strict=True)
         loss = max(gap - (self._cost - least), _LEAST_LOSS * gap)
         table = self._table([kind.costs + own for kind, own in paid], _LOSS * count / loss)
         budget, rounds, stale = effort(count, 100, 2000, 20), 0, 0

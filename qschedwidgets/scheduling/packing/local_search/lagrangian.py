@@ -18,7 +18,7 @@ def scarcity(candidates: Candidates, batches: int, known_cost: float) -> tuple[F
     guide the search, so a sample of the candidates is enough. With them comes about the least
     that a plan could cost.
     """
-    zones, kinds = candidates.zones, candidates.kinds
+    zones, kinds = candidates.zones, candidates.types
     kept = [kind.spread(max(20, 20_000 // len(kinds))) for kind in kinds]
     masks = np.concatenate([kind.masks[k] for kind, k in zip(kinds, kept, strict=True)])
     costs = np.concatenate([kind.costs[k] for kind, k in zip(kinds, kept, strict=True)])

@@ -15,7 +15,7 @@ from itertools import chain
 import numpy as np
 
 from ....base.arrays import Floats, Ints, members
-from ...layouts.candidates import Candidates, Choice, Kind, Packing
+from ...layouts.candidates import Candidates, Choice, CircuitType, Packing
 from ...layouts.zones import Zones, as_matrix
 
 _WINDOW = 48  # batches that one move looks at, so that a move's time does not grow with the plan
@@ -35,13 +35,13 @@ def effort(count: int, each: int, base: int, slope: int) -> int:
     return min(each * count, base + slope * count)
 
 
-class Menu:
+class Shortlist:
     """The candidates that one kind of circuit chooses from, and what each costs it.
 
     `bill`, times the zones' prices with a 1 after them, gives what each item pays in all.
     """
 
-    def __init__(self, zones: Zones, kind: Kind, options: Ints, base: Floats) -> None:
+    def __init__(self, zones: Zones, kind: CircuitType, options: Ints, base: Floats) -> None:
         self.options: list[int] = options.tolist()
         self.masks = kind.masks[options]
         self.base = np.round(np.minimum(base, _HEAVIEST))
@@ -53,42 +53,42 @@ class Menu:
         return int.from_bytes(self.masks[item].tobytes(), "little")
 
 
-def menus(
+def shortlists(
     candidates: Candidates,
     charges: Sequence[Floats],
     scale: float,
     packing: Sequence[Sequence[Choice]] = (),
-) -> list[Menu]:
+) -> list[Shortlist]:
     """For each kind, a short list of its least charged candidates, and those in use.
 
     A candidate's base price is what it is charged above the least, times `scale`.
     """
-    used: list[list[int]] = [[] for _ in candidates.kinds]
+    used: list[list[int]] = [[] for _ in candidates.types]
     for circuit, option in chain.from_iterable(packing):
-        used[candidates.kind_of[circuit]].append(option)
+        used[candidates.type_index[circuit]].append(option)
     length = int(np.clip(_MENUS_IN_ALL // len(used), *_MENU))
     found = []
-    for kind, charge, own in zip(candidates.kinds, charges, used, strict=True):
+    for kind, charge, own in zip(candidates.types, charges, used, strict=True):
         options = np.union1d(kind.spread(length, charge), np.array(own, dtype=int))
         found.append(
-            Menu(candidates.zones, kind, options, (charge - charge.min())[options] * scale)
+            Shortlist(candidates.zones, kind, options, (charge - charge.min())[options] * scale)
         )
     return found
 
 
-class Table:
+class SearchState:
     """Where every circuit is, and each cell's `load` and `weight`, by zone and then by batch."""
 
     def __init__(
         self,
         candidates: Candidates,
-        menus: Sequence[Menu],
+        shortlists: Sequence[Shortlist],
         packing: Packing,
         weight: int,
         seed: int,
     ) -> None:
-        self.menu = {circuit: menus[k] for circuit, k in candidates.kind_of.items()}
-        self.mates = candidates.mates
+        self.menu = {circuit: shortlists[k] for circuit, k in candidates.type_index.items()}
+        self.tied_groups = candidates.tied_groups
         self.random = random.Random(seed).random  # the one method that Python keeps stable
         self.load = np.zeros((len(candidates.zones), len(packing)))
         self.weight = np.full_like(self.load, weight)
@@ -172,10 +172,10 @@ class Table:
 
     def place(self, circuit: int, home: int | None = None) -> None:
         """Put a circuit where it pays least. Those tied to it come too, wherever they were."""
-        if circuit not in self.mates:
+        if circuit not in self.tied_groups:
             self.put(circuit, *self.cheapest(circuit, home))
             return
-        mates, count = self.mates[circuit], len(self.members)
+        mates, count = self.tied_groups[circuit], len(self.members)
         for mate in mates:
             if mate in self.where:
                 self.lift(mate)

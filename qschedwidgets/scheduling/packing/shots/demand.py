@@ -30,7 +30,7 @@ TRIES = 6
 """The counts of shots that are tried. After so many, the hopes are within 1% of each other."""
 
 
-def burden(shots: int, batches: int) -> float:
+def objective(shots: int, batches: int) -> float:
     """What plans by shots are compared by: executions, and a little for each batch."""
     return float((shots + _BATCH_SHOTS) * batches ** (1 + _BATCH_PENALTY))
 
@@ -49,30 +49,30 @@ class Demand:
     asked: Sequence[int]
 
     def __post_init__(self) -> None:
-        assert list(self.candidates.kind_of) == list(range(len(self.asked)))
+        assert list(self.candidates.type_index) == list(range(len(self.asked)))
 
     @property
     def of_kinds(self) -> Floats:
         """The shots that each kind asks for in all."""
-        return np.bincount(list(self.candidates.kind_of.values()), self.asked).astype(float)
+        return np.bincount(list(self.candidates.type_index.values()), self.asked).astype(float)
 
     @cached_property
     def _hungriest(self) -> Ints:
         """Tied circuits need equally many chunks, so each counts as the hungriest of them."""
         asked = np.array(self.asked)
-        for run in set(self.candidates.mates.values()):
+        for run in set(self.candidates.tied_groups.values()):
             asked[list(run)] = asked[list(run)].max()
         return asked
 
     def chunks(self, shots: int) -> Floats:
         """How many chunks each kind has."""
         own = -(-self._hungriest // shots)
-        return np.bincount(list(self.candidates.kind_of.values()), own).astype(float)
+        return np.bincount(list(self.candidates.type_index.values()), own).astype(float)
 
     def cut(self, shots: int) -> tuple[Candidates, list[int]]:
         """The chunks as circuits to pack, and the circuit that each of them belongs to."""
         counts, owners, kinds = -(-self._hungriest // shots), list[int](), []
-        for kind in self.candidates.kinds:
+        for kind in self.candidates.types:
             first = len(owners)
             for start in range(0, len(kind.circuits), kind.tied):
                 run = kind.circuits[start : start + kind.tied]
@@ -87,7 +87,7 @@ class Demand:
         most = min(max(_CHUNKS_EACH * len(asked), _CHUNKS_ANYWAY), limits.CIRCUITS)
         counts = range(1, int(asked.max()) + 1)
         least = 1 + bisect_left(counts, True, key=lambda s: (-(-asked // s)).sum() <= most)
-        for run in set(self.candidates.mates.values()):
+        for run in set(self.candidates.tied_groups.values()):
             least = max(least, -(-int(asked[run[0]]) // min(self.asked[c] for c in run)))
         return min(least, int(asked.max()))
 
@@ -98,8 +98,8 @@ class Demand:
         batches that rounding is expected to waste.
         """
         asked = self._hungriest
-        each = worth[list(self.candidates.kind_of.values())]
-        tied = max(kind.tied for kind in self.candidates.kinds)
+        each = worth[list(self.candidates.type_index.values())]
+        tied = max(kind.tied for kind in self.candidates.types)
 
         def batches(shots: int) -> int:
             return max(tied, at_least(float(-(-asked // shots) @ each)))
@@ -111,4 +111,4 @@ class Demand:
             shots = span[bisect_left(span, True, key=lambda s: batches(s) <= need)]
             found.append((shots, need + spare))
             shots -= 1
-        return sorted(found, key=lambda option: burden(*option))
+        return sorted(found, key=lambda option: objective(*option))

@@ -16,7 +16,7 @@ from ..bound import Bound, lower_bound, zone_worth
 from ..colgen.classes import sorts_of
 from ..colgen.master import Columns, of_families, suits
 from ..colgen.pricing import Column
-from .demand import TRIES, Demand, burden
+from .demand import TRIES, Demand, objective
 
 _MANY = 40  # families
 _TILED = 1.005  # of the zones' bound: above it, how batches tile is what limits a plan
@@ -33,9 +33,9 @@ class Cut:
     jammed: bool = False
 
     @property
-    def burden(self) -> float:
+    def objective(self) -> float:
         """What such plans are compared by."""
-        return burden(self.shots, len(self.packing))
+        return objective(self.shots, len(self.packing))
 
 
 def fewest_executions(
@@ -58,12 +58,12 @@ def fewest_executions(
         if cuts[0].shots * len(cuts[0].packing) <= _GOOD * bound.load:
             return replace(cuts[0], jammed=relaxed.runs > _TILED * bound.load), bound.load
     for shots, batches in demand.options(worth)[:TRIES]:
-        if not cuts or burden(shots, batches) < min(cut.burden for cut in cuts):
+        if not cuts or objective(shots, batches) < min(cut.objective for cut in cuts):
             chunks = demand.cut(shots)[0]
             search = Search(chunks, seed, None, deadline, progress)
             end = last(search.fewest(lower_bound(chunks, progress, deadline), columns=False))
             cuts.append(Cut(shots, end.packing))
-    return min(cuts, key=lambda cut: cut.burden), bound.load
+    return min(cuts, key=lambda cut: cut.objective), bound.load
 
 
 def _by_columns(demand: Demand, columns: Columns, worth: Floats, rough: bool = False) -> Cut:
@@ -80,10 +80,10 @@ def _by_columns(demand: Demand, columns: Columns, worth: Floats, rough: bool = F
 
     plans: list[tuple[float, int, list[Column]]] = []
     for shots, batches in demand.options(worth, spare=rough and len(sorts.masks) > _MANY)[:TRIES]:
-        if plans and burden(shots, batches) >= min(plans)[0]:
+        if plans and objective(shots, batches) >= min(plans)[0]:
             break
         chosen = cover(sorts.total(demand.chunks(shots)), batches)
         shots = tightened(shots, chosen)
-        plans.append((burden(shots, len(chosen)), shots, chosen))
+        plans.append((objective(shots, len(chosen)), shots, chosen))
     _, shots, chosen = min(plans)
     return Cut(shots, columns.seated(demand.cut(shots)[0], chosen))
