@@ -96,7 +96,7 @@ class GraphView(Stepper):
             whole = options.candidates(workload)
             few = whole.of_circuits(range(min(len(workload), self.most_circuits)))
             few = spread_out(few, self.per_circuit)
-            steps = tuple(graph_steps(workload.device, vertices_of(few), options.buffer))
+            steps = tuple(graph_steps(workload.device, vertices_of(few, whole), options.buffer))
             graph = steps[-1].graph
             assert graph is not None
             return Subset(few, steps, graph, whole, links(graph_links(self.device, graph, steps)))

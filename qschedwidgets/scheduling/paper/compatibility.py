@@ -5,20 +5,36 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from string import ascii_lowercase
 
 import rustworkx as rx
 
 from ..layouts.finding import Layout
 
 
+def candidate_label(circuit: int, rank: int) -> str:
+    """The circuit's number, then letters that count from its best layout: a to z, aa, ab, ..."""
+    letters, rank = "", rank + 1
+    while rank:
+        rank, digit = divmod(rank - 1, 26)
+        letters = ascii_lowercase[digit] + letters
+    return f"{circuit}{letters}"
+
+
 @dataclass(frozen=True)
 class Vertex:
-    """A circuit on one of its candidates. `option` counts them from the best."""
+    """A circuit on one of its candidates.
+
+    Attributes:
+        option: The candidate's position among those of its circuit in this graph.
+        rank: Its position among all its circuit's candidates, if the graph holds only some.
+    """
 
     circuit: int
     option: int
     layout: Layout
     area: float = 1.0
+    rank: int | None = None
 
     @property
     def cost(self) -> float:
@@ -28,8 +44,7 @@ class Vertex:
     @property
     def label(self) -> str:
         """The circuit's number and a letter for the candidate: "2a" is circuit 2 at its best."""
-        letter = chr(ord("a") + self.option) if self.option < 26 else f".{self.option}"
-        return f"{self.circuit}{letter}"
+        return candidate_label(self.circuit, self.option if self.rank is None else self.rank)
 
 
 @dataclass(frozen=True)

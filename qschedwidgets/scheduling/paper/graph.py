@@ -53,14 +53,23 @@ def graph_steps(device: Device, vertices: Sequence[Vertex], buffer: int) -> Iter
     yield GraphStep(8, True, vertices, len(edges), heaviest, graph=graph)
 
 
-def vertices_of(candidates: Candidates) -> tuple[Vertex, ...]:
-    """One vertex for each candidate of each circuit."""
-    return tuple(
-        Vertex(circuit, option, kind.layout(option), kind.area)
+def vertices_of(candidates: Candidates, whole: Candidates | None = None) -> tuple[Vertex, ...]:
+    """One vertex for each candidate of each circuit.
+
+    If the candidates are a part of `whole`, each vertex keeps the label that it has there.
+    """
+    choices = [
+        (circuit, option)
         for circuit in candidates.type_index
-        for kind in [candidates.type_of(circuit)]
-        for option in range(len(kind))
-    )
+        for option in range(len(candidates.type_of(circuit)))
+    ]
+    (in_whole,) = (whole or candidates).restated(candidates, [choices])
+    vertices = []
+    for (circuit, option), (_, rank) in zip(choices, in_whole, strict=True):
+        circuit_type = candidates.type_of(circuit)
+        layout = circuit_type.layout(option)
+        vertices.append(Vertex(circuit, option, layout, circuit_type.area, rank))
+    return tuple(vertices)
 
 
 def build_graph(device: Device, vertices: Sequence[Vertex], buffer: int) -> CompatibilityGraph:
