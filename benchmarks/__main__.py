@@ -1,25 +1,19 @@
 """`python -m benchmarks [TABLE...]` prints the tables of docs/benchmarks.md."""
 
+import importlib
+import pkgutil
 import sys
 import warnings
+from pathlib import Path
 
-from . import interface, packing, primitives, scale
-
+# Each module of this folder lists its own tables, by name, in its TABLES.
 TABLES = {
-    "batches": packing.fewest_batches,
-    "executions": packing.executions,
-    "peers": packing.peers,
-    "general": packing.general,
-    "swaps": packing.swaps,
-    "hardware": packing.hardware,
-    "paper": packing.paper,
-    "one-batch": packing.one_batch,
-    "scale": scale.hard_shapes,
-    "simulation": scale.simulation,
-    "loops": primitives.second_call,
-    "widgets": interface.widgets,
-    "tutorials": interface.tutorials,
-    "site": interface.site,
+    name: table
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)])
+    if module.name != "__main__"
+    for name, table in vars(importlib.import_module(f"benchmarks.{module.name}"))
+    .get("TABLES", {})
+    .items()
 }
 
 if __name__ == "__main__":

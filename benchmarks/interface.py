@@ -199,3 +199,6 @@ def site():
                 size = file.stat().st_size / 1000
                 met = verdict(size < 1000 and first <= 2)
                 yield int(file.name[:2]), f"{size:.0f}", f"{first:.1f}", f"{last:.1f}", met
+
+
+TABLES = {"widgets": widgets, "tutorials": tutorials, "site": site}

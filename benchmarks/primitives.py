@@ -54,3 +54,6 @@ def second_call():
                 label, name, len(job.plan.batches), len(sink.pubs), f"{first * 1e3:.0f}",
                 f"{later * 1e3:.1f}", f"{later / first:.3f}", verdict(later <= first / 10),
             )  # fmt: skip
+
+
+TABLES = {"loops": second_call}

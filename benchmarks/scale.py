@@ -108,3 +108,6 @@ def simulation():
         )
     seconds, peak = apart(full_chip)
     yield "The same with crosstalk", f"{seconds:.1f}", f"1 GB (is {peak} MB)", verdict(peak < 1000)
+
+
+TABLES = {"scale": hard_shapes, "simulation": simulation}
