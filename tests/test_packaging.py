@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import qschedwidgets as qs
 from tests.notebooks import NOTEBOOKS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -41,3 +42,7 @@ def test_binder_copies_the_sources_before_it_installs_them():
     assert "python=3.12" in dockerfile
     positions = [dockerfile.index(step) for step in steps]
     assert positions == sorted(positions)
+
+
+def test_the_citation_gives_the_packages_version():
+    assert f"\nversion: {qs.__version__}\n" in (ROOT / "CITATION.cff").read_text()

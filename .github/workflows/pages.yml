@@ -1,5 +1,5 @@
-# Publishes the web edition. In a fork, enable Actions, and set Settings > Pages > Source to
-# "GitHub Actions".
+# Publishes the web edition once the checks have passed. In a fork, enable Actions, and set
+# Settings > Pages > Source to "GitHub Actions".
 name: Web edition
 
 on:
@@ -17,7 +17,11 @@ concurrency:
   cancel-in-progress: true
 
 jobs:
+  checks:
+    uses: ./.github/workflows/ci.yml
+
   publish:
+    needs: checks
     runs-on: ubuntu-latest
     environment:
       name: github-pages
