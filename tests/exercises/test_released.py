@@ -1,10 +1,12 @@
-"""What students have stored keeps its marks. The release that wrote version 1 made the data."""
+"""What students have stored keeps its marks. The releases themselves wrote the data."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
 
+import qschedwidgets as qs
 from qschedwidgets.exercises.grading.marking import mark_folder
 from tests.exercises.instances import STUDENTS, digest
 
@@ -22,9 +24,15 @@ def test_right_answers_of_version_1_keep_full_marks():
     assert (row["solved"], row["of"]) == (31, 31)
 
 
-def test_a_class_of_version_1_keeps_every_cell_of_its_table(tmp_path):
-    for name, content in json.loads((DATA / "class_v1.json").read_text()).items():
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_class_keeps_every_cell_of_its_table(version, tmp_path):
+    for name, content in json.loads((DATA / f"class_v{version}.json").read_text()).items():
         (tmp_path / name).write_text(json.dumps(content))
-    then = json.loads((DATA / "class_v1_marks.json").read_text()).values()
+    then = json.loads((DATA / f"class_v{version}_marks.json").read_text()).values()
     for old, new in zip(then, mark_folder(tmp_path), strict=True):
         assert list(new.items())[: len(old)] == list(old.items())
+
+
+def test_a_folder_of_work_of_version_2_opens(tmp_path):
+    shutil.copytree(DATA / "my_work_v2", tmp_path, dirs_exist_ok=True)
+    assert qs.Exercises(9, "Ada L.", edition=2, folder=tmp_path).show("queue_wait").solved
