@@ -21,8 +21,8 @@ from ..scheduling.layouts.candidates import Candidates, Packing
 from ..scheduling.paper.graph import Vertex, vertices_of
 from ..scheduling.paper.overlap import overlaps
 from . import solutions
-from .lenses import Case, Lens, lens_for
 from .question import plain_data
+from .tracing.inspectors import CallInspector, Case, inspector_for
 
 PARTS = ("boundary", "overlap", "weights", "greedy")
 
@@ -36,7 +36,7 @@ Function = Callable[..., Any]
 class Mistake:
     """The first call of one part that went wrong."""
 
-    lens: Lens
+    inspector: CallInspector
     text: str
 
 
@@ -59,15 +59,17 @@ class Assembly:
     def _try(self, part: str, case: Case) -> tuple[Any, Mistake | None]:
         """A part's result if it can be used, and what is wrong with it."""
         ours, theirs = ([t[part]] if part in t else [] for t in (self._tables, self._lent))
-        lens = lens_for(part, (*case, *ours), self.device, self._layouts)
+        inspector = inspector_for(part, (*case, *ours), self.device, self._layouts)
         try:
             got = plain_data(self.own[part](*_copied(case), *theirs), most=10**6)
         except Exception as error:
-            return None, Mistake(lens, f"It raised {type(error).__name__}: {error}"[:200] + ".")
-        if lens.items(got) is None:
-            return None, Mistake(lens, "What it returned has not the form that is asked for.")
-        whys = [why for _, _, why in lens.differences(got)]
-        return got, Mistake(lens, whys[0]) if whys else None
+            return None, Mistake(
+                inspector, f"It raised {type(error).__name__}: {error}"[:200] + "."
+            )
+        if inspector.items(got) is None:
+            return None, Mistake(inspector, "What it returned has not the form that is asked for.")
+        whys = [why for _, _, why in inspector.differences(got)]
+        return got, Mistake(inspector, whys[0]) if whys else None
 
     def _call(self, part: str, *case: Any, usable: Callable[[Any], bool] = lambda _: True) -> Any:
         self.calls[part] += 1

@@ -14,12 +14,12 @@ from ..scheduling.settings import Settings
 from ..ui.view import kernel
 from .assembly import PARTS, Function
 from .catalogue import EDITION, EXERCISES, LESSONS, of_lesson, question_for
-from .game import KeptGame
-from .hand_in import HandIn
-from .record import FILE_BYTES, Answers
-from .scheduler import OwnScheduler
-from .sheet import Sheet, sheet_for, stars_for, supersede_all_but
+from .storage.lesson_answers import LessonAnswers, sheet_for, stars_for, supersede_all_but
+from .storage.record import FILE_BYTES, Answers
 from .widgets.exercise import ExerciseView
+from .widgets.game import LessonGame
+from .widgets.hand_in import HandIn
+from .widgets.scheduler import OwnScheduler
 
 
 def _home(folder: PathLike | None) -> Path | None:
@@ -63,12 +63,12 @@ class Exercises:
         self.student, self.seed = student, whole_number("seed", seed, 0, 2**63)
         self.edition = whole_number("edition", edition, 1, EDITION)
         self._folder, self._keys = _home(folder), of_lesson(self.lesson, self.edition)
-        self._sheets: dict[int, Sheet] = {}
+        self._sheets: dict[int, LessonAnswers] = {}
         self._sheet, self._stars = self._sheet_of(self.lesson), stars_for(student, self._folder)
         self._sheet.edition = max(self._sheet.edition, self.edition)
         supersede_all_but(self._sheet)
 
-    def _sheet_of(self, lesson: int) -> Sheet:
+    def _sheet_of(self, lesson: int) -> LessonAnswers:
         if lesson not in self._sheets:
             self._sheets[lesson] = sheet_for(lesson, self.student, self.seed, self._folder)
         self._sheets[lesson].sync(write=False)
@@ -96,10 +96,10 @@ class Exercises:
         view.submit(answer)
         return view
 
-    def game(self, level: int = 1, **settings: Any) -> KeptGame:
+    def game(self, level: int = 1, **settings: Any) -> LessonGame:
         """A `PackingGame` whose stars are kept with the answers."""
         self._stars.sync(write=False)
-        return KeptGame(self._stars, level=level, **settings)
+        return LessonGame(self._stars, level=level, **settings)
 
     def scheduler(
         self,

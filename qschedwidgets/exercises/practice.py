@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from functools import cache
+from itertools import product
 from typing import Any
 
 from ..device.load import load_device
@@ -13,7 +14,7 @@ from ..figures.chip import Patch, Ring, chip_figure
 from ..figures.style import BAD, Spec, colour
 from ..scheduling.layouts.finding import Layout
 from ..scheduling.paper.graph import CompatibilityGraph, Vertex, build_graph
-from .question import Dice, Fault, Question, is_list_of_ints
+from .question import Feedback, Question, SeededRandom, is_list_of_ints
 
 
 @cache
@@ -38,27 +39,29 @@ def gap(a: Collection[int], b: Collection[int]) -> int:
     return min(distance()[p][q] for p in a for q in b)
 
 
-def layout(dice: Dice, size: int) -> list[int]:
+def random_layout(rng: SeededRandom, size: int) -> list[int]:
     """Connected qubits."""
-    qubits = [dice.whole(0, chip().num_qubits - 1)]
+    qubits = [rng.integer(0, chip().num_qubits - 1)]
     while len(qubits) < size:
         qubits.append(
-            dice.pick(sorted({n for q in qubits for n in chip().neighbours[q]} - {*qubits}))
+            rng.pick(sorted({n for q in qubits for n in chip().neighbours[q]} - {*qubits}))
         )
     return sorted(qubits)
 
 
-def graph(
-    dice: Dice, circuits: int, each: int, size: tuple[int, int] = (3, 5)
+def random_graph(
+    rng: SeededRandom, circuits: int, each: int, size: tuple[int, int] = (3, 5)
 ) -> CompatibilityGraph:
     """A compatibility graph at buffer 1, in which no two edges weigh the same."""
     while True:
         vertices = []
         for circuit in range(circuits):
-            width = dice.whole(*size)
-            scores = sorted(dice.real(0.02, 0.2) for _ in range(each))
+            width = rng.integer(*size)
+            scores = sorted(rng.real(0.02, 0.2) for _ in range(each))
             for option, score in enumerate(scores):
-                vertices.append(Vertex(circuit, option, Layout(tuple(layout(dice, width)), score)))
+                vertices.append(
+                    Vertex(circuit, option, Layout(tuple(random_layout(rng, width)), score))
+                )
         found = build_graph(chip(), vertices, 1)
         if 0 < len(found.edges) == len({round(edge.raw, 6) for edge in found.edges}):
             return found
@@ -86,7 +89,7 @@ def on_chip(value: object) -> list[int]:
     return [q for q in numbers if 0 <= q < chip().num_qubits]
 
 
-def clicking(
+def qubit_question(
     prompt: str,
     layouts: Sequence[Collection[int]],
     solution: Collection[int],
@@ -98,10 +101,41 @@ def clicking(
         patches = [Patch(own, colour(i), "AB"[i]) for i, own in enumerate(layouts)]
         return [chip_figure(chip(), patches, [Ring("picked", picked)])]
 
-    def judge(answer: object) -> Fault | None:
+    def judge(answer: object) -> Feedback | None:
         if on_chip(answer) != answer:
-            return Fault("The answer is a list of this chip's qubits.")
+            return Feedback("The answer is a list of this chip's qubits.")
         text = fault(set(on_chip(answer)))
-        return Fault(text) if text else None
+        return Feedback(text) if text else None
 
     return Question("qubits", prompt, sorted(solution), judge, pictures)
+
+
+def vertex_question(
+    prompt: str,
+    own: CompatibilityGraph,
+    solution: Sequence[int],
+    fault: Callable[[set[int]], str | None],
+    pictures: Callable[[Sequence[int]], list[Spec]],
+    listing: str = "",
+) -> Question:
+    def judge(answer: Any) -> Feedback | None:
+        if not is_list_of_ints(answer) or not {*answer} <= {*range(len(own.vertices))}:
+            return Feedback("The answer is a list of the graph's vertices.")
+        text = fault(set(answer))
+        return Feedback(text) if text else None
+
+    return Question("vertices", prompt, sorted(solution), judge, pictures, listing)
+
+
+def why_joined(own: CompatibilityGraph, u: int, v: int) -> str:
+    a, b = own.vertices[u], own.vertices[v]
+    if a.circuit == b.circuit:
+        return f"{a.label} and {b.label} are the same circuit, which runs only once."
+    apart = gap(a.layout.qubits, b.layout.qubits)
+    verdict = "so an edge joins them" if apart > 1 else "so they overlap"
+    return f"{a.label} and {b.label} are at distance {apart} and the buffer is 1, {verdict}."
+
+
+def random_counts(rng: SeededRandom, width: int, most: int) -> dict[str, int]:
+    keys = rng.shuffled("".join(bits) for bits in product("01", repeat=width))[:most]
+    return {key: rng.integer(1, 99) for key in sorted(keys)}

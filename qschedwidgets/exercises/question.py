@@ -30,13 +30,13 @@ _LONGEST_OUTPUT = 2000  # characters; several times the longest right one
 _NUMBERS = re.compile(r"(?<![\w.\[])\d+(\.\d+|[a-z]\b)?")
 
 
-class Dice:
+class SeededRandom:
     """Random choices built on `random()` alone, which Python keeps the same in every version."""
 
     def __init__(self, seed: str) -> None:
         self._random = random.Random(seed).random
 
-    def whole(self, least: int, most: int) -> int:
+    def integer(self, least: int, most: int) -> int:
         """A whole number in the closed range."""
         return least + int(self._random() * (most - least + 1))
 
@@ -46,7 +46,7 @@ class Dice:
 
     def pick(self, items: Sequence[T]) -> T:
         """One of the items."""
-        return items[self.whole(0, len(items) - 1)]
+        return items[self.integer(0, len(items) - 1)]
 
     def shuffled(self, items: Iterable[T]) -> list[T]:
         """The items in a random order."""
@@ -54,7 +54,7 @@ class Dice:
 
 
 @dataclass(frozen=True)
-class Fault:
+class Feedback:
     """Why an answer is wrong, and a picture of it.
 
     Attributes:
@@ -64,13 +64,13 @@ class Fault:
 
     text: str
     picture: Spec | None = None
-    slip: str = ""
+    category: str = ""
     case: tuple[Any, ...] | None = None
 
     @property
     def kind(self) -> str:
         """The same for every student who makes this mistake, whatever their own numbers."""
-        return self.slip or _without_numbers(self.text)
+        return self.category or _without_numbers(self.text)
 
 
 def _without_numbers(text: str) -> str:
@@ -96,7 +96,7 @@ class Question:
     kind: str
     prompt: str
     solution: Any
-    judge: Callable[[Any], Fault | None]
+    judge: Callable[[Any], Feedback | None]
     pictures: Callable[[Sequence[int]], list[Spec]] = lambda picked: []
     listing: str = ""
     options: Sequence[str] = ()
@@ -122,13 +122,13 @@ class Exercise:
     title: str
     hints: tuple[str, ...]
     explanation: str
-    make: Callable[[Dice], Question]
+    make: Callable[[SeededRandom], Question]
     edition: int
 
 
 def exercise(
     lesson: int, title: str, *hints: str, why: str, edition: int = 1
-) -> Callable[[Callable[[Dice], Question]], Exercise]:
+) -> Callable[[Callable[[SeededRandom], Question]], Exercise]:
     """Turn a function that makes questions into an exercise that is named after it."""
     return lambda make: Exercise(make.__name__, lesson, title, hints, why, make, edition)
 
@@ -189,27 +189,29 @@ def is_blank(found: Sequence[Any]) -> bool:
 
 
 def number(
-    prompt: str, value: float, slips: Mapping[float, str], within: float = 1e-9, **more: Any
+    prompt: str, value: float, mistakes: Mapping[float, str], within: float = 1e-9, **more: Any
 ) -> Question:
     """A question whose answer is a number. `slips` explains the likely wrong ones."""
 
-    def judge(answer: object) -> Fault | None:
+    def judge(answer: object) -> Feedback | None:
         if close(answer, value, within):
             return None
-        for wrong, text in slips.items():
+        for wrong, text in mistakes.items():
             if close(answer, wrong, within):
-                return Fault(text, slip=text)
-        return Fault(f"{brief(answer)} is not it. Try a hint.", slip="(No slip that we know.)")
+                return Feedback(text, category=text)
+        return Feedback(
+            f"{brief(answer)} is not it. Try a hint.", category="(No slip that we know.)"
+        )
 
     return Question("number", prompt, value, judge, **more)
 
 
 def choice(
-    dice: Dice,
+    rng: SeededRandom,
     prompt: str,
     right: str,
     wrong: Mapping[str, str],
-    slips: Mapping[str, str] | None = None,
+    mistakes: Mapping[str, str] | None = None,
     **more: Any,
 ) -> Question:
     """A question with one right option. Each wrong one comes with its own reply.
@@ -217,12 +219,14 @@ def choice(
     `slips` names the wrong options, if they mean something else to each student.
     """
 
-    def judge(answer: object) -> Fault | None:
+    def judge(answer: object) -> Feedback | None:
         if isinstance(answer, str) and answer in wrong:
-            return Fault(wrong[answer], slip=slips[answer] if slips else f"Chose “{answer}”.")
-        return None if answer == right else Fault("Pick one of the options.")
+            return Feedback(
+                wrong[answer], category=mistakes[answer] if mistakes else f"Chose “{answer}”."
+            )
+        return None if answer == right else Feedback("Pick one of the options.")
 
-    return Question("choice", prompt, right, judge, options=dice.shuffled([right, *wrong]), **more)
+    return Question("choice", prompt, right, judge, options=rng.shuffled([right, *wrong]), **more)
 
 
 def coding(
@@ -245,9 +249,9 @@ def coding(
     def called(case: tuple[Any, ...]) -> str:
         return f"{solution.__name__}({', '.join([*map(repr, case), *fixed])})"
 
-    def judge(answer: object) -> Fault | None:
+    def judge(answer: object) -> Feedback | None:
         if not isinstance(answer, list) or len(answer) != len(own):
-            return Fault("These are not the outputs for this question's cases.")
+            return Feedback("These are not the outputs for this question's cases.")
         for case, full, output in zip(own, whole, answer, strict=True):
             output = output if isinstance(output, dict) else {}
             got, expected = output.get("returned"), plain_data(solution(*full))
@@ -255,15 +259,15 @@ def coding(
             if "raised" in output:
                 text = f"{call} raised `{output['raised']}`."
                 error = re.match(r"\w{1,30}Error", str(output["raised"]))
-                slip = f"It raised `{error[0] if error else 'Exception'}`."
+                category = f"It raised `{error[0] if error else 'Exception'}`."
             elif broken := rule(got, expected, *case):
                 theirs, ours = (brief(rounded(each)) for each in (got, expected))
                 text = f"{call} gave `{theirs}`, and should give `{ours}`. {broken}"
-                slip = _without_numbers(broken)
+                category = _without_numbers(broken)
             else:
                 continue
             drawn = picture and picture(got, *case)
-            return Fault(f"The smallest case that fails: {text}", drawn, slip, full)
+            return Feedback(f"The smallest case that fails: {text}", drawn, category, full)
         return None
 
     example = [f"{name} = {brief(value)}" for name, value in fixed.items()]

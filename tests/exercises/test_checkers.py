@@ -22,7 +22,7 @@ def overwriting(counts, clbits):
 
 
 # Plausible wrong functions, each with the rule that the checker should name.
-SLIPS = {
+WRONG_FUNCTIONS = {
     "score": [(sum, "do not add"), (lambda e: 1 - right.score(e), "at least one")],
     "candidates": [
         (lambda s, e: [i for i, x in enumerate(s) if x < min(s) + e], "no more than"),
@@ -80,7 +80,11 @@ SLIPS = {
 def wrong_answers(key, question):
     solution = question.solution
     if question.kind == "code":
-        return [*SLIPS[key], (lambda *case: "<b>", ""), (lambda *case: [[{}], 10**400], "")]
+        return [
+            *WRONG_FUNCTIONS[key],
+            (lambda *case: "<b>", ""),
+            (lambda *case: [[{}], 10**400], ""),
+        ]
     if question.kind == "choice":
         return [(option, "") for option in question.options if option != solution]
     if question.kind == "number":

@@ -3,7 +3,7 @@ import pytest
 import qschedwidgets as qs
 from qschedwidgets.exercises import solutions
 from qschedwidgets.exercises.catalogue import EXERCISES
-from tests.exercises.test_checkers import SLIPS, text_of
+from tests.exercises.test_checkers import WRONG_FUNCTIONS, text_of
 from tests.exercises.test_scheduler import RIGHT
 from tests.exercises.test_tracing import collects_outsiders, strictly_nearer, takes_everything
 
@@ -41,7 +41,7 @@ def test_following_is_not_help():
     assert (view._record.attempts, view._record.hints) == (1, 0)
 
 
-@pytest.mark.parametrize("key", SLIPS)
+@pytest.mark.parametrize("key", WRONG_FUNCTIONS)
 def test_every_function_is_shown_with_its_own_lines(key):
     view = qs.Exercises(EXERCISES[key].lesson).check(key, getattr(solutions, key))
     view.update(following=True, step=-1)

@@ -10,7 +10,7 @@ import pytest
 import qschedwidgets as qs
 from qschedwidgets.exercises import solutions
 from qschedwidgets.exercises.grading.marking import mark_folder
-from qschedwidgets.exercises.source import source_of
+from qschedwidgets.exercises.tracing.source import source_of
 from tests.exercises.test_checkers import text_of
 
 V1 = Path(__file__).parents[1] / "data" / "answers_v1"

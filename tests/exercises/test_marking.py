@@ -112,7 +112,7 @@ def test_the_report_groups_one_mistake_over_different_instances(tmp_path):
     group = read_class(work)
     by_key = {tally.key: tally for tally in tallies(group)}
     assert by_key["boundary"].outcomes == {"unaided": 2, "unsolved": 3}
-    assert by_key["boundary"].slips == {
+    assert by_key["boundary"].mistakes == {
         "The boundary belongs to the layout, and qubit … does not.": 5,
         "It raised `ZeroDivisionError`.": 1,
     }

@@ -6,18 +6,18 @@ import pytest
 
 from qschedwidgets.exercises import solutions
 from qschedwidgets.exercises.catalogue import EXERCISES, question_for
-from qschedwidgets.exercises.lenses import lens_for
 from qschedwidgets.exercises.practice import chip
 from qschedwidgets.exercises.question import outputs
-from qschedwidgets.exercises.tracing import trace
-from tests.exercises.test_checkers import SLIPS
+from qschedwidgets.exercises.tracing.inspectors import inspector_for
+from qschedwidgets.exercises.tracing.tracer import trace
+from tests.exercises.test_checkers import WRONG_FUNCTIONS
 
 
 def followed(key, function, seed=0):
     question = question_for(key, "", seed)
     fault = question.judge(outputs(function, question.cases))
     case = fault.case if fault else question.cases[len(question.cases) // 2]
-    return trace(function, lens_for(key, case, chip(), question.layouts(case)), not fault)
+    return trace(function, inspector_for(key, case, chip(), question.layouts(case)), not fault)
 
 
 def collects_outsiders(layout, neighbours):
@@ -120,13 +120,13 @@ def test_the_first_wrong_step_is_on_the_line_at_fault(key, function, seed):
     assert why in step.text
 
 
-@pytest.mark.parametrize("key", SLIPS)
+@pytest.mark.parametrize("key", WRONG_FUNCTIONS)
 def test_every_function_can_be_followed_and_drawn(key):
     right = followed(key, getattr(solutions, key))
     assert right.first_wrong is None
     assert right.steps[-1].text.endswith("which is right.") or len(right.steps) == 250
     for function in [
-        *(f for f, _ in SLIPS[key] if f is not sum),
+        *(f for f, _ in WRONG_FUNCTIONS[key] if f is not sum),
         lambda *case: [[-5], "x"],
         lambda *case: [999],
     ]:
@@ -134,18 +134,20 @@ def test_every_function_can_be_followed_and_drawn(key):
         step = found.steps[found.first_wrong]
         assert step.text.startswith("✗")
         assert 1 <= step.line <= len(found.lines)
-        drawn = found.lens.picture(step.look, step.found)
+        drawn = found.inspector.picture(step.access, step.found)
         assert (drawn is not None) == (key in ("boundary", "overlap", "edges", "greedy", "allowed"))
 
 
 def test_all_the_functions_to_write_are_covered():
-    assert set(SLIPS) == {key for key in EXERCISES if question_for(key, "", 0).kind == "code"}
+    assert set(WRONG_FUNCTIONS) == {
+        key for key in EXERCISES if question_for(key, "", 0).kind == "code"
+    }
 
 
 def test_a_comprehension_is_followed_qubit_by_qubit():
     found = followed("boundary", solutions.boundary)
-    layout = found.lens.case[0]
-    assert list(dict.fromkeys(step.look[0] for step in found.steps if step.look)) == layout
+    layout = found.inspector.case[0]
+    assert list(dict.fromkeys(step.access[0] for step in found.steps if step.access)) == layout
     assert {step.variables.get("q") for step in found.steps} >= set(map(str, layout))
 
 
@@ -155,7 +157,7 @@ def test_watching_changes_no_result():
         return [q for q in waiting if set(neighbours[q]) - set(alias)]
 
     found = followed("boundary", lazy)
-    assert found.steps[-1].found == found.lens.expected != []
+    assert found.steps[-1].found == found.inspector.expected != []
 
 
 def test_a_loop_that_never_ends_is_stopped():
@@ -166,7 +168,7 @@ def test_a_loop_that_never_ends_is_stopped():
 
     before = sys.gettrace()
     case = question_for("boundary", "", 0).cases[0]
-    found = trace(endless, lens_for("boundary", case, chip()), right=False)
+    found = trace(endless, inspector_for("boundary", case, chip()), right=False)
     assert "stopped after" in found.steps[found.first_wrong].text
     assert found.skipped > 0
     assert sys.gettrace() is before

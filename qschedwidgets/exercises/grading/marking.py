@@ -15,7 +15,7 @@ from ...base.files import PathLike, as_path, read_bytes
 from ...base.tables import Row
 from ...base.words import listed
 from ..catalogue import identity, of_lesson, question_for
-from ..record import FILE_BYTES, WAYS, Answers, Record
+from ..storage.record import FILE_BYTES, WAYS, Answers, Record
 
 _EFFORT = {"attempts": "attempts", "hints": "hints", "solutions_seen": "solution_seen"}
 _NOT_ANSWERS = {

@@ -13,8 +13,8 @@ from ...base.files import PathLike, write_atomically
 from ...base.words import listed
 from ...figures.markup import joined
 from ..catalogue import EXERCISES, question_for
-from ..prose import prose
-from ..record import GIVEN_AWAY, UNAIDED, WITH_HINTS
+from ..storage.record import GIVEN_AWAY, UNAIDED, WITH_HINTS
+from ..widgets.prose import prose
 from .marking import Class
 
 _HARDEST, _COMMONEST = 6, 3  # with every exercise's bar, these fill one sheet of A4
@@ -65,7 +65,7 @@ class Tally:
 
     key: str
     outcomes: Counter[str] = field(default_factory=Counter)
-    slips: Counter[str] = field(default_factory=Counter)  # each counts a student once
+    mistakes: Counter[str] = field(default_factory=Counter)  # each counts a student once
     at_once: int = 0
 
     @property
@@ -99,7 +99,7 @@ def tallies(group: Class) -> list[Tally]:
                 question = question_for(key, answers.student, answers.seed)
                 given = [each for each in (*record.wrong, record.answer) if each is not None]
                 faults = filter(None, map(question.judge, given))
-                tally.slips.update(sorted({fault.kind for fault in faults}))
+                tally.mistakes.update(sorted({fault.kind for fault in faults}))
                 tally.outcomes[student.ways[key] or _UNSOLVED] += 1
                 tally.at_once += student.ways[key] == UNAIDED and record.attempts <= 1
     return [tally for tally in found.values() if tally.outcomes]
@@ -128,8 +128,8 @@ def _hardest(every: list[Tally]) -> Markup:
             tally.tried,
             tally.at_once,
             joined(
-                Markup("<li><b>{}</b> {}</li>").format(n, prose(slip))
-                for slip, n in tally.slips.most_common(_COMMONEST)
+                Markup("<li><b>{}</b> {}</li>").format(n, prose(category))
+                for category, n in tally.mistakes.most_common(_COMMONEST)
             ),
         )
         for tally in hard

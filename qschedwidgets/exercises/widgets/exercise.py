@@ -12,23 +12,23 @@ from ...base.errors import QSchedError, brief, flag
 from ...figures.markup import joined
 from ...ui.nodes import Node, button, column, controls, figure, hint, html, row, say, text_box
 from ...ui.panel import Setting, count, numbers, toggled
-from ..following import Call, Following
-from ..lenses import lens_for
 from ..practice import chip
-from ..prose import listing, prose
-from ..question import Exercise, Fault, Question, is_blank, is_list_of_ints, outputs, plain_data
-from ..record import Record
-from ..sheet import Sheet
-from ..source import source_of
+from ..question import Exercise, Feedback, Question, is_blank, is_list_of_ints, outputs, plain_data
+from ..storage.lesson_answers import LessonAnswers
+from ..storage.record import Record
+from ..tracing.inspectors import inspector_for
+from ..tracing.source import source_of
+from .prose import listing, prose
+from .trace_view import Call, TraceView
 
 SUPERSEDED = (
     "This belongs to an earlier name or seed, and will not be handed in. Run its cell again."
 )
 
-_Verdict = tuple[Any, Fault | None]
+_Verdict = tuple[Any, Feedback | None]
 
 
-class ExerciseView(Following):
+class ExerciseView(TraceView):
     """Settings: what is `picked`, how many `hints` show, whether the `solution` does, and for a
     function, whether we are `following` it and at which `step`.
 
@@ -39,7 +39,7 @@ class ExerciseView(Following):
     hints = Setting(0, count())
     solution = Setting(False, flag)
 
-    def __init__(self, exercise: Exercise, question: Question, sheet: Sheet) -> None:
+    def __init__(self, exercise: Exercise, question: Question, sheet: LessonAnswers) -> None:
         self.exercise, self.question, self._sheet = exercise, question, sheet
         self._verdict: _Verdict | None = None
         self._tried = False
@@ -99,8 +99,8 @@ class ExerciseView(Following):
             return None
         question, fault = self.question, self._verdict[1]
         case = (fault and fault.case) or question.example
-        lens = lens_for(self.exercise.key, case, chip(), question.layouts(case))
-        return Call(function, lens, right=not fault)
+        inspector = inspector_for(self.exercise.key, case, chip(), question.layouts(case))
+        return Call(function, inspector, right=not fault)
 
     def _judge(self, answer: Any) -> None:
         self._verdict = None if answer is None else (answer, self.question.judge(answer))
@@ -120,7 +120,7 @@ class ExerciseView(Following):
             grouped = re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text.strip())  # 1,900, but not 0,034
             value = float(text.replace(",", "" if grouped else "."))
         except ValueError:
-            self._verdict = None, Fault("Type just a number, like 12 or 0.034.")
+            self._verdict = None, Feedback("Type just a number, like 12 or 0.034.")
             self._tried = True
             return
         self.submit(int(value) if value.is_integer() else value)

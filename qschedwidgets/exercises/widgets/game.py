@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..ui.nodes import Node, column, hint
-from ..widgets.game import PackingGame
-from .sheet import Stars
+from ...ui.nodes import Node, column, hint
+from ...widgets.game import PackingGame
+from ..storage.lesson_answers import Stars
 
 
-class KeptGame(PackingGame):
+class LessonGame(PackingGame):
     """All of a student's games share their stars, in this kernel and in later ones."""
 
     def __init__(self, stars: Stars, **state: Any) -> None:

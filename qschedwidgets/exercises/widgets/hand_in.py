@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from ..base.errors import QSchedError
-from ..base.words import listed
-from ..ui.nodes import Node, column, controls, download, hint, say, upload
-from ..ui.panel import Panel
-from .catalogue import EXERCISES
-from .sheet import Sheet, Stars
-from .widgets.exercise import SUPERSEDED
+from ...base.errors import QSchedError
+from ...base.words import listed
+from ...ui.nodes import Node, column, controls, download, hint, say, upload
+from ...ui.panel import Panel
+from ..catalogue import EXERCISES
+from ..storage.lesson_answers import LessonAnswers, Stars
+from .exercise import SUPERSEDED
 
 
 class HandIn(Panel):
@@ -20,7 +20,7 @@ class HandIn(Panel):
         self,
         file_name: str,
         keys: list[str],
-        kept: tuple[Sheet, Stars],
+        kept: tuple[LessonAnswers, Stars],
         text: Callable[[], str],
         load: Callable[[bytes, str], object],
     ) -> None:

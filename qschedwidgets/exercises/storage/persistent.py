@@ -12,11 +12,11 @@ from weakref import WeakSet
 
 from filelock import FileLock
 
-from ..base.errors import QSchedError, reason
-from ..base.files import read_bytes, write_atomically
-from ..ui.nodes import Node, kept
-from ..ui.panel import Panel
-from .catalogue import identity
+from ...base.errors import QSchedError, reason
+from ...base.files import read_bytes, write_atomically
+from ...ui.nodes import Node, kept
+from ...ui.panel import Panel
+from ..catalogue import identity
 from .record import FILE_BYTES
 
 _PATIENCE = 3  # seconds; another kernel holds the lock for a few milliseconds
@@ -29,7 +29,7 @@ def file_stem(student: str, seed: int = 0) -> str:
     return f"{readable}_{hashlib.sha256(ascii((who, seed)).encode()).hexdigest()[:8]}"
 
 
-class Kept:
+class Persistent:
     """Subclasses say what their `text` is, and how to `merge` another copy of it.
 
     Attributes:

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from types import CodeType, FrameType
 from typing import Any
 
-from ..base.errors import brief
-from .lenses import Lens, Look
-from .question import plain_data, rounded
+from ...base.errors import brief
+from ..question import plain_data, rounded
+from .inspectors import Access, CallInspector
 from .source import own_lines
 
 _MOST_LINES = 10_000  # run; a loop that never ends must not take the kernel with it
@@ -34,7 +34,7 @@ class TraceStep:
     text: str
     decisive: bool
     variables: dict[str, str]
-    look: Look
+    access: Access
     found: Sequence[Hashable]
     wrong: bool
 
@@ -43,7 +43,7 @@ class TraceStep:
 class Trace:
     """One call. `skipped` steps came before those that are kept."""
 
-    lens: Lens
+    inspector: CallInspector
     lines: list[str]
     steps: list[TraceStep]
     skipped: int
@@ -58,7 +58,7 @@ class Trace:
 class _Seen:
     line: int
     values: dict[str, Any]
-    look: Look
+    access: Access
 
 
 class _TooLong(BaseException):
@@ -77,13 +77,13 @@ class _Recorder:
         self.code, self.own, self.first = code, _nested(code), first
         self.arguments = code.co_varnames[: code.co_argcount]
         self.seen: list[_Seen] = []
-        self.look: Look = ()
+        self.access: Access = ()
         self.running: tuple[FrameType, int] | None = None
         self.outer: FrameType | None = None
         self.count = 0
 
-    def note(self, *look: int) -> None:
-        self.look = look
+    def note(self, *access: int) -> None:
+        self.access = access
 
     def __call__(self, frame: FrameType, event: str, _: Any) -> _Recorder | None:
         if frame.f_code not in self.own:
@@ -101,7 +101,7 @@ class _Recorder:
 
     def _write_down(self) -> None:
         if self.running and self.outer:
-            (frame, line), look = self.running, self.look
+            (frame, line), access = self.running, self.access
             values = {
                 name: plain_data(value)
                 for name, value in {**self.outer.f_locals, **frame.f_locals}.items()
@@ -109,58 +109,62 @@ class _Recorder:
                 if name not in self.arguments and not hasattr(value, "__next__")
                 if name.isidentifier() and not callable(value)
             }
-            self.look = look  # what we read ourselves does not count
-            seen = _Seen(line - self.first + 1, values, look)
+            self.access = access  # what we read ourselves does not count
+            seen = _Seen(line - self.first + 1, values, access)
             if [seen] != self.seen[-1:]:
                 self.seen.append(seen)
 
 
-def _growth(lens: Lens, seen: Sequence[_Seen], got: Any) -> list[list[Hashable]]:
+def _growth(inspector: CallInspector, seen: Sequence[_Seen], got: Any) -> list[list[Hashable]]:
     """What the result held at each moment, if some variable ends up holding it."""
-    result = lens.items(got)
+    result = inspector.items(got)
     for name, value in reversed(seen[-1].values.items()) if result is not None else ():
-        own = lens.items(value) if isinstance(value, list) else None
+        own = inspector.items(value) if isinstance(value, list) else None
         if own is not None and set(own) == set(result or ()):
-            return [lens.items(each.values.get(name)) or [] for each in seen]
+            return [inspector.items(each.values.get(name)) or [] for each in seen]
     return [[] for _ in seen]
 
 
 def _first_wrong(
-    lens: Lens, seen: Sequence[_Seen], growth: Sequence[Sequence[Hashable]], got: Any
+    inspector: CallInspector, seen: Sequence[_Seen], growth: Sequence[Sequence[Hashable]], got: Any
 ) -> tuple[int, str]:
     """The earliest moment that some difference from the right result can be laid at."""
-    end, looks = len(seen) - 1, [each.look for each in seen]
-    began = next((i for i, look in enumerate(looks) if look), 0)
-    due, blamed = Counter(lens.items(lens.expected)), []
-    for item, extra, why in lens.differences(got):
+    end, accesses = len(seen) - 1, [each.access for each in seen]
+    began = next((i for i, access in enumerate(accesses) if access), 0)
+    due, blamed = Counter(inspector.items(inspector.expected)), []
+    for item, extra, why in inspector.differences(got):
         held = [each.count(item) > due[item] if extra else item in each for each in growth]
         changes = [i for i in range(1, len(seen)) if held[i] != held[i - 1]]
         if changes and (changes[-1] >= began or not extra):  # it came in for good, or was dropped
             blamed.append((changes[-1], why))
-        elif (passed := lens.passes_over(item, looks)) is not None:
+        elif (passed := inspector.passes_over(item, accesses)) is not None:
             blamed.append((passed, why))
         else:
             blamed.append((end, why))
     return min(blamed, key=lambda each: each[0], default=(end, ""))
 
 
-def _sentence(lens: Lens, before: _Seen, now: _Seen) -> str:
+def _sentence(inspector: CallInspector, before: _Seen, now: _Seen) -> str:
     changed = [
         f"{name} is now {brief(rounded(value))}"
         for name, value in now.values.items()
         if name not in before.values or repr(before.values[name]) != repr(value)
     ]
     said = f"Line {now.line}: {'; '.join(changed)}." if changed else f"Line {now.line} ran."
-    return f"{said} {lens.describe(now.look)}" if now.look and now.look != before.look else said
+    return (
+        f"{said} {inspector.describe(now.access)}"
+        if now.access and now.access != before.access
+        else said
+    )
 
 
-def trace(function: Callable[..., Any], lens: Lens, right: bool) -> Trace | None:
+def trace(function: Callable[..., Any], inspector: CallInspector, right: bool) -> Trace | None:
     """Follow a function through the lens's case. None if it has no lines to follow."""
     lines, first = own_lines(function)
     if not lines:
         return None
     recorder, previous = _Recorder(function.__code__, first), sys.gettrace()
-    arguments, got = lens.watched(copy.deepcopy(lens.case), recorder.note), None
+    arguments, got = inspector.watched(copy.deepcopy(inspector.case), recorder.note), None
     sys.settrace(recorder)
     try:
         got = plain_data(function(*arguments))
@@ -172,20 +176,20 @@ def trace(function: Callable[..., Any], lens: Lens, right: bool) -> Trace | None
     finally:
         sys.settrace(previous)
     seen = recorder.seen or [_Seen(1, {}, ())]
-    growth, end = _growth(lens, seen, got), len(seen) - 1
-    at, why = _first_wrong(lens, seen, growth, got) if finished else (end, "")
+    growth, end = _growth(inspector, seen, got), len(seen) - 1
+    at, why = _first_wrong(inspector, seen, growth, got) if finished else (end, "")
     if finished:
-        expected = brief(rounded(lens.expected))
+        expected = brief(rounded(inspector.expected))
         ending += ", which is right" if right else f", and should return {expected}"
     skipped = 0 if right else max(0, min(at + 20, len(seen)) - _MOST_SHOWN)
     steps = []
     for i in range(skipped, min(len(seen), skipped + _MOST_SHOWN)):
         now, wrong = seen[i], i == at and not right
-        text = _sentence(lens, seen[i - 1] if i else _Seen(0, {}, ()), now)
+        text = _sentence(inspector, seen[i - 1] if i else _Seen(0, {}, ()), now)
         text = f"Line {now.line}: {ending}." if i == end else text
         text = f"✗ {text} {why}".strip() if wrong else text
-        found = (lens.items(got) or []) if i == end else growth[i]
+        found = (inspector.items(got) or []) if i == end else growth[i]
         decisive = wrong or i == end or (i > 0 and growth[i] != growth[i - 1])
         variables = {name: brief(rounded(value)) for name, value in now.values.items()}
-        steps.append(TraceStep(now.line, text, decisive, variables, now.look, found, wrong))
-    return Trace(lens, lines, steps, skipped)
+        steps.append(TraceStep(now.line, text, decisive, variables, now.access, found, wrong))
+    return Trace(inspector, lines, steps, skipped)

@@ -6,24 +6,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..base.errors import QSchedError, brief, plural
-from ..base.words import listed
-from ..circuits.families import benchmark_circuit
-from ..figures.chip import batch_patches, batches_figure
-from ..figures.markup import grid
-from ..scheduling.layouts.candidates import Candidates
-from ..scheduling.layouts.workload import prepare
-from ..scheduling.paper.overlap import halo
-from ..scheduling.plan import Batch, Plan
-from ..scheduling.schedule import make_batch, solve
-from ..scheduling.settings import Settings
-from ..ui.nodes import Node, column, figure, hint, html, say
-from .assembly import MOST_VERTICES, PARTS, Assembly, Function, breaches
-from .catalogue import EXERCISES, question_for
-from .following import Call, Following
+from ...base.errors import QSchedError, brief, plural
+from ...base.words import listed
+from ...circuits.families import benchmark_circuit
+from ...figures.chip import batch_patches, batches_figure
+from ...figures.markup import grid
+from ...scheduling.layouts.candidates import Candidates
+from ...scheduling.layouts.workload import prepare
+from ...scheduling.paper.overlap import halo
+from ...scheduling.plan import Batch, Plan
+from ...scheduling.schedule import make_batch, solve
+from ...scheduling.settings import Settings
+from ...ui.nodes import Node, column, figure, hint, html, say
+from ..assembly import MOST_VERTICES, PARTS, Assembly, Function, breaches
+from ..catalogue import EXERCISES, question_for
+from ..question import is_blank, outputs
+from ..storage.lesson_answers import LessonAnswers
 from .prose import listing
-from .question import is_blank, outputs
-from .sheet import Sheet
+from .trace_view import Call, TraceView
 
 _EXAMPLE = (3, 3, 4, 5, 9, 10)  # widths; enough for greedy to leave a wide one on its own
 
@@ -52,7 +52,7 @@ def _few_enough(candidates: Candidates) -> Candidates:
     return candidates.narrowed(lambda kind: kind.spread(MOST_VERTICES // circuits))
 
 
-class OwnScheduler(Following):
+class OwnScheduler(TraceView):
     """Packs circuits with a learner's functions, and checks what comes out.
 
     Attributes:
@@ -66,7 +66,7 @@ class OwnScheduler(Following):
         circuits: Any,
         device: Any,
         settings: Settings,
-        sheets: Mapping[str, Sheet],
+        sheets: Mapping[str, LessonAnswers],
     ) -> None:
         own, self._sheets = _written(parts), sheets
         if circuits is None:
@@ -85,7 +85,7 @@ class OwnScheduler(Following):
         if packing and not self._breaches:
             self.plan = replace(self._ours["greedy"], batches=self._batches)
         for name, mistake in list(self._assembly.mistakes.items())[:1]:
-            self._call = Call(own[name], mistake.lens, right=False)
+            self._call = Call(own[name], mistake.inspector, right=False)
         super().__init__()
         for sheet in sheets.values():
             sheet.views.add(self)

@@ -7,10 +7,10 @@ import time
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from ..base.errors import QSchedError, whole_number
-from ..base.files import read_record
-from .catalogue import EDITION, LESSONS, of_lesson, question_for
-from .question import Question, is_number
+from ...base.errors import QSchedError, whole_number
+from ...base.files import read_record
+from ..catalogue import EDITION, LESSONS, of_lesson, question_for
+from ..question import Question, is_number
 
 FORMAT, VERSION = "qschedwidgets-answers", 2
 FILE_BYTES = 4 * 2**20

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..base.errors import QSchedError, flag
-from ..figures.markup import grid
-from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row
-from ..ui.panel import Setting
-from ..ui.stepping import Stepping
-from .lenses import Lens
-from .source import own_lines
-from .tracing import Trace, TraceStep, trace
+from ...base.errors import QSchedError, flag
+from ...figures.markup import grid
+from ...ui.nodes import Node, button, code, column, controls, figure, hint, html, row
+from ...ui.panel import Setting
+from ...ui.stepping import Stepping
+from ..tracing.inspectors import CallInspector
+from ..tracing.source import own_lines
+from ..tracing.tracer import Trace, TraceStep, trace
 
 
 @dataclass(eq=False)
@@ -22,16 +22,16 @@ class Call:
     """A function on one case. It is run again, under watch, only if somebody asks to see it."""
 
     function: Callable[..., Any]
-    lens: Lens
+    inspector: CallInspector
     right: bool
 
     @cached_property
     def trace(self) -> Trace | None:
         """Its steps, if its source can be found."""
-        return trace(self.function, self.lens, self.right)
+        return trace(self.function, self.inspector, self.right)
 
 
-class Following(Stepping):
+class TraceView(Stepping):
     """While `following` is on, the page steps through the `_call` that a subclass has set."""
 
     following = Setting(False, flag)
@@ -63,23 +63,23 @@ class Following(Stepping):
         call = self._call
         if not call or not own_lines(call.function)[0]:
             return []
-        label = "Hide the steps" if self.following else f"Step through my {call.lens.key}"
+        label = "Hide the steps" if self.following else f"Step through my {call.inspector.key}"
         jump = button("first_wrong", "Go to where it first goes wrong", primary=True)
         buttons = controls(None if call.right else jump, button("follow", label))
         return [buttons, *(self._step(self._trace(), self.current) if self.following else ())]
 
     def _step(self, whole: Trace, step: TraceStep) -> list[Node | None]:
-        lens = whole.lens
-        values = [*lens.arguments.items(), *step.variables.items()]
+        inspector = whole.inspector
+        values = [*inspector.arguments.items(), *step.variables.items()]
         listing = code(whole.lines, step.line)
         variables = html("variables", grid(["name", "value"], (("", pair) for pair in values)))
-        drawn = lens.picture(step.look, step.found)
+        drawn = inspector.picture(step.access, step.found)
         skipped = f"The first {whole.skipped:,} steps are left out."
         return [
             self._stepper(),
             row(
                 column(listing, variables) if drawn else listing,
-                column(figure("trace", drawn), hint(lens.key_words)) if drawn else variables,
+                column(figure("trace", drawn), hint(inspector.key_words)) if drawn else variables,
             ),
             hint(skipped) if whole.skipped else None,
         ]

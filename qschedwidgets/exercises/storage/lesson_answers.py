@@ -7,18 +7,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import QSchedError, brief
-from ..base.files import read_record
-from ..ui.view import kernel
-from .catalogue import identity, of_lesson
-from .keeping import Kept, file_stem
-from .question import is_number
+from ...base.errors import QSchedError, brief
+from ...base.files import read_record
+from ...ui.view import kernel
+from ..catalogue import identity, of_lesson
+from ..question import is_number
+from .persistent import Persistent, file_stem
 from .record import Answers, Record
 
 _GAME_FORMAT, _GAME_VERSION = "qschedwidgets-game", 1
 
 
-class Sheet(Kept):
+class LessonAnswers(Persistent):
     """A record for each exercise. It is `superseded` while the notebook has another name set."""
 
     def __init__(self, lesson: int, student: str, seed: int, folder: Path | None) -> None:
@@ -65,7 +65,7 @@ def _merit(result: Any) -> tuple[float, ...] | None:
     return None
 
 
-class Stars(Kept):
+class Stars(Persistent):
     """The best result in each level of the game. `won` has those that this kernel saw played."""
 
     def __init__(self, student: str, folder: Path | None) -> None:
@@ -102,20 +102,20 @@ class Stars(Kept):
 
 
 # A notebook gets its earlier ones back, so that Run All loses nothing even where saving fails.
-_sheets: dict[tuple[int, str, int, Path | None], Sheet] = {}
+_sheets: dict[tuple[int, str, int, Path | None], LessonAnswers] = {}
 _stars: dict[tuple[str, Path | None], Stars] = {}
 
 
-def sheet_for(lesson: int, student: str, seed: int, folder: Path | None) -> Sheet:
+def sheet_for(lesson: int, student: str, seed: int, folder: Path | None) -> LessonAnswers:
     """A student's sheet."""
-    own = Sheet(lesson, student, seed, folder)
+    own = LessonAnswers(lesson, student, seed, folder)
     if kernel():
         own = _sheets.setdefault((lesson, identity(student), seed, folder), own)
     own.student = student
     return own
 
 
-def supersede_all_but(own: Sheet) -> None:
+def supersede_all_but(own: LessonAnswers) -> None:
     """Tell the widgets of the lesson's other sheets that they will not be handed in."""
     for sheet in _sheets.values():
         if sheet.lesson == own.lesson and sheet.superseded == (sheet is own):

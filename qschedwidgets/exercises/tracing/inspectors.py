@@ -13,14 +13,14 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from ..base.errors import brief, plural
-from ..device.model import Device
-from ..figures.chip import Patch, Ring, chip_figure
-from ..figures.style import BAD, FOCUS, Spec, colour
-from . import solutions
-from .question import DECIMALS, close, is_list_of_ints, is_number, plain_data, rounded
+from ...base.errors import brief, plural
+from ...device.model import Device
+from ...figures.chip import Patch, Ring, chip_figure
+from ...figures.style import BAD, FOCUS, Spec, colour
+from .. import solutions
+from ..question import DECIMALS, close, is_list_of_ints, is_number, plain_data, rounded
 
-Look = tuple[int, ...]
+Access = tuple[int, ...]
 """A qubit, or a pair of qubits or of vertices."""
 
 Note = Callable[..., None]
@@ -65,7 +65,7 @@ def _distances(table: Sequence[Sequence[Any]], note: Note) -> list[_Row]:
     return [_Row(qubit, row, note) for qubit, row in enumerate(table)]
 
 
-class Lens:
+class CallInspector:
     """For any function. Subclasses know the parts of a result, and how to draw the call."""
 
     key_words = ""  # how to read the picture
@@ -90,7 +90,7 @@ class Lens:
         """The arguments, such that reading them calls `note`."""
         return case
 
-    def describe(self, look: Look) -> str:
+    def describe(self, access: Access) -> str:
         """A look, in a sentence."""
         return ""
 
@@ -111,21 +111,23 @@ class Lens:
     def _why(self, item: Any, extra: bool) -> str:
         return f"{item} {'does not belong' if extra else 'belongs'} in the result."
 
-    def _decided_by(self, item: Any) -> Callable[[Look], bool]:
+    def _decided_by(self, item: Any) -> Callable[[Access], bool]:
         """Tells the looks during which a part should have been settled."""
-        return lambda look: False
+        return lambda access: False
 
-    def passes_over(self, item: Hashable, looks: Sequence[Look]) -> int | None:
+    def passes_over(self, item: Hashable, accesses: Sequence[Access]) -> int | None:
         """The last moment at which a part could still have been settled rightly."""
         decides = self._decided_by(item)
-        return max((i for i, look in enumerate(looks) if look and decides(look)), default=None)
+        return max(
+            (i for i, access in enumerate(accesses) if access and decides(access)), default=None
+        )
 
-    def picture(self, look: Look, found: Sequence[Any]) -> Spec | None:
+    def picture(self, access: Access, found: Sequence[Any]) -> Spec | None:
         """The chip at one moment."""
         return None
 
 
-class _Positions(Lens):
+class _Positions(CallInspector):
     def items(self, result: Any) -> list[Hashable] | None:
         return list(result) if is_list_of_ints(result) else None
 
@@ -142,11 +144,11 @@ class _Boundary(_Positions):
 
         return _Items(case[0], note), Neighbours(case[1])
 
-    def describe(self, look: Look) -> str:
-        if len(look) == 1:
-            return f"It is at qubit {look[0]}."
-        side = "inside" if look[1] in self.case[0] else "outside"
-        return f"Qubit {look[0]}'s neighbour {look[1]} is {side} the layout."
+    def describe(self, access: Access) -> str:
+        if len(access) == 1:
+            return f"It is at qubit {access[0]}."
+        side = "inside" if access[1] in self.case[0] else "outside"
+        return f"Qubit {access[0]}'s neighbour {access[1]} is {side} the layout."
 
     def _why(self, item: Any, extra: bool) -> str:
         if not extra:
@@ -155,20 +157,20 @@ class _Boundary(_Positions):
             return f"Qubit {item} has no neighbour outside the layout, and yet is kept."
         return f"Qubit {item} is not in the layout, so it cannot be on its boundary."
 
-    def _decided_by(self, item: Any) -> Callable[[Look], bool]:
-        return lambda look: look[0] == item
+    def _decided_by(self, item: Any) -> Callable[[Access], bool]:
+        return lambda access: access[0] == item
 
-    def picture(self, look: Look, found: Sequence[Any]) -> Spec:
+    def picture(self, access: Access, found: Sequence[Any]) -> Spec:
         real = [q for q in found if 0 <= q < self.device.num_qubits]
         rings = [
-            Ring("looking", look[:1], FOCUS, "circle"),
+            Ring("looking", access[:1], FOCUS, "circle"),
             Ring("found", [q for q in real if q in self.expected]),
             Ring("wrong", [q for q in real if q not in self.expected], BAD, "square-open"),
         ]
-        return chip_figure(self.device, [Patch(self.case[0], colour(0))], rings, look, FOCUS)
+        return chip_figure(self.device, [Patch(self.case[0], colour(0))], rings, access, FOCUS)
 
 
-class _Measuring(Lens):
+class _Measuring(CallInspector):
     """For a function whose last argument is the table of distances."""
 
     key_words = "The yellow line is the distance that your function has just read."
@@ -176,12 +178,13 @@ class _Measuring(Lens):
     def watched(self, case: Case, note: Note) -> Case:
         return (*case[:-1], _distances(case[-1], note))
 
-    def describe(self, look: Look) -> str:
-        return f"Qubits {look[0]} and {look[1]} are at distance {self.case[-1][look[0]][look[1]]}."
+    def describe(self, access: Access) -> str:
+        p, q = access
+        return f"Qubits {p} and {q} are at distance {self.case[-1][p][q]}."
 
-    def _drawn(self, patches: Sequence[Patch], look: Look) -> Spec:
-        path = self.device.shortest_path(*look) if look else ()
-        return chip_figure(self.device, patches, [Ring("looking", look, FOCUS)], path, FOCUS)
+    def _drawn(self, patches: Sequence[Patch], access: Access) -> Spec:
+        path = self.device.shortest_path(*access) if access else ()
+        return chip_figure(self.device, patches, [Ring("looking", access, FOCUS)], path, FOCUS)
 
 
 class _Overlap(_Measuring):
@@ -198,13 +201,13 @@ class _Overlap(_Measuring):
             return f"{closest}. That is more than the buffer of {buffer}, so there is no overlap."
         return f"{closest}. That is at most the buffer of {buffer}, and yet no overlap is reported."
 
-    def passes_over(self, item: Hashable, looks: Sequence[Look]) -> int | None:
+    def passes_over(self, item: Hashable, accesses: Sequence[Access]) -> int | None:
         a, b, buffer, distance = self.case
         near = {(p, q) for p, q in product(a, b) if distance[p][q] <= buffer}
-        return next((i for i, look in enumerate(looks) if {look, look[::-1]} & near), None)
+        return next((i for i, access in enumerate(accesses) if {access, access[::-1]} & near), None)
 
-    def picture(self, look: Look, found: Sequence[Any]) -> Spec:
-        return self._drawn([Patch(self.case[i], colour(i), "ab"[i]) for i in (0, 1)], look)
+    def picture(self, access: Access, found: Sequence[Any]) -> Spec:
+        return self._drawn([Patch(self.case[i], colour(i), "ab"[i]) for i in (0, 1)], access)
 
 
 class _Edges(_Measuring):
@@ -215,12 +218,12 @@ class _Edges(_Measuring):
     def _why(self, item: Any, extra: bool) -> str:
         return f"Vertices {item[0]} and {item[1]} should {'not ' * extra}be joined."
 
-    def picture(self, look: Look, found: Sequence[Any]) -> Spec:
+    def picture(self, access: Access, found: Sequence[Any]) -> Spec:
         vertices = enumerate(self.case[0])
-        return self._drawn([Patch(own, colour(c), str(v)) for v, (c, own) in vertices], look)
+        return self._drawn([Patch(own, colour(c), str(v)) for v, (c, own) in vertices], access)
 
 
-class _Weights(Lens):
+class _Weights(CallInspector):
     def items(self, result: Any) -> list[Hashable] | None:
         if not isinstance(result, list) or not all(map(is_number, result)):
             return None
@@ -243,8 +246,8 @@ class _Greedy(_Positions):
     def watched(self, case: Case, note: Note) -> Case:
         return (_Items(case[0], note),)
 
-    def describe(self, look: Look) -> str:
-        return f"It is at edge {list(look)}."
+    def describe(self, access: Access) -> str:
+        return f"It is at edge {list(access)}."
 
     def _bringing(self, vertex: int) -> list[int]:
         """The edge with which greedy takes a vertex in: its first that lies in the clique."""
@@ -258,18 +261,18 @@ class _Greedy(_Positions):
                 return f"No edge joins {item} to {member}, which greedy has taken."
         return f"Greedy does not take vertex {item}."
 
-    def _decided_by(self, item: Any) -> Callable[[Look], bool]:
+    def _decided_by(self, item: Any) -> Callable[[Access], bool]:
         edge = tuple(self._bringing(item)) if item in self.expected else None
-        return lambda look: look == edge
+        return lambda access: access == edge
 
-    def picture(self, look: Look, found: Sequence[Any]) -> Spec:
+    def picture(self, access: Access, found: Sequence[Any]) -> Spec:
         real = [v for v in dict.fromkeys(found) if 0 <= v < len(self.layouts)][:10]
         patches = [Patch(self.layouts[v], colour(i), str(v)) for i, v in enumerate(real)]
-        ends = [q for v in look for q in self.layouts[v]]
+        ends = [q for v in access for q in self.layouts[v]]
         return chip_figure(self.device, patches, [Ring("looking", ends, FOCUS)])
 
 
-class _Allowed(Lens):
+class _Allowed(CallInspector):
     key_words = "Yellow is the coupler that your function has reached."
 
     def watched(self, case: Case, note: Note) -> Case:
@@ -278,10 +281,9 @@ class _Allowed(Lens):
     def _touching(self, coupler: Sequence[int]) -> int:
         return sum(bool({*coupler} & {*own}) for own in self.case[0])
 
-    def describe(self, look: Look) -> str:
-        return (
-            f"Coupler {look[0]}–{look[1]} is touched by {plural(self._touching(look), 'layout')}."
-        )
+    def describe(self, access: Access) -> str:
+        layouts = plural(self._touching(access), "layout")
+        return f"Coupler {access[0]}–{access[1]} is touched by {layouts}."
 
     def items(self, result: Any) -> list[Hashable] | None:
         return ["crowded"] * (not result) if result in (True, False) else None
@@ -292,15 +294,15 @@ class _Allowed(Lens):
         a, b = next(coupler for coupler in self.case[1] if self._touching(coupler) > 1)
         return f"Two layouts touch coupler {a}–{b}, and yet the batch is allowed."
 
-    def passes_over(self, item: Hashable, looks: Sequence[Look]) -> int | None:
-        return next((i for i, look in enumerate(looks) if self._touching(look) > 1), None)
+    def passes_over(self, item: Hashable, accesses: Sequence[Access]) -> int | None:
+        return next((i for i, access in enumerate(accesses) if self._touching(access) > 1), None)
 
-    def picture(self, look: Look, found: Sequence[Any]) -> Spec:
+    def picture(self, access: Access, found: Sequence[Any]) -> Spec:
         patches = [Patch(own, colour(i), str(i)) for i, own in enumerate(self.case[0])]
-        return chip_figure(self.device, patches, [Ring("looking", look, FOCUS)], look, FOCUS)
+        return chip_figure(self.device, patches, [Ring("looking", access, FOCUS)], access, FOCUS)
 
 
-_LENSES: dict[str, type[Lens]] = {
+_INSPECTORS: dict[str, type[CallInspector]] = {
     "candidates": _Positions,
     "boundary": _Boundary,
     "overlap": _Overlap,
@@ -311,6 +313,8 @@ _LENSES: dict[str, type[Lens]] = {
 }
 
 
-def lens_for(key: str, case: Case, device: Device, layouts: Sequence[Sequence[int]] = ()) -> Lens:
+def inspector_for(
+    key: str, case: Case, device: Device, layouts: Sequence[Sequence[int]] = ()
+) -> CallInspector:
     """The lens for one call of the function that an exercise asks for."""
-    return _LENSES.get(key, Lens)(key, case, device, layouts)
+    return _INSPECTORS.get(key, CallInspector)(key, case, device, layouts)

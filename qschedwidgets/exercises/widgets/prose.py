@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from markupsafe import Markup
 
-from ..figures.markup import joined
-from ..ui.nodes import Node, html
+from ...figures.markup import joined
+from ...ui.nodes import Node, html
 
 
 def prose(text: str) -> Markup:

@@ -1,0 +1,1 @@
+"""Keeping a student's work: in files, and in the browser."""

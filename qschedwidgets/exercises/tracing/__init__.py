@@ -1,0 +1,1 @@
+"""Running a student's function safely, reading its source, and stepping through it."""
