@@ -1,6 +1,6 @@
 """What shots leave behind: a joint bit string, its pieces, and the piles that they go on.
 
-The string is written with its last bit first, so the last lane's piece and pile are on the left.
+The string is written with its last bit first, so the last run's piece and pile are on the left.
 """
 
 from __future__ import annotations
@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..base.errors import plural
-from ..execution.shot.lanes import Lane
-from ..execution.shot.story import Scene, Story
+from ..execution.shot.history import Frame, ShotHistory
+from ..execution.shot.runs import CircuitRun
 from .style import (
     BAD,
     FAINT,
@@ -43,10 +43,10 @@ _MONO = "ui-monospace, Menlo, Consolas, monospace"
 
 
 class Bit(NamedTuple):
-    """A clbit of the lane at some `position`, where it is drawn."""
+    """A clbit of the run at some `position`, where it is drawn."""
 
     position: int
-    lane: Lane
+    run: CircuitRun
     clbit: int
     x: float
     y: float
@@ -83,7 +83,7 @@ def flat(name: str, lines: Mapping[str, Ends], ink: str, width: float, dash: str
 
 def bit_trace(bits: Sequence[Bit]) -> Spec:
     """Bits in squares. Those of a piece have their circuit's colour, and wrong ones are red."""
-    owners = [bit.lane.placement.index for bit in bits]
+    owners = [bit.run.placement.index for bit in bits]
     fills = [BAD if bit.wrong else PAPER for bit in bits]
     edges = [
         BAD if bit.wrong else colour(owner) if bit.owned else INK
@@ -102,91 +102,94 @@ def bit_trace(bits: Sequence[Bit]) -> Spec:
         textfont={"size": 14, "color": ["#ffffff" if bit.wrong else INK for bit in bits]},
         ids=[f"bit {bit.position}/{bit.clbit}" for bit in bits],
     )
-    return keyed(trace, (_source(bit.lane, bit.clbit, "q") for bit in bits))
+    return keyed(trace, (_source(bit.run, bit.clbit, "q") for bit in bits))
 
 
-def _source(lane: Lane, clbit: int, prefix: str = "") -> str:
+def _source(run: CircuitRun, clbit: int, prefix: str = "") -> str:
     """The qubit whose readout wrote a clbit last."""
-    wires = [b.wires[0] for b in lane.blocks if b.clbit == clbit]
-    return f"{prefix}{lane.placement.qubits[wires[-1]]}" if wires else ""
+    wires = [b.wires[0] for b in run.blocks if b.clbit == clbit]
+    return f"{prefix}{run.placement.qubits[wires[-1]]}" if wires else ""
 
 
-def _panel(story: Story, lane: int) -> tuple[float, float]:
-    """The left edge and the width of the room for a lane's piece and pile."""
-    count = len(story.lanes)
+def _panel(history: ShotHistory, position: int) -> tuple[float, float]:
+    """The left edge and the width of the room for a run's piece and pile."""
+    count = len(history.runs)
     width = min(12.0, COLUMNS / count)
-    return (COLUMNS - count * width) / 2 + (count - 1 - lane) * width, width
+    return (COLUMNS - count * width) / 2 + (count - 1 - position) * width, width
 
 
-def strip(story: Story, scene: Scene, y: float) -> tuple[list[Spec], list[Bit], list[Spec]]:
+def strip(history: ShotHistory, frame: Frame, y: float) -> tuple[list[Spec], list[Bit], list[Spec]]:
     """The joint string: what lies under its bits, the bits, and their labels."""
-    cut = scene.stage in ("cut", "pile")
-    shot = story.piled(scene.piled or 1)[-1]
-    most = int(min(_panel(story, 0)[1] - 0.8, (COLUMNS - 12) / len(story.lanes) + 1.5) / _PITCH)
-    order = list(enumerate(story.lanes))[::-1]
-    lengths = [min(most, len(lane.clbits)) for _, lane in order]
+    cut = frame.stage in ("cut", "pile")
+    shot = history.piled(frame.piled or 1)[-1]
+    most = int(min(_panel(history, 0)[1] - 0.8, (COLUMNS - 12) / len(history.runs) + 1.5) / _PITCH)
+    order = list(enumerate(history.runs))[::-1]
+    lengths = [min(most, len(run.clbits)) for _, run in order]
     x = left = (COLUMNS - (sum(lengths) - 1) * _PITCH) / 2
     bits: list[Bit] = []
     notes: list[tuple[float, float, str]] = []
     verdicts: list[tuple[tuple[float, float, str], str]] = []
-    for (k, lane), count in zip(order, lengths, strict=True):
-        edge, width = _panel(story, k)
+    for (k, run), count in zip(order, lengths, strict=True):
+        edge, width = _panel(history, k)
         x = edge + (width - (count - 1) * _PITCH) / 2 if cut else x
-        own = lane.clbits if cut else sorted(lane.clbits, reverse=True)
-        blamed = story.blamed(k, shot)
-        for slot, clbit in enumerate(own[len(own) - count :]):
-            if slot == 0 and count < len(own):
+        clbits = run.clbits if cut else sorted(run.clbits, reverse=True)
+        wrong_bits = history.wrong_bits(k, shot)
+        for slot, clbit in enumerate(clbits[len(clbits) - count :]):
+            if slot == 0 and count < len(clbits):
                 notes.append((x, y, "⋯"))
             else:
-                value = int(lane.shots.bits[shot, clbit])
-                bits.append(Bit(k, lane, clbit, x, y, value, cut and bool(blamed[clbit]), cut))
+                value = int(run.shots.bits[shot, clbit])
+                bits.append(Bit(k, run, clbit, x, y, value, cut and bool(wrong_bits[clbit]), cut))
             x += _PITCH
-        if cut and own:
-            text, ink = _verdict(lane, shot)
+        if cut and clbits:
+            text, ink = _verdict(run, shot)
             verdicts.append(((edge + width / 2, y + 0.85, text), ink))
     if cut:
-        cuts = (_panel(story, k)[0] for k in range(len(story.lanes) - 1))
+        cuts = (_panel(history, k)[0] for k in range(len(history.runs) - 1))
         lines = segments("cuts", (((c, y - 0.6), (c, y + 1.1)) for c in cuts), MUTED, 1, "dot")
-        notes += [(2.3, y - 0.8, f"newest: shot {shot + 1:,}")] * (scene.piled > 1)
-        said = words("verdicts", [v for v, _ in verdicts], size=12, ink=[i for _, i in verdicts])
-        return [lines], bits, [words("notes", notes), said]
+        if frame.piled > 1:
+            notes.append((2.3, y - 0.8, f"newest: shot {shot + 1:,}"))
+        verdict_text = words(
+            "verdicts", [v for v, _ in verdicts], size=12, ink=[i for _, i in verdicts]
+        )
+        return [lines], bits, [words("notes", notes), verdict_text]
     slot_style = {"symbol": "square", "size": 20, "color": tint(MUTED, 0.12), "line": {"width": 0}}
     slots = points("slots", ((round(bit.x, 2), y) for bit in bits), marker=slot_style)
-    sources = [(bit.x, y + 0.75, _source(bit.lane, bit.clbit)) for bit in bits]
-    ahead = f"{story.after:,} more ⋯" if story.after else "joint bit string"
-    behind = [(x - 0.3, y, f"⋯ {story.before:,} more")] * bool(story.before)
-    heads = [(left - 0.7, y, ahead), (left - 0.7, y + 0.75, "from qubit")] * bool(bits)
+    sources = [(bit.x, y + 0.75, _source(bit.run, bit.clbit)) for bit in bits]
+    ahead = f"{history.after:,} more ⋯" if history.after else "joint bit string"
+    behind = [(x - 0.3, y, f"⋯ {history.before:,} more")] if history.before else []
+    heads = [(left - 0.7, y, ahead), (left - 0.7, y + 0.75, "from qubit")] if bits else []
     labels = [words("notes", notes), words("sources", sources, size=10)]
     return [slots], bits, [*labels, words("heads", heads, "left"), words("tail", behind, "right")]
 
 
-def _verdict(lane: Lane, shot: int) -> tuple[str, str]:
-    who = f"circuit {lane.placement.index}"
-    if lane.is_wrong(shot):
+def _verdict(run: CircuitRun, shot: int) -> tuple[str, str]:
+    who = f"circuit {run.placement.index}"
+    if run.is_wrong(shot):
         return f"<b>✗ {who}: wrong</b>", BAD
-    return (f"✓ {who}: right", GOOD) if lane.telling else (who, MUTED)
+    return (f"✓ {who}: right", GOOD) if run.can_be_wrong else (who, MUTED)
 
 
-def _outcomes(lane: Lane, shot: int) -> tuple[list[str], bool]:
+def _outcomes(run: CircuitRun, shot: int) -> tuple[list[str], bool]:
     """Those that get a bar each, right ones first, and whether there are others."""
-    known = list(dict.fromkeys([*lane.answers, *lane.counts]))
-    right = list(lane.answers)[: _BARS - 3 if lane.telling else _BARS]
-    ranked = dict.fromkeys([*right, *(key for key, _ in lane.counts.most_common())])
+    known = list(dict.fromkeys([*run.ideal_chances, *run.counts]))
+    right = list(run.ideal_chances)[: _BARS - 3 if run.can_be_wrong else _BARS]
+    ranked = dict.fromkeys([*right, *(key for key, _ in run.counts.most_common())])
     if len(known) <= _BARS:
-        return list(dict.fromkeys([*lane.answers, *ranked])), False
+        return list(dict.fromkeys([*run.ideal_chances, *ranked])), False
     shown = list(ranked)[: _BARS - 1]
-    return shown if lane.pieces[shot] in shown else [*shown[:-1], lane.pieces[shot]], True
+    return shown if run.outcomes[shot] in shown else [*shown[:-1], run.outcomes[shot]], True
 
 
-def marginals_figure(story: Story, scene: Scene) -> Spec:
-    """A pile of bars for each lane, over the pale bars that it would have without noise."""
+def marginals_figure(history: ShotHistory, frame: Frame) -> Spec:
+    """A pile of bars for each run, over the pale bars that it would have without noise."""
     still: list[Spec] = []
     over: list[Spec] = []
-    for k, lane in enumerate(story.lanes):
-        left, width = _panel(story, k)
-        p, own = lane.placement, colour(lane.placement.index)
-        tag = {"symbol": "square", "size": 17, "color": own}
-        font = {"size": 11, "color": ink_on(own)}
+    for k, run in enumerate(history.runs):
+        left, width = _panel(history, k)
+        p, shade = run.placement, colour(run.placement.index)
+        tag = {"symbol": "square", "size": 17, "color": shade}
+        font = {"size": 11, "color": ink_on(shade)}
         badge = points("circuits", [(left + 0.65, 0)], [f"<b>{p.index}</b>"], marker=tag)
         name = plain(shortened(p.name, max(6, int((width - 4.4) * 3.7))))
         still += [
@@ -194,8 +197,8 @@ def marginals_figure(story: Story, scene: Scene) -> Spec:
             words("names", [(left + 1.15, 0, name)], "right", 12, INK),
             segments("rule", [((left + 0.3, 0.5), (left + width - 0.3, 0.5))], FAINT, 1),
         ]
-        if lane.counts:
-            over += _pile(story, scene, k)
+        if run.counts:
+            over += _pile(history, frame, k)
         else:
             still.append(words("empty", [(left + width / 2, 1.2, "measures nothing")]))
     bottom = 1.05 + _BARS * _BAR
@@ -205,21 +208,24 @@ def marginals_figure(story: Story, scene: Scene) -> Spec:
     return drawing(still, box, UNIT, over=[trace for trace in over if trace["x"]])
 
 
-def _pile(story: Story, scene: Scene, k: int) -> Iterator[Spec]:
-    lane, (left, width), tally = story.lanes[k], _panel(story, k), story.tally(k, scene.piled)
-    shown, others = _outcomes(lane, story.shot)
+def _pile(history: ShotHistory, frame: Frame, k: int) -> Iterator[Spec]:
+    run, (left, width), tally = history.runs[k], _panel(history, k), history.tally(k, frame.piled)
+    shown, others = _outcomes(run, history.shot)
     letters = min(max(len(shown[0]), 6 * others), max(6, int(width * 1.5)))
     start = left + 0.7 + 0.28 * letters
-    room, scale = left + width - 1.9 - start, max(scene.piled, _FEW)
+    room, scale = left + width - 1.9 - start, max(frame.piled, _FEW)
     rows = {key: [key] for key in shown}
     if others:
-        rows["others"] = [key for key in {**lane.answers, **tally} if key not in rows]
+        rows["others"] = [key for key in {**run.ideal_chances, **tally} if key not in rows]
     bars: dict[str, dict[str, Ends]] = {"ideal": {}, "right": {}, "wrong": {}}
     keys, counts, inks = [], [], []
-    for slot, (name, own) in enumerate(rows.items()):
-        y, ideal = round(1.05 + slot * _BAR, 2), sum(lane.answers.get(key, 0) for key in own)
-        count = sum(tally[key] for key in own)
-        right = sum(tally[key] for key in own if key in lane.answers)
+    for slot, (name, grouped) in enumerate(rows.items()):
+        y, ideal = (
+            round(1.05 + slot * _BAR, 2),
+            sum(run.ideal_chances.get(key, 0) for key in grouped),
+        )
+        count = sum(tally[key] for key in grouped)
+        right = sum(tally[key] for key in grouped if key in run.ideal_chances)
         middle = start + max(room * right / scale, _THINNEST * bool(right))
         end = middle + max(room * (count - right) / scale, _THINNEST * (count > right))
         spans = (start, start + room * ideal), (start, middle), (middle, end)
@@ -231,15 +237,16 @@ def _pile(story: Story, scene: Scene, k: int) -> Iterator[Spec]:
                 (start - 0.2, y, name if len(name) <= letters else f"…{name[1 - letters :]}")
             )
             inks.append(INK if ideal else BAD)
-        counts += [(end + 0.15, y, f"{count:,}")] * bool(count)
-    shade = colour(lane.placement.index)
+        if count:
+            counts.append((end + 0.15, y, f"{count:,}"))
+    shade = colour(run.placement.index)
     yield flat(f"ideal {k}", bars["ideal"], tint(shade, 0.2), 0.64 * UNIT)
     yield flat(f"right {k}", bars["right"], shade, 0.44 * UNIT)
     yield flat(f"wrong {k}", bars["wrong"], BAD, 0.44 * UNIT)
     yield words(f"outcomes {k}", keys, "left", 12, inks, family=_MONO)
     yield words(f"counts {k}", counts, "right", 11, INK)
-    if scene.piled:
-        right = sum(not lane.is_wrong(shot) for shot in story.piled(scene.piled))
-        share = f"{right / scene.piled:.1%}" if scene.piled > 100 else f"{right} of {scene.piled}"
-        text = f"<b>{share}</b> right" if lane.telling else plural(scene.piled, "shot")
+    if frame.piled:
+        right = sum(not run.is_wrong(shot) for shot in history.piled(frame.piled))
+        share = f"{right / frame.piled:.1%}" if frame.piled > 100 else f"{right} of {frame.piled}"
+        text = f"<b>{share}</b> right" if run.can_be_wrong else plural(frame.piled, "shot")
         yield words(f"share {k}", [(left + width - 0.25, 0, text)], "left", 12, INK)

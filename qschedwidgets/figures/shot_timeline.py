@@ -12,10 +12,10 @@ from textwrap import wrap
 from ..base.errors import plural
 from ..base.words import percent
 from ..execution.shot.blocks import Block
-from ..execution.shot.lanes import Lane
-from ..execution.shot.narration import block_name, face, length
+from ..execution.shot.history import BlockIndex, Frame, ShotHistory
+from ..execution.shot.narration import block_name, held_value, length
 from ..execution.shot.replay import BIT, MIXED, PHASE
-from ..execution.shot.story import Place, Scene, Story
+from ..execution.shot.runs import CircuitRun
 from .gates import wire_order
 from .shot_outcomes import COLUMNS, STRIP, UNIT, Bit, bit_trace, flat, strip, tint, words
 from .style import (
@@ -43,29 +43,29 @@ Trails = dict[str, dict[str, tuple[Point, Point]]]
 
 _LEFT, _RIGHT = 5.5, COLUMNS - 1.9  # where time begins and ends
 _HALF = 0.34  # of a box's height
-_GAP = 0.4  # between two lanes
-_SPARK = "#ffd23f"
+_GAP = 0.4  # between two runs
+_STAR = "#ffd23f"
 _MARKS = {BIT: BAD, PHASE: FOCUS, MIXED: BAD}
 _LETTER = 6.2 / UNIT  # the width of a small letter
 _BIN = 1.5  # faults that are nearer than this on a row are counted together
 _MOST_DISCS = 12  # besides those of the last readouts
 
 
-def rows_of(lane: Lane) -> list[int]:
-    """A lane's wires from top to bottom."""
-    pairs = (block.wires for block in lane.blocks if block.kind == "pair")
-    return [0] if lane.sealed else wire_order(len(lane.placement.qubits), pairs)
+def rows_of(run: CircuitRun) -> list[int]:
+    """A run's wires from top to bottom."""
+    pairs = (block.wires for block in run.blocks if block.kind == "pair")
+    return [0] if run.untraced else wire_order(len(run.placement.qubits), pairs)
 
 
 class Timeline:
     """Where everything lies. What no step changes is drawn once."""
 
-    def __init__(self, lanes: Sequence[Lane]) -> None:
-        self.lanes, self.span = lanes, max(1.0, *(-lane.start for lane in lanes))
+    def __init__(self, runs: Sequence[CircuitRun]) -> None:
+        self.runs, self.span = runs, max(1.0, *(-run.start for run in runs))
         self.rows: list[dict[int, float]] = []
         top = 0.0
-        for lane in lanes:
-            self.rows.append({wire: round(top + k, 2) for k, wire in enumerate(rows_of(lane))})
+        for run in runs:
+            self.rows.append({wire: round(top + k, 2) for k, wire in enumerate(rows_of(run))})
             top += len(self.rows[-1]) + _GAP
         self.bottom = round(top - _GAP - 0.5, 2)
 
@@ -77,20 +77,20 @@ class Timeline:
         """Where a block's symbol is."""
         return self.x((block.start + block.end) / 2)
 
-    def figure(self, story: Story, scene: Scene) -> Spec:
-        """One scene. Bits glide from their readouts into the joint string below."""
-        running = scene.stage not in ("joint", "cut", "pile")
-        under, bits, over = strip(story, scene, self.bottom + 1.75)
-        trails = self._trails(story, scene) if scene.piled <= 1 else {}
-        layers = [self._clear_labels(trails), *self._playhead(scene, running)]
-        layers += self._lit(story, scene)
-        for mark, own in trails.items():
+    def figure(self, history: ShotHistory, frame: Frame) -> Spec:
+        """One frame. Bits glide from their readouts into the joint string below."""
+        running = frame.stage not in ("joint", "cut", "pile")
+        under, bits, over = strip(history, frame, self.bottom + 1.75)
+        trails = self._trails(history, frame) if frame.piled <= 1 else {}
+        layers = [self._clear_labels(trails), *self._playhead(frame, running)]
+        layers += self._highlight(history, frame)
+        for mark, lines in trails.items():
             dash = "dot" if mark == PHASE else "solid"
-            layers.append(flat(f"{mark} errors", own, _MARKS[mark], 4.5, dash))
-        layers.append((self._counts if scene.piled > 1 else self._sparks)(story, scene))
+            layers.append(flat(f"{mark} errors", lines, _MARKS[mark], 4.5, dash))
+        layers.append((self._counts if frame.piled > 1 else self._fault_stars)(history, frame))
         if running:
-            layers.append(self._beads(story, scene))
-            bits = list(self._bits(story, scene))
+            layers.append(self._qubit_states(history, frame))
+            bits = list(self._bits(history, frame))
         layers = [trace for trace in (*layers, *under, bit_trace(bits), *over) if trace["x"]]
         box = (0, COLUMNS, -1.75, self.bottom + 1.2 + STRIP)
         return drawing(self._still, box, UNIT, over=layers)
@@ -98,12 +98,12 @@ class Timeline:
     @cached_property
     def _still(self) -> list[Spec]:
         data = [*self._axis(), *_legend(-1.25)]
-        for lane, rows in zip(self.lanes, self.rows, strict=True):
-            data += [*self._wires(lane, rows), *self._boxes(lane, rows), *_heading(lane, rows)]
+        for run, rows in zip(self.runs, self.rows, strict=True):
+            data += [*self._wires(run, rows), *self._boxes(run, rows), *_heading(run, rows)]
         return [trace for trace in data if trace["x"]]
 
     def _axis(self) -> Iterator[Spec]:
-        if not all(lane.timed for lane in self.lanes):
+        if not all(run.timed for run in self.runs):
             yield words("times", [(_LEFT, self.bottom + 0.45, "time, not to scale →")], "right")
             return
         power = 10.0 ** math.floor(math.log10(self.span / 3))
@@ -114,14 +114,14 @@ class Timeline:
         labels = (length(time) if time else "0" for time in times)
         yield words("times", [(x, self.bottom + 0.45, t) for x, t in zip(at, labels, strict=True)])
 
-    def _wires(self, lane: Lane, rows: dict[int, float]) -> Iterator[Spec]:
+    def _wires(self, run: CircuitRun, rows: dict[int, float]) -> Iterator[Spec]:
         unused = []  # before a qubit's first block, and after its last
         for w, y in rows.items():
-            own = [block for block in lane.blocks if w in block.wires]
-            first, last = (own[0].start, own[-1].end) if own else (lane.start, 0)
+            on_wire = [block for block in run.blocks if w in block.wires]
+            first, last = (on_wire[0].start, on_wire[-1].end) if on_wire else (run.start, 0)
             unused += [((_LEFT - 0.8, y), (self.x(first), y)), ((self.x(last), y), (_RIGHT, y))]
         yield segments("wires", unused, FAINT, 1)
-        waits = (block for block in lane.blocks if block.kind in ("wait", "delay"))
+        waits = (block for block in run.blocks if block.kind in ("wait", "delay"))
         ends = (
             ((self.x(b.start), rows[b.wires[0]]), (self.x(b.end), rows[b.wires[0]])) for b in waits
         )
@@ -132,29 +132,29 @@ class Timeline:
         top, bottom = round(y - _HALF - margin, 2), round(y + _HALF + margin, 2)
         return [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)]
 
-    def _boxes(self, lane: Lane, rows: dict[int, float]) -> Iterator[Spec]:
-        own = colour(lane.placement.index)
-        if lane.sealed:
-            whole = Block("", (0,), min(lane.start, -0.35 * self.span), 0)
+    def _boxes(self, run: CircuitRun, rows: dict[int, float]) -> Iterator[Spec]:
+        shade = colour(run.placement.index)
+        if run.untraced:
+            whole = Block("", (0,), min(run.start, -0.35 * self.span), 0)
             yield _filled("sealed", [self._outline(whole, rows[0])], tint(MUTED, 0.15), MUTED)
-            yield words("sealed", [(self.middle(whole), rows[0], f"{lane.sealed}: not followed")])
+            yield words("sealed", [(self.middle(whole), rows[0], f"{run.untraced}: not followed")])
             return
         for kinds, depth in ((("measure", "reset"), 0.1), (("pair",), 0.26), (("turn",), 0.45)):
-            some = (block for block in lane.blocks if block.kind in kinds)
+            some = (block for block in run.blocks if block.kind in kinds)
             shapes = [self._outline(block, rows[w]) for block in some for w in block.wires]
-            yield _filled("boxes", shapes, tint(own, depth), own)
-        yield from self._pairs(lane, rows)
-        spots = [(block, w) for block in lane.blocks for w in block.wires]
+            yield _filled("boxes", shapes, tint(shade, depth), shade)
+        yield from self._pairs(run, rows)
+        spots = [(block, w) for block in run.blocks for w in block.wires]
         yield points(
             "blocks",
             ((self.middle(block), rows[w]) for block, w in spots),
-            marker={"size": 14, "color": tint(own, 0)},
-            hovertext=[_hover(lane, block) for block, _ in spots],
+            marker={"size": 14, "color": tint(shade, 0)},
+            hovertext=[_hover(run, block) for block, _ in spots],
         )
 
-    def _pairs(self, lane: Lane, rows: dict[int, float]) -> Iterator[Spec]:
+    def _pairs(self, run: CircuitRun, rows: dict[int, float]) -> Iterator[Spec]:
         """A CNOT has a dot and a plus, and any other gate two dots."""
-        pairs = [block for block in lane.blocks if block.kind == "pair"]
+        pairs = [block for block in run.blocks if block.kind == "pair"]
         ends = [[(self.middle(block), rows[w]) for w in block.wires] for block in pairs]
         narrowest = min((self.x(b.end) - self.x(b.start) for b in pairs), default=1) * UNIT
         yield segments("links", ends, INK, min(1.5, max(0.5, narrowest / 6)))
@@ -168,25 +168,23 @@ class Timeline:
 
     @cached_property
     def _all_labels(self) -> list[tuple[float, float, str]]:
-        lanes = zip(self.lanes, self.rows, strict=True)
-        return [
-            x for lane, rows in lanes for block in lane.blocks for x in self._labels(block, rows)
-        ]
+        runs = zip(self.runs, self.rows, strict=True)
+        return [x for run, rows in runs for block in run.blocks for x in self._labels(block, rows)]
 
     def _clear_labels(self, trails: Trails) -> Spec:
         """Those that no error runs through."""
-        runs = [(a, b) for own in trails.values() for a, b in own.values() if a[1] == b[1]]
+        stretches = [(a, b) for lines in trails.values() for a, b in lines.values() if a[1] == b[1]]
         clear = [
             (x, y, text)
             for x, y, text in self._all_labels
-            if not any(a[1] == y and a[0] < x < b[0] for a, b in runs)
+            if not any(a[1] == y and a[0] < x < b[0] for a, b in stretches)
         ]
         return words("labels", clear, size=10.5, ink=INK)
 
     def _labels(self, block: Block, rows: dict[int, float]) -> Iterator[tuple[float, float, str]]:
         """As much as fits in a block: its name, and its error rate."""
         x, room = self.middle(block), self.x(block.end) - self.x(block.start)
-        rate, (first, *_) = percent(block.rate) * bool(block.rate), block.wires
+        rate, (first, *_) = percent(block.rate) if block.rate else "", block.wires
         if block.kind == "pair":  # in the left half of each box, beside the dot
             for y, text in zip(
                 sorted(rows[w] for w in block.wires), (block.name, rate), strict=True
@@ -199,21 +197,21 @@ class Timeline:
             if text := next((t for t in texts if t and len(t) * _LETTER <= room + 0.04), ""):
                 yield x, rows[first] - 0.28 * (block.kind == "delay"), text
 
-    def _playhead(self, scene: Scene, running: bool) -> Iterator[Spec]:
-        """What is yet to come lies under a veil."""
+    def _playhead(self, frame: Frame, running: bool) -> Iterator[Spec]:
+        """A line at the present time. What is yet to come is dimmed."""
         if running:
-            x, y, height = self.x(scene.time), (self.bottom - 0.5) / 2, self.bottom + 0.5
+            x, y, height = self.x(frame.time), (self.bottom - 0.5) / 2, self.bottom + 0.5
             veil = flat("veil", {"veil": ((x, y), (_RIGHT + 0.05, y))}, PAPER, height * UNIT)
             yield veil | {"opacity": 0.55}
             yield flat("now", {"now": ((x, -0.65), (x, self.bottom + 0.1))}, INK, 1.5)
 
-    def _trails(self, story: Story, scene: Scene) -> Trails:
+    def _trails(self, history: ShotHistory, frame: Frame) -> Trails:
         """A mark runs along its wire from the block that brought it, and across where it spread."""
         lines: Trails = {mark: {} for mark in _MARKS}
-        for k, (lane, rows) in enumerate(zip(self.lanes, self.rows, strict=True)):
+        for k, (run, rows) in enumerate(zip(self.runs, self.rows, strict=True)):
             since: dict[int, tuple[str, Point, str]] = {}
-            for number in range(scene.done[k] * bool(lane.shots.faults[story.shot])):
-                block, marks = lane.blocks[number], story.marks(Place(k, number))
+            for number in range(frame.done[k] if run.shots.faults[history.shot] else 0):
+                block, marks = run.blocks[number], history.marks(BlockIndex(k, number))
                 x = self.middle(block)
                 for w, (before, after) in zip(block.wires, marks, strict=True):
                     if before != after and before:
@@ -225,24 +223,26 @@ class Timeline:
                         a, b = ((x, rows[end]) for end in block.wires)
                         lines[after][f"{k}/{number}"] = a, b
             for mark, start, name in since.values():
-                lines[mark][name] = start, (self.x(scene.time), start[1])
+                lines[mark][name] = start, (self.x(frame.time), start[1])
         return lines
 
-    def _lit(self, story: Story, scene: Scene) -> Iterator[Spec]:
-        """A frame round what the sentence is about."""
-        if (k := scene.lane) is None:
+    def _highlight(self, history: ShotHistory, frame: Frame) -> Iterator[Spec]:
+        """An outline round what the sentence is about."""
+        if (k := frame.run) is None:
             return
-        places = story.finals(k) if scene.block is None else [Place(k, scene.block)]
-        blocks = [story.block(at) for at in places if scene.stage != "misread" or story.faults(at)]
+        places = history.final_readouts(k) if frame.block is None else [BlockIndex(k, frame.block)]
+        blocks = [
+            history.block(at) for at in places if frame.stage != "misread" or history.faults(at)
+        ]
         shapes = (self._outline(b, self.rows[k][w], 0.05) for b in blocks for w in b.wires)
         yield segments("lit", (side for shape in shapes for side in pairwise(shape)), INK, 1.8)
 
-    def _sparks(self, story: Story, scene: Scene) -> Spec:
+    def _fault_stars(self, history: ShotHistory, frame: Frame) -> Spec:
         at, names, hover = [], [], []
-        for k, (lane, rows) in enumerate(zip(self.lanes, self.rows, strict=True)):
-            for number, faults in groupby(lane.shots.faults[story.shot], lambda f: f.block):
-                block = lane.blocks[number]
-                if number < scene.done[k] and not (block.final and _unflipped(scene, k)):
+        for k, (run, rows) in enumerate(zip(self.runs, self.rows, strict=True)):
+            for number, faults in groupby(run.shots.faults[history.shot], lambda f: f.block):
+                block = run.blocks[number]
+                if number < frame.done[k] and not (block.final and _unflipped(frame, k)):
                     x = self.x(block.end) - 0.55 if block.final else self.middle(block)
                     y = sum(rows[w] for w in block.wires) / len(block.wires)
                     at.append((x, y - 0.45 * (block.kind == "turn")))  # clear of a narrow box
@@ -250,52 +250,54 @@ class Timeline:
                     hover.append(f"<b>Fault</b>: {', '.join(f.what for f in faults)}")
         return points("faults", at, marker=_star(20), ids=names, hovertext=hover)
 
-    def _beads(self, story: Story, scene: Scene) -> Spec:
+    def _qubit_states(self, history: ShotHistory, frame: Frame) -> Spec:
         """What each qubit holds, until it is read for the last time."""
-        own = []
-        for k, (lane, rows) in enumerate(zip(self.lanes, self.rows, strict=True)):
-            now = story.snapshots[k][scene.done[k]]
-            read = {b.wires[0] for b in lane.blocks[: scene.done[k]] if b.final}
-            for w in () if lane.sealed else sorted(rows.keys() - read):
-                own.append((lane.placement.qubits[w], rows[w], now.ones[w], now.marks[w]))
-        fills = [_MARKS.get(mark, PAPER) for *_, mark in own]
+        states = []
+        for k, (run, rows) in enumerate(zip(self.runs, self.rows, strict=True)):
+            now = history.snapshots[k][frame.done[k]]
+            read = {b.wires[0] for b in run.blocks[: frame.done[k]] if b.final}
+            for w in () if run.untraced else sorted(rows.keys() - read):
+                states.append((run.placement.qubits[w], rows[w], now.ones[w], now.marks[w]))
+        fills = [_MARKS.get(mark, PAPER) for *_, mark in states]
         trace = points(
             "beads",
-            ((self.x(scene.time) + 0.42, y) for _, y, _, _ in own),
-            [f"<b>{face(one)}</b>" for _, _, one, _ in own],
+            ((self.x(frame.time) + 0.42, y) for _, y, _, _ in states),
+            [f"<b>{held_value(one)}</b>" for _, _, one, _ in states],
             marker={"size": 19, "color": fills, "line": {"color": INK, "width": 1.3}},
             textfont={"size": 12, "color": [INK if f == PAPER else "#ffffff" for f in fills]},
-            ids=[f"bead {qubit}" for qubit, *_ in own],
+            ids=[f"bead {qubit}" for qubit, *_ in states],
             hovertext=[
                 f"<b>Qubit {qubit}</b> has a {one:.0%} chance of 1"
-                + f"<br>{mark} error" * bool(mark)
-                for qubit, _, one, mark in own
+                + (f"<br>{mark} error" if mark else "")
+                for qubit, _, one, mark in states
             ],
         )
-        return keyed(trace, (f"q{qubit}" for qubit, *_ in own))
+        return keyed(trace, (f"q{qubit}" for qubit, *_ in states))
 
-    def _bits(self, story: Story, scene: Scene) -> Iterator[Bit]:
+    def _bits(self, history: ShotHistory, frame: Frame) -> Iterator[Bit]:
         """Each clbit that has been written, beside the readout that wrote it last."""
-        for k, (lane, rows) in enumerate(zip(self.lanes, self.rows, strict=True)):
-            done = enumerate(lane.blocks[: scene.done[k]])
-            last = {block.clbit: Place(k, n) for n, block in done if block.kind == "measure"}
-            blamed = story.blamed(k, story.shot)
+        for k, (run, rows) in enumerate(zip(self.runs, self.rows, strict=True)):
+            done = enumerate(run.blocks[: frame.done[k]])
+            last = {block.clbit: BlockIndex(k, n) for n, block in done if block.kind == "measure"}
+            wrong_bits = history.wrong_bits(k, history.shot)
             for clbit, at in last.items():
-                block, misread = story.block(at), bool(story.faults(at))
-                flipped = misread and not (block.final and _unflipped(scene, k))
-                wrong = bool(blamed[clbit]) and (flipped or not misread)
+                block, misread = history.block(at), bool(history.faults(at))
+                flipped = misread and not (block.final and _unflipped(frame, k))
+                wrong = bool(wrong_bits[clbit]) and (flipped or not misread)
                 x = self.x(block.end) + (0.55 if block.final else -0.5)
-                value = story.found(at) ^ flipped
-                yield Bit(k, lane, clbit, x, rows[block.wires[0]], value, wrong)
+                value = history.measured(at) ^ flipped
+                yield Bit(k, run, clbit, x, rows[block.wires[0]], value, wrong)
 
-    def _counts(self, story: Story, scene: Scene) -> Spec:
+    def _counts(self, history: ShotHistory, frame: Frame) -> Spec:
         """The faults of all the shots in the pile, as discs."""
         counts: Counter[tuple[float, int]] = Counter()
         where = {}
-        for lane, rows in zip(self.lanes, self.rows, strict=True):
-            own = (f.block for shot in story.piled(scene.piled) for f in lane.shots.faults[shot])
-            for number, count in sorted(Counter(own).items(), key=lambda item: item[1]):
-                block = lane.blocks[number]
+        for run, rows in zip(self.runs, self.rows, strict=True):
+            faulty = (
+                f.block for shot in history.piled(frame.piled) for f in run.shots.faults[shot]
+            )
+            for number, count in sorted(Counter(faulty).items(), key=lambda item: item[1]):
+                block = run.blocks[number]
                 x = self.x(block.end) + 0.7 if block.final else self.middle(block)
                 x = (x + self.x(block.end) + 0.3) / 2 if block.kind == "pair" else x
                 y = sum(rows[w] for w in block.wires) / len(block.wires)
@@ -314,17 +316,17 @@ class Timeline:
             marker={"size": sizes, "color": BAD, "line": {"color": PAPER, "width": 1}},
             textfont={"size": 10.5, "color": "#ffffff"},
             ids=[str(key) for key in counts],
-            hovertext=[f"{plural(n, 'fault')} in {scene.piled:,} shots" for n in counts.values()],
+            hovertext=[f"{plural(n, 'fault')} in {frame.piled:,} shots" for n in counts.values()],
         )
 
 
-def _unflipped(scene: Scene, lane: int) -> bool:
-    """Whether a lane's last readouts still show what they found, and not what they wrote."""
-    return scene.stage == "read" and scene.lane == lane
+def _unflipped(frame: Frame, run: int) -> bool:
+    """Whether a run's last readouts still show what they found, and not what they wrote."""
+    return frame.stage == "read" and frame.run == run
 
 
 def _star(size: float) -> Spec:
-    return {"symbol": "star", "size": size, "color": _SPARK, "line": {"color": BAD, "width": 1.6}}
+    return {"symbol": "star", "size": size, "color": _STAR, "line": {"color": BAD, "width": 1.6}}
 
 
 def _filled(name: str, shapes: Sequence[Sequence[Point]], fill: str, edge: str) -> Spec:
@@ -333,32 +335,33 @@ def _filled(name: str, shapes: Sequence[Sequence[Point]], fill: str, edge: str) 
     return scatter(name, x, y, "lines", fill="toself", fillcolor=fill, line=line)
 
 
-def _hover(lane: Lane, block: Block) -> str:
-    name = block_name(lane, block)
-    facts = [length(block.end - block.start)] * lane.timed
-    facts += [f"error rate {percent(block.rate)}"] * bool(block.rate)
+def _hover(run: CircuitRun, block: Block) -> str:
+    name = block_name(run, block)
+    facts = [length(block.end - block.start)] if run.timed else []
+    if block.rate:
+        facts.append(f"error rate {percent(block.rate)}")
     native = ", ".join(dict.fromkeys(item.name for item in block.items if block.kind == "turn"))
     return "<br>".join(filter(None, [f"<b>{name[0].upper()}{name[1:]}</b>", native, *facts]))
 
 
-def _heading(lane: Lane, rows: dict[int, float]) -> Iterator[Spec]:
+def _heading(run: CircuitRun, rows: dict[int, float]) -> Iterator[Spec]:
     """The circuit's number and name, and each row's qubit."""
-    p, top, bottom = lane.placement, min(rows.values()), max(rows.values())
-    own, y, x = colour(p.index), (top + bottom) / 2, _LEFT - 1.1
-    font = {"size": 11 if max(p.qubits) < 100 else 9.5, "color": ink_on(own)}
-    tag = {"symbol": "square", "size": 17, "color": own}
+    p, top, bottom = run.placement, min(rows.values()), max(rows.values())
+    shade, y, x = colour(p.index), (top + bottom) / 2, _LEFT - 1.1
+    font = {"size": 11 if max(p.qubits) < 100 else 9.5, "color": ink_on(shade)}
+    tag = {"symbol": "square", "size": 17, "color": shade}
     badge = points("circuits", [(0.45, y)], [f"<b>{p.index}</b>"], marker=tag, textfont=font)
     yield keyed(badge | {"hovertext": [plain(p.name)], "hoverinfo": "text"}, [f"c{p.index}"])
     lines = wrap(p.name.replace("_", "_ "), 11, max_lines=min(3, len(rows)), placeholder="…")
     lines = [shortened(p.name, 11)] if len(p.name) <= 11 or len(rows) == 1 else lines
     name = "<br>".join(plain(line.replace("_ ", "_")) for line in lines)
     yield words("names", [(0.95, y, name)], "right", 11.5, INK)
-    yield segments("sleeves", [((x, top), (x, bottom))], own, 7)
+    yield segments("sleeves", [((x, top), (x, bottom))], shade, 7)
     qubits = [p.qubits[w] for w in rows]
-    labels = [f"×{len(p.qubits)}"] if lane.sealed else [*map(str, qubits)]
-    at, disc = ((x, row) for row in rows.values()), {"size": 22, "color": own}
+    labels = [f"×{len(p.qubits)}"] if run.untraced else [*map(str, qubits)]
+    at, disc = ((x, row) for row in rows.values()), {"size": 22, "color": shade}
     trace = points("qubits", at, labels, marker=disc, textfont=font)
-    yield keyed(trace, [f"c{p.index}"] if lane.sealed else (f"q{qubit}" for qubit in qubits))
+    yield keyed(trace, [f"c{p.index}"] if run.untraced else (f"q{qubit}" for qubit in qubits))
 
 
 def _legend(y: float) -> Iterator[Spec]:

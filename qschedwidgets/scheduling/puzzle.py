@@ -22,7 +22,7 @@ from .plan import Plan
 from .schedule import make_batch, solve
 from .settings import Settings
 
-Hand = Mapping[int, tuple[int, Collection[int]]]
+Placements = Mapping[int, tuple[int, Collection[int]]]
 """A person's placements: for each circuit that is placed, its batch and its qubits."""
 
 _PROOF_SECONDS = 20.0
@@ -58,20 +58,20 @@ class Puzzle:
 
     def option(self, circuit: int, qubits: Collection[int]) -> int:
         """The position among `layouts` of the circuit's layout on some qubits."""
-        own = np.sort(self.layouts.type_of(circuit).layouts, axis=1)
-        fits = own.shape[1] == len(qubits) and (own == sorted(qubits)).all(axis=1)
+        rows = np.sort(self.layouts.type_of(circuit).layouts, axis=1)
+        fits = rows.shape[1] == len(qubits) and (rows == sorted(qubits)).all(axis=1)
         if not np.any(fits):
             raise QSchedError(
                 f"Circuit {circuit} has no layout on {named_qubits(qubits)}. It needs "
-                f"{plural(own.shape[1], 'qubit')}, with a live coupler under each two-qubit gate. "
+                f"{plural(rows.shape[1], 'qubit')}, with a live coupler under each two-qubit gate. "
                 "ranked_layouts lists its layouts."
             )
         return int(np.argmax(fits))
 
-    def check(self, hand: Hand) -> Packing:
+    def check(self, placements: Placements) -> Packing:
         """The batches that are not empty. A placement that breaks a rule is refused."""
         batches: dict[int, list[tuple[int, int]]] = {}
-        for circuit, (batch, qubits) in hand.items():
+        for circuit, (batch, qubits) in placements.items():
             whole_number("A placed circuit", circuit, 0, len(self.workload) - 1)
             whole_number(f"The batch of circuit {circuit}", batch, 0, self.room - 1)
             option = self.option(circuit, qubits)
@@ -82,7 +82,7 @@ class Puzzle:
                 )
             batches.setdefault(batch, []).append((circuit, option))
         device, buffer = self.workload.device, self.par.settings.buffer
-        for (a, (here, mine)), (b, (there, theirs)) in combinations(hand.items(), 2):
+        for (a, (here, mine)), (b, (there, theirs)) in combinations(placements.items(), 2):
             if (
                 here == there
                 and (test := last(overlap_steps(device, mine, theirs, buffer))).overlap
@@ -92,10 +92,10 @@ class Puzzle:
                 )
         return [batches[number] for number in sorted(batches)]
 
-    def plan(self, hand: Hand) -> Plan | None:
+    def plan(self, placements: Placements) -> Plan | None:
         """The plan that the placements make; None until every circuit is placed."""
-        packing = self.check(hand)
-        if len(hand) < len(self.workload):
+        packing = self.check(placements)
+        if len(placements) < len(self.workload):
             return None
         return _repacked(self.par, self.workload, self.layouts, packing)
 
@@ -113,7 +113,7 @@ def make_puzzle(
         raise QSchedError("By hand, each circuit is placed once. Leave out shots and together.")
     settings = replace(settings, method="auto")
     par = solve(workload, settings, progress)
-    candidates = workload.candidates(settings.buffer, settings.epsilon, settings.keep)
+    candidates = settings.candidates(workload)
     progress("Proving par", 0, 1)
     cheaper: Packing | None
     if len(par.batches) == 1:

@@ -119,10 +119,15 @@ class PackingGame(Explorer):
         workload, options, level = self._workload(), self._options, self._level
         room = 1 if self.level and level.epsilon is None else None
 
-        def board(puzzle: Puzzle, hand: Placements) -> Node:
+        def board(puzzle: Puzzle, placements: Placements) -> Node:
             words = {name: getattr(level, name) for name in ("title", "task", "tip", "moral")}
             own = {"goals": goals(puzzle, level), "proved": puzzle.proved, "id": next(_boards)}
-            return {**board_tables(puzzle, hand), **words, **own, "device": workload.device.label}
+            return {
+                **board_tables(puzzle, placements),
+                **words,
+                **own,
+                "device": workload.device.label,
+            }
 
         def work(progress: Progress) -> tuple[Puzzle, Node]:
             puzzle = make_puzzle(workload, options, room, progress)

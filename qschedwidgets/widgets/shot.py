@@ -14,9 +14,9 @@ from qiskit import QuantumCircuit
 from ..base.errors import plural
 from ..base.progress import Progress
 from ..base.words import listed
-from ..execution.shot.lanes import Lane, run_lanes, why_sealed
+from ..execution.shot.history import Frame, ShotHistory, opening_shot, wrong_shots
 from ..execution.shot.narration import ShotStep, shot_steps, simplifications
-from ..execution.shot.story import Scene, Story, opening_shot, wrong_shots
+from ..execution.shot.runs import CircuitRun, sample_runs, why_untraced
 from ..figures.chip import Patch, Ring, chip_figure, circuit_patch
 from ..figures.markup import paragraphs
 from ..figures.shot_outcomes import marginals_figure
@@ -28,7 +28,7 @@ from ..ui.panel import Setting, count
 from .explorer import INPUTS, Circuits
 from .stepper import Stepper
 
-_MOST_ROWS, _MOST_LANES = 14, 4  # on one page, so that it is on screen with its buttons
+_MOST_ROWS, _MOST_CIRCUITS = 14, 4  # on one page, so that it is on screen with its buttons
 _MOST_PILED = 20_000
 _DRAWN = (*INPUTS, "batch", "page", "pile")
 
@@ -50,20 +50,20 @@ def _pages(batch: Batch) -> list[list[Placement]]:
     pages: list[list[Placement]] = []
     rows = _MOST_ROWS
     for p in batch.placements:
-        own = 1 if why_sealed(p) else len(p.qubits)
-        if rows + own > _MOST_ROWS or len(pages[-1]) == _MOST_LANES:
+        height = 1 if why_untraced(p) else len(p.qubits)
+        if rows + height > _MOST_ROWS or len(pages[-1]) == _MOST_CIRCUITS:
             pages.append([])
             rows = 0
         pages[-1].append(p)
-        rows += own
+        rows += height
     return pages
 
 
 @dataclass(frozen=True, eq=False)
-class _Drawn:
+class _PageShots:
     """The shots of one page: those that went `wrong`, and the one to open with."""
 
-    lanes: Sequence[Lane]
+    runs: Sequence[CircuitRun]
     timeline: Timeline
     wrong: list[int]
     opening: int
@@ -98,9 +98,9 @@ class ShotExplorer(Stepper):
     def counts(self) -> dict[int, dict[str, int]]:
         """The marginal of each circuit on screen, once all the shots have piled up."""
         found: dict[int, Counter[str]] = {}
-        for lane in self._drawn().lanes:
-            found.setdefault(lane.placement.index, Counter()).update(lane.counts)
-        return {circuit: dict(sorted(own.items())) for circuit, own in found.items()}
+        for run in self._drawn().runs:
+            found.setdefault(run.placement.index, Counter()).update(run.counts)
+        return {circuit: dict(sorted(counts.items())) for circuit, counts in found.items()}
 
     def next_shot(self) -> None:
         """Go to the start of the next shot, however it went."""
@@ -123,13 +123,13 @@ class ShotExplorer(Stepper):
         key = self._chip_key, self._options, self.batch
         return batch, self._model.quick("shot pages", key, lambda: _pages(batch))
 
-    def _drawn(self) -> _Drawn:
+    def _drawn(self) -> _PageShots:
         pages = self._batch()[1]
         given = pages[self._index("page", len(pages))], self.pile, self.seed, self.idle
 
-        def work(progress: Progress) -> _Drawn:
-            lanes = run_lanes(*given, progress)
-            return _Drawn(lanes, Timeline(lanes), wrong_shots(lanes), opening_shot(lanes))
+        def work(progress: Progress) -> _PageShots:
+            runs = sample_runs(*given, progress)
+            return _PageShots(runs, Timeline(runs), wrong_shots(runs), opening_shot(runs))
 
         key = self._chip_key, self._options, self.batch, self.page, *given[1:]
         return self._model.slow("shots", key, work)
@@ -151,19 +151,21 @@ class ShotExplorer(Stepper):
             return f"{which}, picked from the {len(drawn.wrong):,} that go wrong."
         return f"{which}."
 
-    def _story(self) -> tuple[Story, Sequence[ShotStep]]:
+    def _history(self) -> tuple[ShotHistory, Sequence[ShotStep]]:
         drawn, shot, pages = self._drawn(), self._shot(), self._batch()[1]
         preface = "" if self.skipped is None else self._which()
 
-        def tell() -> tuple[Story, Sequence[ShotStep]]:
+        def narrate() -> tuple[ShotHistory, Sequence[ShotStep]]:
             sizes = [sum(p.circuit.num_clbits for p in page) for page in pages]
-            story = Story(drawn.lanes, shot, sum(sizes[: self.page]), sum(sizes[self.page + 1 :]))
-            return story, tuple(shot_steps(story, preface))
+            history = ShotHistory(
+                drawn.runs, shot, sum(sizes[: self.page]), sum(sizes[self.page + 1 :])
+            )
+            return history, tuple(shot_steps(history, preface))
 
-        return self._model.quick("story", (drawn, shot, preface), tell)
+        return self._model.quick("history", (drawn, shot, preface), narrate)
 
     def _run(self) -> tuple[Hashable, Sequence[ShotStep]]:
-        return (self._drawn(), self._shot()), self._story()[1]
+        return (self._drawn(), self._shot()), self._history()[1]
 
     def _menus(self) -> list[Node]:
         batches, pages, menus = self.plan.batches, self._batch()[1], []
@@ -172,29 +174,31 @@ class ShotExplorer(Stepper):
             menus.append(self._select("batch", "Batch", {n: str(n + 1) for n in near}))
         if len(pages) > 1:
             held = (listed(dict.fromkeys(p.index for p in page)) for page in pages)
-            names = {n: f"{own} (page {n + 1} of {len(pages)})" for n, own in enumerate(held)}
+            names = {
+                n: f"{circuits} (page {n + 1} of {len(pages)})" for n, circuits in enumerate(held)
+            }
             why = "The batch is too large to draw at once"
             menus.append(self._select("page", "Circuits", names, why))
         return menus
 
-    def _chip(self, story: Story, scene: Scene) -> Node:
+    def _chip(self, history: ShotHistory, frame: Frame) -> Node:
         """The batch, with rings where the error is. Placements on other pages are grey."""
-        drawn = [lane.placement for lane in story.lanes]
+        drawn = [run.placement for run in history.runs]
         patches = [
             circuit_patch(p.index, p.qubits, p.name) if p in drawn else Patch(p.qubits, FAINT)
             for p in self._batch()[0].placements
         ]
         struck = [
             qubit
-            for p, own, done in zip(drawn, story.snapshots, scene.done, strict=True)
-            for qubit, mark in zip(p.qubits, own[done].marks, strict=True)
-            if mark and scene.piled <= 1
+            for p, snapshots, done in zip(drawn, history.snapshots, frame.done, strict=True)
+            for qubit, mark in zip(p.qubits, snapshots[done].marks, strict=True)
+            if mark and frame.piled <= 1
         ]
         return figure("chip", chip_figure(self.device, patches, [Ring("error", struck, BAD)]))
 
     def _layout(self) -> Node:
-        drawn, story, scene = self._drawn(), self._story()[0], self.current.scene
-        notes = paragraphs(simplifications(drawn.lanes, self.idle))
+        drawn, history, frame = self._drawn(), self._history()[0], self.current.frame
+        notes = paragraphs(simplifications(drawn.runs, self.idle))
         return column(
             self._controls("device idle", *self._menus()),
             controls(
@@ -203,10 +207,10 @@ class ShotExplorer(Stepper):
                 html("which", self._which()),
             ),
             self._stepper(),
-            figure("timeline", drawn.timeline.figure(story, scene)),
-            figure("marginals", marginals_figure(story, scene)),
+            figure("timeline", drawn.timeline.figure(history, frame)),
+            figure("marginals", marginals_figure(history, frame)),
             row(
-                self._chip(story, scene),
+                self._chip(history, frame),
                 html("simplified", Markup("<b>What this picture simplifies</b>"), notes),
             ),
         )

@@ -40,9 +40,9 @@ def middle(locator):
 
 
 class Player:
-    def __init__(self, widget, hand=None):
+    def __init__(self, widget, pointer=None):
         self.widget, self.page, self.root = widget, widget.page, widget.root
-        self.hand, self.keys = hand or self.page.mouse, self.page.keyboard
+        self.pointer, self.keys = pointer or self.page.mouse, self.page.keyboard
         widget.plot("chip")
 
     def ask(self, expression):
@@ -58,7 +58,7 @@ class Player:
     @property
     def shown(self):
         """The qubits under the selected circuit."""
-        return set(self.ask("play.kind.layouts[play.shown?.option] ?? []"))
+        return set(self.ask("play.type.layouts[play.shown?.option] ?? []"))
 
     def _pivot(self, qubits):
         at = self.ask("play.board.at")
@@ -66,7 +66,7 @@ class Player:
         return min(qubits, key=lambda q: math.dist(at[q], centre))
 
     def turn_until(self, right, turn=None):
-        for _ in range(self.ask("play.kind.layouts.length")):
+        for _ in range(self.ask("play.type.layouts.length")):
             if right():
                 return
             turn() if turn else self.keys.press("r")
@@ -75,19 +75,19 @@ class Player:
     def lift(self, circuit, qubit, steps=4):
         """Carry a circuit from the tray to a qubit, and hold it there."""
         target = self.qubit(qubit)
-        self.hand.move(*middle(self.card(circuit)))
-        self.hand.down()
-        self.hand.move(*target, steps=steps)
+        self.pointer.move(*middle(self.card(circuit)))
+        self.pointer.down()
+        self.pointer.move(*target, steps=steps)
 
     def drag(self, circuit, qubits, batch=0):
         """Drag a circuit there, and click it until it has the right shape."""
         if self.ask("play.batch") != batch:
-            self.hand.click(*middle(self.root.locator(f"[data-batch='{batch}']")))
+            self.pointer.click(*middle(self.root.locator(f"[data-batch='{batch}']")))
         pivot = self._pivot(qubits)
         self.lift(circuit, pivot)
-        self.hand.up()
+        self.pointer.up()
         self.turn_until(
-            lambda: self.shown == set(qubits), lambda: self.hand.click(*self.qubit(pivot))
+            lambda: self.shown == set(qubits), lambda: self.pointer.click(*self.qubit(pivot))
         )
 
     def type(self, circuit, qubits, batch=0):

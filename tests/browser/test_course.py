@@ -51,7 +51,7 @@ def test_the_first_lesson_from_run_all_to_stars_that_outlive_the_kernel(lab):
     lab.open(LESSONS[0], height=1400)
     lab.command("notebook:run-all-cells")
     player = Player(game := lab.widget())
-    player.drag(0, player.ask("play.kind.layouts[0]"))
+    player.drag(0, player.ask("play.type.layouts[0]"))
     game.shows("★★★", ".qs-stars")
     plan, exercise = lab.widget(1), lab.widget(2)
     plan.slide("buffer", 4)

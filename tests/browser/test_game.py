@@ -81,7 +81,7 @@ def test_python_moves_a_piece_even_to_a_layout_outside_a_sampled_table(lab):
         "w = qs.PackingGame([qs.benchmark_circuit('qaoa', 5)], 'fez', epsilon=1)\nw",
         "",
     )
-    offered = Player(widget := lab.widget()).ask("play.kind.layouts")
+    offered = Player(widget := lab.widget()).ask("play.type.layouts")
     every = lab.python("w._game()[0].layouts.types[0].layouts.tolist()")
     odd = min(set(map(tuple, every)) - set(map(tuple, offered)))
     lab.run_cell(1, f"w.place(0, {odd})\nboard._MOST_LAYOUTS = usual")
@@ -96,25 +96,25 @@ def test_the_browsers_verdicts_are_pythons(browser, tmp_path, options):
     with browser.new_page() as page:
         page.goto(game.save_html(tmp_path / "game.html", steps=True).as_uri())
         widget = Widget(page.locator(".qs"))
-        kinds = Player(widget).ask("play.board.circuits.map(c => play.board.kinds[c.kind])")
+        types = Player(widget).ask("play.board.circuits.map(c => play.board.types[c.type])")
 
         def some(circuit):
-            kind = kinds[circuit]
+            kind = types[circuit]
             return rng.randrange(min(len(kind["layouts"]), kind["allowed"] + 2))
 
-        pairs = [rng.sample(range(len(kinds)), 2) for _ in range(300)]
+        pairs = [rng.sample(range(len(types)), 2) for _ in range(300)]
         cases = [[a, some(a), b, some(b)] for a, b in pairs]
         theirs = widget.root.locator(".qs-game").evaluate(
             """({play, judge}, cases) => cases.map(([a, i, b, j]) => {
-                const seats = play.seats.with(a, {batch: 0, option: i}).with(b, {batch: 0, option: j});
-                return [a, b].every(c => judge(play.board, seats, c, seats[c]).ok);
+                const placements = play.placements.with(a, {batch: 0, option: i}).with(b, {batch: 0, option: j});
+                return [a, b].every(c => judge(play.board, placements, c, placements[c]).ok);
             })""",  # noqa: E501
             cases,
         )
 
     def allowed(a, i, b, j):
         try:
-            game.placements = {a: (0, kinds[a]["layouts"][i]), b: (0, kinds[b]["layouts"][j])}
+            game.placements = {a: (0, types[a]["layouts"][i]), b: (0, types[b]["layouts"][j])}
         except qs.QSchedError:
             return False
         return True

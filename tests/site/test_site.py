@@ -73,7 +73,7 @@ def test_levels_play_by_finger_and_their_stars_are_kept(visit):
     game = widget_of(page, "KeptGame")
     player = Player(game, Finger(page))
     game.root.locator(".qs-tray").evaluate("e => e.scrollIntoView()")
-    player.drag(0, player.ask("play.kind.layouts[0]"))
+    player.drag(0, player.ask("play.type.layouts[0]"))
     game.shows("★★★", ".qs-stars")
     game.press("Run with noise")
     game.shows("That needs Python", ".qs-notice")

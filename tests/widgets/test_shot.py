@@ -24,12 +24,12 @@ def test_the_next_wrong_shot_skips_just_the_good_ones():
     verdicts = []
     while walker.shot < jumper.shot:
         walker.next_shot()
-        cut = next(step.text for step in walker.steps if step.scene.stage == "cut")
+        cut = next(step.text for step in walker.steps if step.frame.stage == "cut")
         verdicts.append("Every piece is right" in cut)
     assert verdicts == [True] * jumper.skipped + [False]
 
 
 def test_the_example_opens_on_an_error_that_spreads_and_a_readout_that_flips():
-    stages = [step.scene.stage for step in qs.ShotExplorer().steps]
+    stages = [step.frame.stage for step in qs.ShotExplorer().steps]
     order = [stages.index(name) for name in ("fault", "spread", "misread", "joint", "cut", "pile")]
     assert order == sorted(order)

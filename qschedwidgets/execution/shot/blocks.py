@@ -104,23 +104,23 @@ def blocks(p: Placement, idle: bool) -> list[Block]:
     circuit, wire = p.circuit, {qubit: w for w, qubit in enumerate(p.circuit.qubits)}
     real = timeline(circuit, p.device.target, p.qubits)
     times = [coherence(p.device, qubit) for qubit in p.qubits]
-    found: list[Block] = []
+    grouped: list[Block] = []
     latest: dict[int, tuple[Block, float]] = {}  # and when it really ended
-    fenced: set[int] = set()  # wires that have met a barrier since
+    after_barrier: set[int] = set()  # wires that have met a barrier since
     for item, (began, ended), (start, end) in zip(circuit.data, real, _drawn(p, real), strict=True):
         kind, wires = kind_of(item), tuple(wire[qubit] for qubit in item.qubits)
         if kind in ("", "barrier") or not wires:
-            fenced.update(wires)
+            after_barrier.update(wires)
             continue
         for w in sorted(latest.keys() & wires):
             before, seconds = latest[w][0], latest[w][1] - began
             if start > before.end or seconds > _NO_TIME:
-                relaxing = [noisy(None, 0, seconds, [times[w]])] * idle
-                found.append(Block("wait", (w,), min(before.end, start), start, relaxing))
-                latest[w] = found[-1], began
-        block = latest[wires[0]][0] if wires[0] in latest.keys() - fenced else None
+                relaxing = [noisy(None, 0, seconds, [times[w]])] if idle else []
+                grouped.append(Block("wait", (w,), min(before.end, start), start, relaxing))
+                latest[w] = grouped[-1], began
+        block = latest[wires[0]][0] if wires[0] in latest.keys() - after_barrier else None
         if not (block and block.kind == kind == "turn"):
-            found.append(block := Block(kind, wires, start, end))
+            grouped.append(block := Block(kind, wires, start, end))
         rate = 0.0 if kind in ("reset", "delay") else _rate(p, item, wires)
         block.end, block.rate = end, 1 - (1 - block.rate) * (1 - rate)
         block.items.append(item)
@@ -130,10 +130,10 @@ def blocks(p: Placement, idle: bool) -> list[Block]:
             matrix = Operator(item.operation).data if kind in ("turn", "pair") else None
             block.operations.append(noisy(matrix, rate, began - ended, [times[w] for w in wires]))
         latest.update(dict.fromkeys(wires, (block, ended)))
-        fenced.difference_update(wires)
+        after_barrier.difference_update(wires)
     for block, _ in latest.values():
         block.final = block.kind == "measure" and block.end == 0
-    return sorted(found, key=lambda block: (block.end, block.final))
+    return sorted(grouped, key=lambda block: (block.end, block.final))
 
 
 def _rate(p: Placement, item: CircuitInstruction, wires: Sequence[int]) -> float:

@@ -1,4 +1,4 @@
-"""The scenes of a shot in words, and what the picture leaves out."""
+"""The frames of a shot in words, and what the picture leaves out."""
 
 from __future__ import annotations
 
@@ -11,12 +11,12 @@ from ...base.words import listed, named_qubits, percent
 from ...circuits.delays import waits_in_dt
 from ...scheduling.paper.steps import Step
 from .blocks import Block
-from .lanes import Lane
+from .history import BlockIndex, Frame, ShotHistory, frames
 from .replay import BIT, MIXED, PHASE
-from .story import Place, Scene, Story, scenes
+from .runs import CircuitRun
 
 _ERRORS = {BIT: "a bit error", PHASE: "a phase error", MIXED: "an error"}
-_GLOSSES = {
+_DEFINITIONS = {
     BIT: "A bit error swaps 0 and 1.",
     PHASE: "A phase error changes no bit, unless a later gate turns it into a bit error.",
 }
@@ -25,19 +25,25 @@ _DECISIVE = ("fault", "spread", "misread", "joint", "cut")
 
 @dataclass(frozen=True)
 class ShotStep(Step):
-    """A scene and its sentence. There is no pseudocode, so the `line` is 0."""
+    """A frame and its sentence. There is no pseudocode, so the `line` is 0."""
 
-    scene: Scene
+    frame: Frame
+
+    @property
+    def scene(self) -> Frame:
+        """The `frame`, under the name that it was released with."""
+        return self.frame
 
 
-def shot_steps(story: Story, preface: str = "") -> Iterator[ShotStep]:
-    """Every scene of a story. The `preface` says which shot this is."""
-    for scene in scenes(story):
-        words = [preface] * (scene.stage == "start") + list(_TELLERS[scene.stage](story, scene))
-        if scene.untold:
-            words.append(f"Meanwhile {plural(scene.untold, 'more fault')} struck.")
-        decisive = scene.stage in _DECISIVE or scene.piled == story.count
-        yield ShotStep(0, " ".join(filter(None, words)), decisive, scene)
+def shot_steps(history: ShotHistory, preface: str = "") -> Iterator[ShotStep]:
+    """Every frame of a history. The `preface` says which shot this is."""
+    for frame in frames(history):
+        words = [preface] if frame.stage == "start" else []
+        words += _SENTENCES[frame.stage](history, frame)
+        if frame.skipped_faults:
+            words.append(f"Meanwhile {plural(frame.skipped_faults, 'more fault')} struck.")
+        decisive = frame.stage in _DECISIVE or frame.piled == history.count
+        yield ShotStep(0, " ".join(filter(None, words)), decisive, frame)
 
 
 def length(nanoseconds: float) -> str:
@@ -49,46 +55,48 @@ def length(nanoseconds: float) -> str:
     )
 
 
-def block_name(lane: Lane, block: Block) -> str:
+def block_name(run: CircuitRun, block: Block) -> str:
     """A block for a sentence: "CNOT on qubits 4 and 7"."""
-    where = named_qubits(lane.placement.qubits[w] for w in block.wires)
+    where = named_qubits(run.placement.qubits[w] for w in block.wires)
     if block.name:
         return f"{'one-qubit gate' if block.name in ('U', 'I') else block.name} on {where}"
     return f"{'readout' if block.kind == 'measure' else block.kind} of {where}"
 
 
-def _who(lane: Lane) -> str:
-    p = lane.placement
+def _circuit_name(run: CircuitRun) -> str:
+    p = run.placement
     return f"Copy {p.copy + 1} of circuit {p.index}" if p.copy else f"Circuit {p.index}"
 
 
-def _about(story: Story, scene: Scene) -> tuple[Place, Block, str, list[int]]:
-    """The scene's place, its block, that block's name, and its qubits."""
-    at = Place(scene.lane or 0, scene.block or 0)
-    lane, block = story.lanes[at.lane], story.block(at)
-    return at, block, block_name(lane, block), [lane.placement.qubits[w] for w in block.wires]
+def _subject(history: ShotHistory, frame: Frame) -> tuple[BlockIndex, Block, str, list[int]]:
+    """The frame's place, its block, that block's name, and its qubits."""
+    at = BlockIndex(frame.run or 0, frame.block or 0)
+    run, block = history.runs[at.run], history.block(at)
+    return at, block, block_name(run, block), [run.placement.qubits[w] for w in block.wires]
 
 
 def _errors(qubits: Sequence[int], marks: Sequence[str]) -> str:
     """For a sentence: "a bit error on qubit 4 and a phase error on qubit 7"."""
-    own = {m: [q for q, mark in zip(qubits, marks, strict=True) if mark == m] for m in _ERRORS}
-    return " and ".join(f"{_ERRORS[m]} on {named_qubits(on)}" for m, on in own.items() if on)
+    by_mark = {m: [q for q, mark in zip(qubits, marks, strict=True) if mark == m] for m in _ERRORS}
+    return " and ".join(f"{_ERRORS[m]} on {named_qubits(on)}" for m, on in by_mark.items() if on)
 
 
-def _start(story: Story, _: Scene) -> Iterator[str]:
-    lanes = story.lanes
-    if len(lanes) > 1 or story.before or story.after:
+def _start(history: ShotHistory, _: Frame) -> Iterator[str]:
+    runs = history.runs
+    if len(runs) > 1 or history.before or history.after:
         yield "In one shot, all of a batch's circuits run once, side by side."
     yield "Each row is a qubit, and its bead shows what it holds. All begin at 0."
 
 
-def _gate(story: Story, scene: Scene) -> Iterator[str]:
-    at, block, name, qubits = _about(story, scene)
-    took = story.lanes[at.lane].timed and block.end > block.start
-    yield f"The {name} works{f', in {length(block.end - block.start)}' * took}."
-    before, after = story.snapshots[at.lane][at.block : at.block + 2]
+def _gate(history: ShotHistory, frame: Frame) -> Iterator[str]:
+    at, block, name, qubits = _subject(history, frame)
+    if history.runs[at.run].timed and block.end > block.start:
+        yield f"The {name} works, in {length(block.end - block.start)}."
+    else:
+        yield f"The {name} works."
+    before, after = history.snapshots[at.run][at.block : at.block + 2]
     for wire, qubit in zip(block.wires, qubits, strict=True):
-        was, now = face(before.ones[wire]), face(after.ones[wire])
+        was, now = held_value(before.ones[wire]), held_value(after.ones[wire])
         if was != now and now == "?":
             yield f"Qubit {qubit} could now read 0 or 1."
         elif was != now:
@@ -97,14 +105,14 @@ def _gate(story: Story, scene: Scene) -> Iterator[str]:
         yield f"The gate's error rate is {percent(block.rate)}."
 
 
-def face(one: float) -> str:
+def held_value(one: float) -> str:
     """What a qubit holds, given its chance of reading 1."""
     return "0" if one < 0.005 else "1" if one > 0.995 else "?"
 
 
-def _wait(story: Story, scene: Scene) -> Iterator[str]:
-    at, block, _, (qubit,) = _about(story, scene)
-    long = f" {length(block.end - block.start)}" * story.lanes[at.lane].timed
+def _wait(history: ShotHistory, frame: Frame) -> Iterator[str]:
+    at, block, _, (qubit,) = _subject(history, frame)
+    long = f" {length(block.end - block.start)}" if history.runs[at.run].timed else ""
     why = "for the others to catch up" if block.kind == "wait" else "in a delay"
     yield f"Qubit {qubit} has waited{long} {why}."
     if not block.operations:
@@ -113,40 +121,44 @@ def _wait(story: Story, scene: Scene) -> Iterator[str]:
         yield "It could have decayed or lost its phase meanwhile, and was lucky."
 
 
-def _readout(story: Story, scene: Scene) -> Iterator[str]:
-    at, block, _, (qubit,) = _about(story, scene)
+def _readout(history: ShotHistory, frame: Frame) -> Iterator[str]:
+    at, block, _, (qubit,) = _subject(history, frame)
     if block.kind == "reset":
         yield f"Qubit {qubit} is reset to 0."
     else:
-        yield f"Qubit {qubit} is read part-way through, and is found at {story.found(at)}."
+        yield f"Qubit {qubit} is read part-way through, and is found at {history.measured(at)}."
 
 
-def _fault(story: Story, scene: Scene) -> Iterator[str]:
-    at, block, name, qubits = _about(story, scene)
+def _fault(history: ShotHistory, frame: Frame) -> Iterator[str]:
+    at, block, name, qubits = _subject(history, frame)
     if block.kind == "measure":
-        yield from _flips(story, [at])
+        yield from _flips(history, [at])
         return
-    own = story.lanes[at.lane].placement.qubits
-    if fallen := [own[f.wires[0]] for f in story.faults(at) if f.what == "decay"]:
+    layout = history.runs[at.run].placement.qubits
+    if decayed := [layout[f.wires[0]] for f in history.faults(at) if f.what == "decay"]:
         yield f"The {name} fails! While it runs," if block.name else f"During its {block.kind},"
-        yield f"qubit {fallen[0]} decays: it loses its energy and falls to 0."
+        yield f"qubit {decayed[0]} decays: it loses its energy and falls to 0."
     elif block.name:
-        yield f"The {name} fails!" + f" Its error rate is {percent(block.rate)}." * bool(block.rate)
+        yield f"The {name} fails!"
+        if block.rate:
+            yield f"Its error rate is {percent(block.rate)}."
     else:
         yield f"During its {block.kind}, the phase of qubit {qubits[0]} flips."
-    marks = [after for _, after in story.marks(at)]
+    marks = [after for _, after in history.marks(at)]
     if not any(marks):
         yield "By luck, that undoes the error that was there."
         return
     yield f"That leaves {_errors(qubits, marks)}."
-    earlier = story.order[: story.order.index(at)]
-    met = {mark for other in earlier for _, mark in story.marks(other)}
-    yield from [gloss for mark, gloss in _GLOSSES.items() if mark in {*marks} - met][:1]
+    earlier = history.order[: history.order.index(at)]
+    met = {mark for other in earlier for _, mark in history.marks(other)}
+    yield from [definition for mark, definition in _DEFINITIONS.items() if mark in {*marks} - met][
+        :1
+    ]
 
 
-def _spread(story: Story, scene: Scene) -> Iterator[str]:
-    at, block, _, qubits = _about(story, scene)
-    marks = story.marks(at)
+def _spread(history: ShotHistory, frame: Frame) -> Iterator[str]:
+    at, block, _, qubits = _subject(history, frame)
+    marks = history.marks(at)
     if not any(before for before, _ in marks):  # it was too faint to be marked
         yield f"The error has grown: there is now {_errors(qubits, [m for _, m in marks])}."
         return
@@ -156,9 +168,9 @@ def _spread(story: Story, scene: Scene) -> Iterator[str]:
     yield f"to qubit {new}. There is now {_errors(qubits, after)}."
 
 
-def _change(story: Story, scene: Scene) -> Iterator[str]:
-    at, _, name, qubits = _about(story, scene)
-    for qubit, (before, after) in zip(qubits, story.marks(at), strict=True):
+def _change(history: ShotHistory, frame: Frame) -> Iterator[str]:
+    at, _, name, qubits = _subject(history, frame)
+    for qubit, (before, after) in zip(qubits, history.marks(at), strict=True):
         if before and not after:
             yield f"The {name} takes the error off qubit {qubit}."
         elif before != after and after == MIXED:
@@ -168,49 +180,54 @@ def _change(story: Story, scene: Scene) -> Iterator[str]:
             yield f"The {name} turns {whose} {before} error into {_ERRORS[after]}."
 
 
-def _read(story: Story, scene: Scene) -> Iterator[str]:
-    k = scene.lane or 0
-    lane, finals = story.lanes[k], story.finals(k)
-    who = _who(lane)
-    if lane.sealed:
-        yield f"{who} {lane.sealed}, so we cannot follow its faults. Aer ran it, with noise."
+def _read(history: ShotHistory, frame: Frame) -> Iterator[str]:
+    k = frame.run or 0
+    run, final_readouts = history.runs[k], history.final_readouts(k)
+    who = _circuit_name(run)
+    if run.untraced:
+        yield f"{who} {run.untraced}, so we cannot follow its faults. Aer ran it, with noise."
         return
-    wires = [story.block(at).wires[0] for at in finals]
-    qubits = named_qubits(lane.placement.qubits[w] for w in wires)
-    values = [story.found(at) for at in finals]
+    wires = [history.block(at).wires[0] for at in final_readouts]
+    qubits = named_qubits(run.placement.qubits[w] for w in wires)
+    values = [history.measured(at) for at in final_readouts]
     found = listed(values) if len({*values}) > 1 else values[0]
     alike = {1: "is", 2: "are both"}.get(len(wires), "are all")
     verb = "are" if len({*values}) > 1 else alike
     yield f"{who} is read: {qubits} {verb} found at {found}."
-    marks = {story.snapshots[k][-1].marks[w] for w in wires} - {""}
-    bits = lane.shots.bits[story.shot].copy()
-    bits[[story.block(at).clbit for at in finals]] = values
-    if marks and not (lane.ideal == bits).all(axis=1).any():
+    marks = {history.snapshots[k][-1].marks[w] for w in wires} - {""}
+    bits = run.shots.bits[history.shot].copy()
+    bits[[history.block(at).clbit for at in final_readouts]] = values
+    if marks and not (run.ideal == bits).all(axis=1).any():
         yield "Without noise that never happens: the error has reached the answer."
     elif marks == {PHASE}:
         yield "A readout cannot see a phase error."
-    elif marks and lane.telling:
+    elif marks and run.can_be_wrong:
         yield "In spite of the error, that is a right answer."
 
 
-def _flips(story: Story, places: Sequence[Place]) -> Iterator[str]:
+def _flips(history: ShotHistory, places: Sequence[BlockIndex]) -> Iterator[str]:
     yield "A readout flips!" if len(places) == 1 else f"{len(places)} readouts flip!"
     for at in places[:3]:
-        block, found = story.block(at), story.found(at)
-        qubit = story.lanes[at.lane].placement.qubits[block.wires[0]]
+        block, found = history.block(at), history.measured(at)
+        qubit = history.runs[at.run].placement.qubits[block.wires[0]]
         yield f"Qubit {qubit} held {found}, but {1 - found} is written down."
     if len(places) == 1:
         yield f"That readout errs in {percent(block.rate)} of shots."
-        if story.marks(at)[0][0] == BIT and not story.blamed(at.lane, story.shot)[block.clbit]:
+        if (
+            history.marks(at)[0][0] == BIT
+            and not history.wrong_bits(at.run, history.shot)[block.clbit]
+        ):
             yield "By luck, two wrongs make this bit right."
 
 
-def _misread(story: Story, scene: Scene) -> Iterator[str]:
-    return _flips(story, [at for at in story.finals(scene.lane or 0) if story.faults(at)])
+def _misread(history: ShotHistory, frame: Frame) -> Iterator[str]:
+    return _flips(
+        history, [at for at in history.final_readouts(frame.run or 0) if history.faults(at)]
+    )
 
 
-def _joint(story: Story, _: Scene) -> Iterator[str]:
-    bits = story.before + story.after + sum(lane.shots.bits.shape[1] for lane in story.lanes)
+def _joint(history: ShotHistory, _: Frame) -> Iterator[str]:
+    bits = history.before + history.after + sum(run.shots.bits.shape[1] for run in history.runs)
     if not bits:
         yield "Nothing is measured, so the shot gives no bits."
         return
@@ -218,53 +235,55 @@ def _joint(story: Story, _: Scene) -> Iterator[str]:
     yield f"{plural(bits, 'bit')} for the whole batch, written with the last bit first."
 
 
-def _cut(story: Story, _: Scene) -> Iterator[str]:
+def _cut(history: ShotHistory, _: Frame) -> Iterator[str]:
     yield "The plan knows whose bits are whose, and cuts the string into each circuit's piece."
-    wrong = [lane for lane in story.lanes if lane.is_wrong(story.shot)]
-    for lane in wrong[:2]:
-        yield f"{_who(lane)} gets {lane.pieces[story.shot]},"
-        right = " or ".join(islice(lane.answers, 9))
+    wrong = [run for run in history.runs if run.is_wrong(history.shot)]
+    for run in wrong[:2]:
+        yield f"{_circuit_name(run)} gets {run.outcomes[history.shot]},"
+        right = " or ".join(islice(run.ideal_chances, 9))
         yield f"not {right}." if len(right) <= 16 else "which never comes without noise."
     if len(wrong) > 2:
         yield f"In all, {len(wrong)} pieces are wrong."
     elif not wrong:
-        telling = all(lane.telling for lane in story.lanes)
-        yield "Every piece is right." if telling else "Each piece could have come without noise."
-    elif len(wrong) < len(story.lanes):
+        can_be_wrong = all(run.can_be_wrong for run in history.runs)
+        yield (
+            "Every piece is right." if can_be_wrong else "Each piece could have come without noise."
+        )
+    elif len(wrong) < len(history.runs):
         yield "An error stays inside its own circuit."
 
 
-def _pile(story: Story, scene: Scene) -> Iterator[str]:
-    piled = story.piled(scene.piled)
-    wrong = sum(any(lane.is_wrong(shot) for lane in story.lanes) for shot in piled)
-    struck = any(lane.shots.faults[shot] for lane in story.lanes for shot in piled)
-    if scene.piled == story.count:
-        once = len({lane.placement.index for lane in story.lanes}) == len(story.lanes)
+def _pile(history: ShotHistory, frame: Frame) -> Iterator[str]:
+    piled = history.piled(frame.piled)
+    wrong = sum(any(run.is_wrong(shot) for run in history.runs) for shot in piled)
+    struck = any(run.shots.faults[shot] for run in history.runs for shot in piled)
+    if frame.piled == history.count:
+        once = len({run.placement.index for run in history.runs}) == len(history.runs)
         piles = "pile is" if once else "piles add up to"
-        yield f"After {plural(story.count, 'shot')}, each circuit's {piles} its marginal:"
+        yield f"After {plural(history.count, 'shot')}, each circuit's {piles} its marginal:"
         yield "its own counts, whatever the others read."
-        if struck and story.count >= 300:
+        if struck and history.count >= 300:
             yield "Faults gather where error rates are high, which is why layouts have scores."
-    elif scene.piled == 1:
+    elif frame.piled == 1:
         yield "Each piece goes on its own circuit's pile. One shot says little, so we run more."
     else:
-        yield f"{scene.piled:,} shots, each with its own luck."
-        if any(lane.telling for lane in story.lanes):
+        yield f"{frame.piled:,} shots, each with its own luck."
+        if any(run.can_be_wrong for run in history.runs):
             yield f"{wrong or 'None'} of them had a wrong piece."
         if struck:
             yield "Red discs count the faults where most have struck."
 
 
-_TELLERS: dict[str, Callable[[Story, Scene], Iterable[str]]] = {
+_SENTENCES: dict[str, Callable[[ShotHistory, Frame], Iterable[str]]] = {
     "start": _start, "gate": _gate, "wait": _wait, "readout": _readout, "fault": _fault,
     "spread": _spread, "change": _change, "read": _read, "misread": _misread, "joint": _joint,
     "cut": _cut, "pile": _pile,
 }  # fmt: skip
 
 
-def simplifications(lanes: Sequence[Lane], idle: bool) -> Iterator[str]:
+def simplifications(runs: Sequence[CircuitRun], idle: bool) -> Iterator[str]:
     """How the picture differs from a real device."""
-    device = lanes[0].placement.device
+    device = runs[0].placement.device
     if not device.has_error_rates:
         yield f"{device.name} gives no error rates, so no gate or readout fails."
     yield (
@@ -279,11 +298,11 @@ def simplifications(lanes: Sequence[Lane], idle: bool) -> Iterator[str]:
     )
     waits = "relax by their T1 and T2 while they wait" if idle else "do not relax while they wait"
     yield f"Gates run as late as they can. One-qubit gates in a row share a box. Qubits {waits}."
-    if not all(lane.timed for lane in lanes):
+    if not all(run.timed for run in runs):
         yield f"{device.name} does not give the length of every operation, so some are made up."
-    if not device.target.dt and any(waits_in_dt(lane.placement.circuit) for lane in lanes):
+    if not device.target.dt and any(waits_in_dt(run.placement.circuit) for run in runs):
         yield f"{device.name} has no dt, so a delay that is given in dt takes no time."
-    if any(not lane.telling and lane.counts for lane in lanes):
+    if any(not run.can_be_wrong and run.counts for run in runs):
         yield (
             "A circuit that can give every outcome has no wrong one. Its shot is said to go wrong "
             "if a fault strikes it."

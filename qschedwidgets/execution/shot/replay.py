@@ -19,9 +19,9 @@ from .trajectories import (
     apply,
     chance_of_one,
     ground,
+    measurement_operators,
     normalised,
     not_decayed,
-    outcomes,
 )
 
 BIT, PHASE, MIXED = "bit", "phase", "mixed"
@@ -100,8 +100,8 @@ def replay(blocks: Sequence[Block], width: int, shots: Shots, shot: int) -> Iter
     error: _Error | None = _Error()
     for number, block in enumerate(blocks):
         faults = [f for f in shots.faults[shot] if f.block == number and f.what != "misread"]
-        if number in shots.found:
-            outcome = outcomes(block)[int(shots.found[number][shot])]
+        if number in shots.measured:
+            outcome = measurement_operators(block)[int(shots.measured[number][shot])]
             state = normalised(apply(MATRICES[outcome], state, block.wires))
         if block.kind == "reset":
             marks[block.wires[0]] = ""
@@ -123,6 +123,6 @@ def replay(blocks: Sequence[Block], width: int, shots: Shots, shot: int) -> Iter
             marks[wire] = error.mark(wire) if error else touched
         if error and len(error.wires) > _WIDEST:
             error = None
-        for wire in range(width) if faults or number in shots.found else block.wires:
+        for wire in range(width) if faults or number in shots.measured else block.wires:
             ones[wire] = float(chance_of_one(state, wire)[0])
         yield Snapshot(tuple(ones), tuple(marks))

@@ -1,4 +1,4 @@
-"""Many shots of one circuit, each a pure state that its own faults strike.
+"""Many shots of one circuit, by the method of quantum trajectories (Monte Carlo wave functions).
 
 Most shots meet no fault, so shots share a state until something tells them apart.
 """
@@ -16,7 +16,7 @@ from ...base.arrays import Bools, Floats, Ints
 from .blocks import Block, Complexes, Operation
 
 CHUNK = 1024
-"""Shots that are drawn together. A shot's luck does not depend on how many more are asked for."""
+"""Shots that are drawn together. A shot's result does not depend on how many more are asked for."""
 
 _PAULIS = {1: list("XYZ"), 2: ["".join(pair) for pair in product("IXYZ", repeat=2)][1:]}
 
@@ -30,8 +30,8 @@ MATRICES: dict[str, Complexes] = {
 
 
 @dataclass(frozen=True)
-class Fault:
-    """In a `block`, after its `operation`, `what` struck: a Pauli, "decay" or "misread"."""
+class NoiseEvent:
+    """An error after one `operation` of a `block`. `what` is a Pauli, "decay" or "misread"."""
 
     block: int
     operation: int
@@ -46,20 +46,20 @@ class Shots:
     Attributes:
         bits: One row for each shot, one column for each of the routed circuit's clbits.
         faults: Each shot's, in order.
-        found: For each readout and reset, by its block: whether each shot really had a 1 there.
+        measured: For each readout and reset, by its block: whether each shot really had a 1 there.
     """
 
     bits: Bools
-    faults: list[list[Fault]]
-    found: dict[int, Bools]
+    faults: list[list[NoiseEvent]]
+    measured: dict[int, Bools]
 
 
 def apply(matrix: Complexes, states: Complexes, wires: Sequence[int]) -> Complexes:
     """A matrix, or one for each state, on some wires. Axis 0 counts states; w + 1 is wire w."""
     axes = [w + 1 for w in reversed(wires)]
     front = np.moveaxis(states, axes, range(1, len(axes) + 1))
-    turned = matrix @ front.reshape(len(states), 2 ** len(axes), -1)
-    return np.moveaxis(turned.reshape(front.shape), range(1, len(axes) + 1), axes)
+    applied = matrix @ front.reshape(len(states), 2 ** len(axes), -1)
+    return np.moveaxis(applied.reshape(front.shape), range(1, len(axes) + 1), axes)
 
 
 def chance_of_one(states: Complexes, wire: int) -> Floats:
@@ -85,75 +85,80 @@ def normalised(states: Complexes) -> Complexes:
     return np.asarray(states / lengths.reshape(-1, *[1] * (states.ndim - 1)))
 
 
-class _Crowd:
+class _Ensemble:
     """The states of some shots: shot s is in `states[row[s]]`."""
 
     def __init__(self, width: int, rng: np.random.Generator) -> None:
         self.states, self.row, self.rng = ground(width), np.zeros(CHUNK, dtype=int), rng
-        self.faults: list[list[Fault]] = [[] for _ in range(CHUNK)]
+        self.faults: list[list[NoiseEvent]] = [[] for _ in range(CHUNK)]
 
-    def strike(self, shots: Ints, which: Ints, names: Sequence[str], wires: Sequence[int]) -> None:
+    def apply_to(
+        self, shots: Ints, which: Ints, names: Sequence[str], wires: Sequence[int]
+    ) -> None:
         """Apply to each of the shots the matrix that `which` picks for it."""
-        keys, turn = np.unique(self.row[shots] * len(names) + which, return_inverse=True)
+        keys, positions = np.unique(self.row[shots] * len(names) + which, return_inverse=True)
         matrices = np.array([MATRICES[name] for name in names])[keys % len(names)]
-        struck = normalised(apply(matrices, self.states[keys // len(names)], wires))
-        self.row[shots] = len(self.states) + turn
+        changed = normalised(apply(matrices, self.states[keys // len(names)], wires))
+        self.row[shots] = len(self.states) + positions
         kept, self.row = np.unique(self.row, return_inverse=True)
-        self.states = np.concatenate([self.states[kept[kept < len(self.states)]], struck])
+        self.states = np.concatenate([self.states[kept[kept < len(self.states)]], changed])
 
-    def fail(self, shots: Ints, names: Sequence[str], wires: tuple[int, ...], *when: int) -> None:
-        """Strike each of the shots with one of some faults, all equally likely."""
+    def inject(self, shots: Ints, names: Sequence[str], wires: tuple[int, ...], *when: int) -> None:
+        """Apply one of the named errors to each of the shots, with equal chances, and record it."""
         if len(shots):
             which = self.rng.integers(len(names), size=len(shots))
-            self.strike(shots, which, names, wires)
+            self.apply_to(shots, which, names, wires)
             for shot, k in zip(shots.tolist(), which.tolist(), strict=True):
-                self.faults[shot].append(Fault(when[0], when[1], wires, names[k]))
+                self.faults[shot].append(NoiseEvent(when[0], when[1], wires, names[k]))
 
-    def unlucky(self, chance: float) -> Ints:
+    def sample_shots(self, chance: float) -> Ints:
+        """The shots in which an event of this probability happens."""
         return np.flatnonzero(self.rng.random(CHUNK) < chance) if chance else self.row[:0]
 
     def operate(self, operation: Operation, wires: tuple[int, ...], *when: int) -> None:
         if operation.matrix is not None:
             self.states = apply(operation.matrix, self.states, wires)
-        self.fail(self.unlucky(operation.pauli), _PAULIS[len(wires)], wires, *when)
+        self.inject(self.sample_shots(operation.pauli), _PAULIS[len(wires)], wires, *when)
         for wire, decay, dephase in zip(wires, operation.decay, operation.dephase, strict=True):
-            if len(at_risk := self.unlucky(decay)):  # of which only those that are 1 can fall
+            if len(at_risk := self.sample_shots(decay)):  # of which only those that are 1 can fall
                 ones = chance_of_one(self.states[self.row[at_risk]], wire)
-                self.fail(at_risk[self.rng.random(len(ones)) < ones], ["decay"], (wire,), *when)
+                self.inject(at_risk[self.rng.random(len(ones)) < ones], ["decay"], (wire,), *when)
             if decay:
                 not_decayed(self.states, wire, decay)
-            self.fail(self.unlucky(dephase), ["Z"], (wire,), *when)
+            self.inject(self.sample_shots(dephase), ["Z"], (wire,), *when)
 
     def collapse(self, block: Block) -> Bools:
         """Measure a qubit. A reset then takes a 1 down to 0."""
         ones = self.rng.random(CHUNK) < chance_of_one(self.states, block.wires[0])[self.row]
-        self.strike(np.arange(CHUNK), ones.astype(int), outcomes(block), block.wires)
+        self.apply_to(np.arange(CHUNK), ones.astype(int), measurement_operators(block), block.wires)
         return np.asarray(ones)
 
 
-def outcomes(block: Block) -> tuple[str, str]:
+def measurement_operators(block: Block) -> tuple[str, str]:
     """What a readout or a reset does to the state, if it finds a 0 and if it finds a 1."""
     return "is 0", "decay" if block.kind == "reset" else "is 1"
 
 
 def draw(blocks: Sequence[Block], width: int, clbits: int, rng: np.random.Generator) -> Shots:
     """One `CHUNK` of shots."""
-    crowd, bits, found = _Crowd(width, rng), np.zeros((CHUNK, clbits), dtype=bool), {}
+    ensemble, bits, measured = _Ensemble(width, rng), np.zeros((CHUNK, clbits), dtype=bool), {}
     for number, block in enumerate(blocks):
         if block.kind in ("measure", "reset"):
-            found[number] = crowd.collapse(block)
+            measured[number] = ensemble.collapse(block)
         if block.kind == "measure":
-            bits[:, block.clbit] = found[number]
-            for shot in crowd.unlucky(block.rate).tolist():
+            bits[:, block.clbit] = measured[number]
+            for shot in ensemble.sample_shots(block.rate).tolist():
                 bits[shot, block.clbit] ^= True
-                crowd.faults[shot].append(Fault(number, 0, block.wires, "misread"))
+                ensemble.faults[shot].append(NoiseEvent(number, 0, block.wires, "misread"))
         for position, operation in enumerate(block.operations):
-            crowd.operate(operation, block.wires, number, position)
-    return Shots(bits, crowd.faults, found)
+            ensemble.operate(operation, block.wires, number, position)
+    return Shots(bits, ensemble.faults, measured)
 
 
 def joined(chunks: Sequence[Shots], count: int) -> Shots:
-    """The first so many shots of some chunks."""
-    found = {key: np.concatenate([c.found[key] for c in chunks])[:count] for key in chunks[0].found}
-    faults = [own for chunk in chunks for own in chunk.faults][:count]
-    return Shots(np.concatenate([chunk.bits for chunk in chunks])[:count], faults, found)
+    """The first `count` shots of some chunks."""
+    measured = {
+        key: np.concatenate([c.measured[key] for c in chunks])[:count] for key in chunks[0].measured
+    }
+    faults = [of_shot for chunk in chunks for of_shot in chunk.faults][:count]
+    return Shots(np.concatenate([chunk.bits for chunk in chunks])[:count], faults, measured)

@@ -2,16 +2,17 @@
 
 import { make, write } from "../dom.js";
 import { stored } from "../parts/files.js";
-import { wireHands } from "./hands.js";
+import { listenForInput } from "./input.js";
 import { batchTabs, finish, goals, meter, tray } from "./panels.js";
 import { chipSpec, wiresSpec } from "./pieces.js";
 import { Play } from "./play.js";
-import { judge, standing } from "./rules.js";
+import { evaluate, judge } from "./rules.js";
 import { commentary } from "./words.js";
 
 const REST = 120; // ms
-const HANDS = "Click a placed circuit for its next shape. Drag it off the chip to take it back.";
-const KEYS =
+const POINTER_HELP =
+  "Click a placed circuit for its next shape. Drag it off the chip to take it back.";
+const KEY_HELP =
   "Arrows move, R gives the next shape, and Enter places. N is the next circuit, and B the next " +
   "batch. Delete takes a circuit off, U undoes, and H gives a hint.";
 
@@ -26,9 +27,9 @@ function open({ board, level, onward }, view) {
     if (committed) tell();
   });
   const tell = () => {
-    const value = { board: board.id, placements: play.placements };
+    const value = { board: board.id, placements: play.forPython };
     view.host.send({ do: "move", value }, { quiet: true, latest: true });
-    const { stars } = standing(board, play.seats);
+    const { stars } = evaluate(board, play.placements);
     if (view.host.live || !level || stars <= Number(stored(`stars/${level}`))) return;
     stored(`stars/${level}`, String(stars));
     view.root.dispatchEvent(new Event("qs-stars"));
@@ -40,7 +41,7 @@ function open({ board, level, onward }, view) {
   const tools = [
     shape,
     undo,
-    button("Hint", () => play.advise()),
+    button("Hint", () => play.giveHint()),
     button("Start again", () => play.clear()),
   ];
   const next = button(
@@ -53,7 +54,7 @@ function open({ board, level, onward }, view) {
 
   const [picture, wires] = ["chip", "drawing"].map((name) => view.build({ kind: "figure", name }));
   const chip = make("div", "qs-chip", { tabIndex: 0, role: "application" }, picture.element);
-  chip.ariaLabel = `The chip. ${KEYS}`;
+  chip.ariaLabel = `The chip. ${KEY_HELP}`;
   const [cards, tabs, score] = [tray(play, !level), batchTabs(play), meter(play)];
   const panels = [cards, tabs, goals(play), finish(play, [next, run])];
   const sentence = make("p", "", { ariaLive: "polite" });
@@ -74,7 +75,13 @@ function open({ board, level, onward }, view) {
   element.append(
     make("div", "qs-wide", {}, left, right),
     panels[3].element,
-    make("details", "qs-hint", {}, make("summary", "", {}, `${HANDS} Or use the keys.`), KEYS),
+    make(
+      "details",
+      "qs-hint",
+      {},
+      make("summary", "", {}, `${POINTER_HELP} Or use the keys.`),
+      KEY_HELP,
+    ),
   );
 
   /** @type {unknown[]} */
@@ -84,19 +91,19 @@ function open({ board, level, onward }, view) {
     const [text, tone] = commentary(play);
     write(sentence, text);
     sentence.className = `qs-commentary qs-${tone}`;
-    const { seats, circuit, batch, held, hint } = play;
-    const now = [held, held === null, seats, circuit, batch, hint, view.dark];
+    const { placements, circuit, batch, held, hint } = play;
+    const now = [held, held === null, placements, circuit, batch, hint, view.dark];
     const changed = now.findLastIndex((value, i) => value !== drawn[i]);
     if (changed < 0) return;
     drawn = now;
-    const seat = play.shown ?? play.seats[play.circuit];
+    const placement = play.shown ?? play.placements[play.circuit];
     picture.update({ name: "chip", spec: chipSpec(play) });
     // The wires are the dearest picture, so during a drag they wait for the pointer to rest.
-    const drawWires = () => wires.update({ name: "drawing", spec: wiresSpec(play, seat) });
+    const drawWires = () => wires.update({ name: "drawing", spec: wiresSpec(play, placement) });
     clearTimeout(resting);
     if (element.matches(".qs-dragging")) resting = setTimeout(drawWires, REST);
     else drawWires();
-    score.show(seat);
+    score.show(placement);
     if (changed === 0) return; // only the piece in hand has moved
     for (const panel of panels) panel.show();
     shape.disabled = !play.shown;
@@ -104,7 +111,7 @@ function open({ board, level, onward }, view) {
   };
   show();
   picture.element.querySelector(".qs-surface")?.removeAttribute("tabindex");
-  wireHands(play, element, chip, cards.cards);
+  listenForInput(play, element, chip, cards.cards);
   const dispose = () => {
     clearTimeout(resting);
     for (const part of [picture, wires]) part.dispose?.();

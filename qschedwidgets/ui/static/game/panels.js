@@ -3,7 +3,7 @@
 import { arrange, make, write } from "../dom.js";
 import { stored } from "../parts/files.js";
 import { thumbnail } from "./pieces.js";
-import { kindOf, standing } from "./rules.js";
+import { evaluate, typeOf } from "./rules.js";
 import { cardWords, costWord, counted, outcome } from "./words.js";
 
 /** @typedef {import("./play.js").Play} Play */
@@ -11,14 +11,14 @@ import { cardWords, costWord, counted, outcome } from "./words.js";
 const starred = (/** @type {number} */ stars) => "★".repeat(stars) + "☆".repeat(3 - stars);
 
 /**
- * A circuit as a string of beads.
+ * A circuit as a row of dots, one for each qubit.
  * @param {Board} board
  * @param {number} circuit
  */
-export function beads(board, circuit) {
-  const qubits = kindOf(board, circuit).layouts[0].slice(0, 12);
-  const style = `--own:${board.circuits[circuit].colour}`;
-  return make("span", "qs-beads", { style }, ...qubits.map(() => make("i")));
+export function circuitIcon(board, circuit) {
+  const qubits = typeOf(board, circuit).layouts[0].slice(0, 12);
+  const style = `--colour:${board.circuits[circuit].colour}`;
+  return make("span", "qs-circuit-icon", { style }, ...qubits.map(() => make("i")));
 }
 
 /**
@@ -34,14 +34,14 @@ export function tray(play, named) {
       { style: `background:${colour};color:${ink}` },
       `${circuit}`,
     );
-    const size = counted(kindOf(board, circuit).layouts[0].length, "qubit");
+    const size = counted(typeOf(board, circuit).layouts[0].length, "qubit");
     const head = make("span", "", {}, badge, ` ${named ? name : size}`);
     const card = make(
       "button",
       "qs-card",
       { title: `${name}, ${size}` },
       head,
-      beads(board, circuit),
+      circuitIcon(board, circuit),
       make("small"),
     );
     card.dataset.circuit = String(circuit);
@@ -53,10 +53,11 @@ export function tray(play, named) {
     show() {
       for (const [circuit, card] of cards.entries()) {
         card.ariaPressed = String(circuit === play.circuit);
-        card.classList.toggle("qs-waiting", !play.seats[circuit]);
-        const untouched = play.held === null && !play.history.length && !play.seats.some(Boolean);
+        card.classList.toggle("qs-waiting", !play.placements[circuit]);
+        const untouched =
+          play.held === null && !play.history.length && !play.placements.some(Boolean);
         card.classList.toggle("qs-beckons", untouched && circuit === play.circuit);
-        write(card.children[2], cardWords(board, circuit, play.seats[circuit]));
+        write(card.children[2], cardWords(board, circuit, play.placements[circuit]));
       }
     },
   };
@@ -66,7 +67,7 @@ export function tray(play, named) {
 export function batchTabs(play) {
   const element = make("div", "qs-batches", { role: "group", ariaLabel: "Batches" });
   element.hidden = play.board.room < 2;
-  /** @type {{button: HTMLElement, small: ReturnType<typeof thumbnail>, seats?: Seats}[]} */
+  /** @type {{button: HTMLElement, small: ReturnType<typeof thumbnail>, placements?: Placements}[]} */
   const tabs = [];
   const add = (/** @type {number} */ batch) => {
     const small = thumbnail(play.board);
@@ -86,11 +87,11 @@ export function batchTabs(play) {
       while (!element.hidden && tabs.length < play.batches) tabs.push(add(tabs.length));
       const shown = tabs.slice(0, play.batches);
       for (const [batch, tab] of shown.entries()) {
-        const empty = batch > 0 && !play.seats.some((seat) => seat?.batch === batch);
+        const empty = batch > 0 && !play.placements.some((placement) => placement?.batch === batch);
         tab.button.ariaPressed = String(batch === play.batch);
         write(tab.button.children[1], `${empty ? "+ " : ""}Batch ${batch + 1}`);
-        if (tab.seats !== play.seats) tab.small.show(play.seats, batch);
-        tab.seats = play.seats;
+        if (tab.placements !== play.placements) tab.small.show(play.placements, batch);
+        tab.placements = play.placements;
       }
       arrange(
         element,
@@ -114,22 +115,22 @@ export function meter(play) {
   const bar = make("div", "qs-bar", {}, ...bars, best, cutoff);
   return {
     element: make("div", "qs-meter", {}, title, bar, make("div", "qs-keys", {}, ...keys)),
-    /** @param {Seat | null} seat */
-    show(seat) {
-      const { scores, readouts, couplers, cutoff: limit } = play.kind;
+    /** @param {Placement | null} placement */
+    show(placement) {
+      const { scores, readouts, couplers, cutoff: limit } = play.type;
       const top = Math.max(2.2 * scores[0], 1.3 * (limit ?? 0)) || 1;
       const share = (/** @type {number} */ value) => `${Math.min(100, (100 * value) / top)}%`;
-      const score = seat ? scores[seat.option] : 0;
-      const parts = seat ? [readouts[seat.option], couplers[seat.option]] : [0, 0];
+      const score = placement ? scores[placement.option] : 0;
+      const parts = placement ? [readouts[placement.option], couplers[placement.option]] : [0, 0];
       parts.push(Math.max(0, 1 - (1 - score) / ((1 - parts[0]) * (1 - parts[1]))));
       const sum = parts[0] + parts[1] + parts[2] || 1;
       for (const [k, part] of parts.entries()) {
         bars[k].style.width = share((score * part) / sum);
-        write(keys[k], seat ? `${names[k]} ${(100 * part).toFixed(1)}%` : names[k]);
+        write(keys[k], placement ? `${names[k]} ${(100 * part).toFixed(1)}%` : names[k]);
       }
       write(
         title,
-        `Circuit ${play.circuit}${seat ? ` scores ${score.toFixed(3)}` : ": no score yet"}`,
+        `Circuit ${play.circuit}${placement ? ` scores ${score.toFixed(3)}` : ": no score yet"}`,
       );
       best.style.left = share(scores[0]);
       cutoff.style.left = share(limit ?? 0);
@@ -149,7 +150,7 @@ export function goals(play) {
   return {
     element: make("div", "qs-goals", {}, ...parts),
     show() {
-      const { used, cost, met, done } = standing(board, play.seats);
+      const { used, cost, met, done } = evaluate(board, play.placements);
       const batches = board.room > 1 ? `, in ${counted(used.length, "batch")}` : "";
       const yours = `Your ${costWord(board)}${done ? "" : " so far"}: ${cost.toFixed(3)}${batches}`;
       write(total, used.length ? yours : "Three stars to win");
@@ -178,34 +179,36 @@ export function finish(play, buttons) {
     make("div", "qs-controls", {}, ...buttons),
     fold,
   );
-  const column = (/** @type {{who: string, seats: Seats}} */ { who, seats }) => {
-    const { used, cost } = standing(board, seats);
+  const column = (/** @type {{label: string, placements: Placements}} */ { label, placements }) => {
+    const { used, cost } = evaluate(board, placements);
     const chips = used.map((batch) => {
       const small = thumbnail(board);
-      small.show(seats, batch);
+      small.show(placements, batch);
       return small.element;
     });
     const title = make(
       "h4",
       "",
       {},
-      `${who}: ${counted(used.length, "batch")}, ${costWord(board)} ${cost.toFixed(3)}`,
+      `${label}: ${counted(used.length, "batch")}, ${costWord(board)} ${cost.toFixed(3)}`,
     );
     return make("div", "", {}, title, ...chips);
   };
   const compare = () => {
     if (fold.open)
-      plans.replaceChildren(...[{ who: "You", seats: play.seats }, ...board.rivals].map(column));
+      plans.replaceChildren(
+        ...[{ label: "You", placements: play.placements }, ...board.references].map(column),
+      );
   };
   fold.ontoggle = compare;
-  /** @type {Seats | undefined} */
+  /** @type {Placements | undefined} */
   let seen;
   return {
     element,
     show() {
-      if (seen === play.seats) return;
-      seen = play.seats;
-      const now = standing(board, seen);
+      if (seen === play.placements) return;
+      seen = play.placements;
+      const now = evaluate(board, seen);
       element.hidden = !now.done;
       if (!now.done) return;
       write(stars, starred(now.stars));

@@ -41,13 +41,13 @@ function lines({ at, chip }, name, paths, line) {
 }
 
 /**
- * A circuit's sleeve. Its parts are numbered across the chip, so that they glide in order.
+ * A circuit's outline. Its parts are numbered across the chip, so that they glide in order.
  * @param {Board} board
  * @param {number} circuit
  * @param {number[]} layout
  * @param {{edge?: string, fill?: string, rim?: number, name?: string}} looks
  */
-function sleeve(board, circuit, layout, looks = {}) {
+function outline(board, circuit, layout, looks = {}) {
   const { edge = INK, fill = board.circuits[circuit].colour, rim = 0.05, name = "placed" } = looks;
   const { at, shades } = board;
   const qubits = layout.toSorted((a, b) => at[a][0] - at[b][0] || at[a][1] - at[b][1]);
@@ -56,7 +56,7 @@ function sleeve(board, circuit, layout, looks = {}) {
   const pairs = qubits.flatMap((a, i) => qubits.slice(i + 1).map((b) => [a, b])).filter(coupled);
   const ids = (/** @type {unknown[]} */ parts) => parts.map((_, i) => `${circuit}/${i}`);
   /** @type {(name: string, color: string, more: number) => Trace[]} */
-  const coat = (name, color, more) => [
+  const layer = (name, color, more) => [
     {
       ...lines(board, `${name} bars`, pairs, { color, width: 0.66 + more }),
       meta: { ids: ids(pairs), merge: "glide" },
@@ -66,7 +66,7 @@ function sleeve(board, circuit, layout, looks = {}) {
       ...{ ids: ids(qubits), meta: { merge: "glide" } },
     },
   ];
-  return [...coat(`${name} rim`, edge, rim), ...coat(name, fill, 0)];
+  return [...layer(`${name} rim`, edge, rim), ...layer(name, fill, 0)];
 }
 
 /**
@@ -94,11 +94,11 @@ function tag({ at, chip, circuits }, circuit, qubits, text, refused) {
   ];
 }
 
-/** @type {WeakMap<Seat, {halo: number[], under: Trace[], over: Trace[]}>} Seats never change. */
+/** @type {WeakMap<Placement, {halo: number[], under: Trace[], over: Trace[]}>} Placements never change. */
 const settled = new WeakMap();
 
 /** @type {WeakMap<boolean[], Trace>} Over the qubits that none of these free layouts has. */
-const veils = new WeakMap();
+const dimmings = new WeakMap();
 
 /**
  * @param {Board} board
@@ -112,17 +112,17 @@ function outside({ at }, qubits) {
  * A circuit that is not in hand.
  * @param {Board} board
  * @param {number} circuit
- * @param {Seat} seat
+ * @param {Placement} placement
  */
-function atRest(board, circuit, seat) {
-  const qubits = qubitsOf(board, circuit, seat);
-  const own = settled.get(seat) ?? {
+function atRest(board, circuit, placement) {
+  const qubits = qubitsOf(board, circuit, placement);
+  const drawn = settled.get(placement) ?? {
     halo: halo(board, qubits),
-    under: sleeve(board, circuit, qubits),
+    under: outline(board, circuit, qubits),
     over: tag(board, circuit, qubits, String(circuit), false),
   };
-  settled.set(seat, own);
-  return own;
+  settled.set(placement, drawn);
+  return drawn;
 }
 
 /**
@@ -130,47 +130,49 @@ function atRest(board, circuit, seat) {
  * @param {import("./play.js").Play} play
  * @returns {Spec}
  */
-export function chipSpec({ board, seats, circuit, batch, shown, held, hint, kind, free }) {
-  const others = inBatch(seats, batch).filter(([other]) => other !== circuit);
-  const theirs = others.map(([other, seat]) => qubitsOf(board, other, seat));
-  const rest = others.map(([other, seat]) => atRest(board, other, seat));
+export function chipSpec({ board, placements, circuit, batch, shown, held, hint, type, free }) {
+  const others = inBatch(placements, batch).filter(([other]) => other !== circuit);
+  const theirs = others.map(([other, placement]) => qubitsOf(board, other, placement));
+  const rest = others.map(([other, placement]) => atRest(board, other, placement));
   const mine = shown ? qubitsOf(board, circuit, shown) : [];
   // Two paths, so that a move redraws only its own part of the chip.
-  const idle = new Set(rest.flatMap((own) => own.halo));
+  const idle = new Set(rest.flatMap((drawn) => drawn.halo));
   const under = [[...idle], halo(board, mine).filter((q) => !idle.has(q))].map((qubits) =>
     dots(board, "buffer", qubits, { color: IDLE, size: 1, symbol: "square" }),
   );
   /** @type {Trace[]} */
   const over = [];
-  if (hint && hint !== "tip" && hint.seat.batch === batch) {
+  if (hint && hint !== "tip" && hint.placement.batch === batch) {
     const looks = {
       edge: board.circuits[hint.circuit].colour,
       fill: PAPER,
       rim: 0.2,
       name: "hint",
     };
-    under.push(...sleeve(board, hint.circuit, qubitsOf(board, hint.circuit, hint.seat), looks));
+    under.push(
+      ...outline(board, hint.circuit, qubitsOf(board, hint.circuit, hint.placement), looks),
+    );
   }
-  if (kind.cutoff !== null && held !== null) {
+  if (type.cutoff !== null && held !== null) {
     const dot = { color: PAPER, size: 0.66, opacity: 0.72 };
-    const open = () => new Set([...kind.layouts.filter((_, i) => free[i]), ...theirs].flat());
-    const veil = veils.get(free) ?? dots(board, "veil", outside(board, open()), dot);
-    veils.set(free, veil);
-    over.push(veil);
+    const open = () => new Set([...type.layouts.filter((_, i) => free[i]), ...theirs].flat());
+    const dimming = dimmings.get(free) ?? dots(board, "dimming", outside(board, open()), dot);
+    dimmings.set(free, dimming);
+    over.push(dimming);
   }
-  for (const own of rest) {
-    under.push(...own.under);
-    over.push(...own.over);
+  for (const drawn of rest) {
+    under.push(...drawn.under);
+    over.push(...drawn.over);
   }
   if (shown) {
-    const { ok, clashes } = judge(board, seats, circuit, shown);
-    under.push(...sleeve(board, circuit, mine, { edge: ok ? INK : BAD, rim: 0.15 }));
+    const { ok, clashes } = judge(board, placements, circuit, shown);
+    under.push(...outline(board, circuit, mine, { edge: ok ? INK : BAD, rim: 0.15 }));
     const paths = clashes.filter(({ shared }) => !shared.length).map(({ path }) => path);
     const ends = clashes.flatMap(({ shared, path }) => (shared.length ? shared : path));
     const ring = { color: BAD, size: 0.7, symbol: "circle-open", line: { width: 4 } };
     under.push(lines(board, "path", paths, { color: BAD, width: 0.5 }));
     over.push(dots(board, "clash", ends, ring));
-    const score = `${ok ? "" : "✗ "}${kind.scores[shown.option].toFixed(3)}`;
+    const score = `${ok ? "" : "✗ "}${type.scores[shown.option].toFixed(3)}`;
     over.push(...tag(board, circuit, mine, score, !ok));
   }
   const { data, layout } = board.chip;
@@ -182,15 +184,17 @@ export function chipSpec({ board, seats, circuit, batch, shown, held, hint, kind
  * The selected circuit, drawn. On a layout its wires take their qubits' numbers, and its readouts
  * and two-qubit gates the colours that those have on the chip.
  * @param {import("./play.js").Play} play
- * @param {Seat | null} seat
+ * @param {Placement | null} placement
  * @returns {Spec}
  */
-export function wiresSpec({ board, kind, circuit }, seat) {
-  const { data, layout } = kind.drawings[(seat && kind.routing?.[seat.option]) ?? 0];
+export function wiresSpec({ board, type, circuit }, placement) {
+  const { data, layout } = type.drawings[(placement && type.routing?.[placement.option]) ?? 0];
   const { colour, ink } = board.circuits[circuit];
   /** @type {string[]} */
   const wires = data.find(({ name }) => name === "qubits")?.text ?? [];
-  const rows = seat ? wires.map((wire) => kind.layouts[seat.option][Number(wire.slice(1))]) : [];
+  const rows = placement
+    ? wires.map((wire) => type.layouts[placement.option][Number(wire.slice(1))])
+    : [];
   /** @type {(trace: Trace, fill: unknown, color: unknown) => Trace} */
   const tinted = (trace, fill, color) => ({
     ...trace,
@@ -202,13 +206,13 @@ export function wiresSpec({ board, kind, circuit }, seat) {
     const on = trace.y.map((/** @type {number} */ row) => rows[row]);
     const meta = { keys: on.map((q) => `q${q}`) };
     if (trace.name === "qubits") {
-      return { ...tinted(trace, colour, ink), ...(seat && { text: on.map(String), meta }) };
+      return { ...tinted(trace, colour, ink), ...(placement && { text: on.map(String), meta }) };
     }
-    if (trace.name === "measures" && seat) {
+    if (trace.name === "measures" && placement) {
       const [fills, inks] = [0, 1].map((k) => on.map((q) => board.fills[q]?.[k] ?? PAPER));
       return { ...tinted(trace, fills, inks), meta };
     }
-    if (trace.name !== "links" || !seat) return trace;
+    if (trace.name !== "links" || !placement) return trace;
     const costs = on.flatMap((_, i) => {
       const pair = on
         .slice(i, i + 2)
@@ -248,14 +252,14 @@ export function thumbnail(board) {
   return {
     element,
     /**
-     * @param {Seats} seats
+     * @param {Placements} placements
      * @param {number} batch
      */
-    show(seats, batch) {
-      const own = inBatch(seats, batch).flatMap(([c, seat]) =>
-        sleeve(board, c, qubitsOf(board, c, seat)),
+    show(placements, batch) {
+      const traces = inBatch(placements, batch).flatMap(([c, placement]) =>
+        outline(board, c, qubitsOf(board, c, placement)),
       );
-      under.draw(own, projection(layout));
+      under.draw(traces, projection(layout));
     },
   };
 }

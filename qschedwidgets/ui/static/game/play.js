@@ -7,12 +7,12 @@ import {
   freeLayouts,
   inBatch,
   judge,
-  kindOf,
   nearestQubit,
   nextMove,
   qubitsOf,
   shapesAt,
   snap,
+  typeOf,
 } from "./rules.js";
 
 export class Play {
@@ -23,9 +23,9 @@ export class Play {
   constructor(board, changed) {
     this.board = board;
     this.changed = changed;
-    /** @type {Seats} */
-    this.seats = board.circuits.map(() => null);
-    /** @type {Seats[]} */
+    /** @type {Placements} */
+    this.placements = board.circuits.map(() => null);
+    /** @type {Placements[]} */
     this.history = [];
     this.circuit = 0; // the one selected
     this.batch = 0; // the one on the chip
@@ -35,20 +35,23 @@ export class Play {
     this.anchor = null;
     /** @type {"tip" | ReturnType<typeof nextMove>} */
     this.hint = null;
-    this.tipped = false;
+    this.tipShown = false;
     /** @type {{key: unknown[], free: boolean[]}} */
     this.known = { key: [], free: [] };
   }
 
-  get kind() {
-    return kindOf(this.board, this.circuit);
+  get type() {
+    return typeOf(this.board, this.circuit);
   }
 
   /** Which layouts the selected circuit may take in this batch. */
   get free() {
-    const key = [this.seats, this.circuit, this.batch];
+    const key = [this.placements, this.circuit, this.batch];
     if (key.some((value, i) => value !== this.known.key[i])) {
-      this.known = { key, free: freeLayouts(this.board, this.seats, this.circuit, this.batch) };
+      this.known = {
+        key,
+        free: freeLayouts(this.board, this.placements, this.circuit, this.batch),
+      };
     }
     return this.known.free;
   }
@@ -56,13 +59,16 @@ export class Play {
   /** Where the selected circuit is seen on this batch's chip, if it is. */
   get shown() {
     if (this.held !== null) return { batch: this.batch, option: this.held };
-    const seat = this.seats[this.circuit];
-    return seat?.batch === this.batch ? seat : null;
+    const placement = this.placements[this.circuit];
+    return placement?.batch === this.batch ? placement : null;
   }
 
   /** The batches on offer: those in use, and an empty one. */
   get batches() {
-    const highest = Math.max(this.batch - 1, ...this.seats.map((seat) => seat?.batch ?? -1));
+    const highest = Math.max(
+      this.batch - 1,
+      ...this.placements.map((placement) => placement?.batch ?? -1),
+    );
     return Math.min(this.board.room, Math.max(2, highest + 2));
   }
 
@@ -70,21 +76,23 @@ export class Play {
   circuitOn(qubit) {
     const { board, shown, circuit } = this;
     if (shown && qubitsOf(board, circuit, shown).includes(qubit)) return circuit;
-    const here = inBatch(this.seats, this.batch);
-    return here.find(([other, seat]) => qubitsOf(board, other, seat).includes(qubit))?.[0];
+    const here = inBatch(this.placements, this.batch);
+    return here.find(([other, placement]) =>
+      qubitsOf(board, other, placement).includes(qubit),
+    )?.[0];
   }
 
   /** @param {number} circuit */
   select(circuit) {
     if (circuit !== this.circuit) [this.circuit, this.held, this.anchor] = [circuit, null, null];
-    if (this.held === null) this.batch = this.seats[circuit]?.batch ?? this.batch;
+    if (this.held === null) this.batch = this.placements[circuit]?.batch ?? this.batch;
     this.changed(false);
   }
 
   /** The next circuit, by preference one that waits. */
   next() {
-    const order = this.seats.map((_, i) => (this.circuit + 1 + i) % this.seats.length);
-    this.select(order.find((i) => !this.seats[i] && i !== this.circuit) ?? order[0]);
+    const order = this.placements.map((_, i) => (this.circuit + 1 + i) % this.placements.length);
+    this.select(order.find((i) => !this.placements[i] && i !== this.circuit) ?? order[0]);
   }
 
   /** @param {number} batch */
@@ -99,7 +107,7 @@ export class Play {
    */
   hold(pointer, middle) {
     this.anchor = nearestQubit(this.board, pointer).qubit;
-    this.held = snap(this.board, this.kind, this.free, pointer, middle);
+    this.held = snap(this.board, this.type, this.free, pointer, middle);
     this.changed(false);
   }
 
@@ -124,7 +132,7 @@ export class Play {
     const { shown } = this;
     if (!shown) return this.nudge();
     this.anchor = this.pivot();
-    const shapes = shapesAt(this.kind, this.free, this.anchor);
+    const shapes = shapesAt(this.type, this.free, this.anchor);
     this.held = shapes.at((shapes.indexOf(shown.option) + way) % shapes.length) ?? shown.option;
     if (settle) this.drop();
     else this.changed(false);
@@ -132,28 +140,30 @@ export class Play {
 
   /** Places what is held. If that is not allowed it stays held, so that the reason can be seen. */
   drop() {
-    const { shown, board, seats, circuit } = this;
-    if (shown && judge(board, seats, circuit, shown).ok) this.commit(seats.with(circuit, shown));
+    const { shown, board, placements, circuit } = this;
+    if (shown && judge(board, placements, circuit, shown).ok)
+      this.commit(placements.with(circuit, shown));
     else this.changed(false);
   }
 
   putBack() {
     this.anchor = null;
-    this.commit(this.seats.with(this.circuit, null));
+    this.commit(this.placements.with(this.circuit, null));
   }
 
   clear() {
     [this.circuit, this.batch, this.anchor] = [0, 0, null];
-    this.commit(this.seats.map(() => null));
+    this.commit(this.placements.map(() => null));
   }
 
-  /** @param {Seats} seats */
-  commit(seats) {
-    const differs = !same(seats, this.seats);
-    if (differs) this.history.push(this.seats);
-    [this.seats, this.held] = [seats, null];
+  /** @param {Placements} placements */
+  commit(placements) {
+    const differs = !same(placements, this.placements);
+    if (differs) this.history.push(this.placements);
+    [this.placements, this.held] = [placements, null];
     const { hint } = this;
-    if (hint === "tip" || (hint && same(hint.seat, seats[hint.circuit]))) this.hint = null;
+    if (hint === "tip" || (hint && same(hint.placement, placements[hint.circuit])))
+      this.hint = null;
     this.changed(differs);
   }
 
@@ -163,40 +173,40 @@ export class Play {
     if (before) {
       this.circuit = Math.max(
         0,
-        before.findIndex((seat, i) => !same(seat, this.seats[i])),
+        before.findIndex((placement, i) => !same(placement, this.placements[i])),
       );
-      this.batch = (before[this.circuit] ?? this.seats[this.circuit])?.batch ?? this.batch;
-      this.seats = before;
+      this.batch = (before[this.circuit] ?? this.placements[this.circuit])?.batch ?? this.batch;
+      this.placements = before;
     }
     this.changed(!!before);
   }
 
   /** First a tip in words. After that, each hint outlines one of the solver's placements. */
-  advise() {
-    const move = this.tipped && nextMove(this.board, this.seats);
-    [this.hint, this.tipped, this.held, this.anchor] = [move || "tip", true, null, null];
-    if (move) [this.circuit, this.batch] = [move.circuit, move.seat.batch];
+  giveHint() {
+    const move = this.tipShown && nextMove(this.board, this.placements);
+    [this.hint, this.tipShown, this.held, this.anchor] = [move || "tip", true, null, null];
+    if (move) [this.circuit, this.batch] = [move.circuit, move.placement.batch];
     this.changed(false);
   }
 
   /** The placements as Python has them: for each circuit, its batch and its qubits. */
-  get placements() {
-    return this.seats.flatMap((seat, circuit) =>
-      seat ? [[circuit, [seat.batch, qubitsOf(this.board, circuit, seat)]]] : [],
+  get forPython() {
+    return this.placements.flatMap((placement, circuit) =>
+      placement ? [[circuit, [placement.batch, qubitsOf(this.board, circuit, placement)]]] : [],
     );
   }
 
-  /** @param {[number, [number, number[]]][]} placements from Python */
-  adopt(placements) {
-    /** @type {Seats} */
-    const seats = this.seats.map(() => null);
-    for (const [circuit, [batch, qubits]] of placements) {
-      const { layouts } = kindOf(this.board, circuit);
-      const option = layouts.findIndex((own) => own.every((q) => qubits.includes(q)));
-      if (option >= 0) seats[circuit] = { batch, option };
+  /** @param {[number, [number, number[]]][]} given placements in Python's form */
+  adopt(given) {
+    /** @type {Placements} */
+    const placements = this.placements.map(() => null);
+    for (const [circuit, [batch, qubits]] of given) {
+      const { layouts } = typeOf(this.board, circuit);
+      const option = layouts.findIndex((layout) => layout.every((q) => qubits.includes(q)));
+      if (option >= 0) placements[circuit] = { batch, option };
     }
-    if (same(seats, this.seats)) return;
-    [this.seats, this.held, this.anchor] = [seats, null, null];
+    if (same(placements, this.placements)) return;
+    [this.placements, this.held, this.anchor] = [placements, null, null];
     this.changed(false);
   }
 }

@@ -1,7 +1,7 @@
 // The tables of `figures/board.py`, and a game's state.
 
 /** Circuits that have the same layouts. These are best first, and the first `allowed` may be used. */
-interface Kind {
+interface CircuitType {
   layouts: number[][];
   scores: number[];
   readouts: number[];
@@ -15,8 +15,8 @@ interface Kind {
 }
 
 /** A batch, and a position among the circuit's layouts. */
-type Seat = { batch: number; option: number };
-type Seats = (Seat | null)[];
+type Placement = { batch: number; option: number };
+type Placements = (Placement | null)[];
 
 interface Board {
   id: number;
@@ -32,10 +32,10 @@ interface Board {
   near: number[][][];
   rule: string;
   room: number;
-  kinds: Kind[];
-  circuits: { kind: number; name: string; colour: string; ink: string }[];
+  types: CircuitType[];
+  circuits: { type: number; name: string; colour: string; ink: string }[];
   /** The solver is the last. */
-  rivals: { who: string; seats: Seat[] }[];
+  references: { label: string; placements: Placement[] }[];
   proved: boolean;
   goals: { text: string; batches: number; below: number | null }[];
   tip: string;

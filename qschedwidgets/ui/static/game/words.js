@@ -1,6 +1,6 @@
 // What the game says about the move in hand, and about a finished packing.
 
-import { judge, kindOf, shapesAt, standing } from "./rules.js";
+import { evaluate, judge, shapesAt, typeOf } from "./rules.js";
 
 /**
  * @param {number} count
@@ -36,9 +36,9 @@ function clashWords({ buffer }, { other, shared, path }) {
  * @param {import("./play.js").Play} play
  * @param {NonNullable<ReturnType<typeof import("./rules.js").nextMove>>} hint
  */
-function hintWords({ board, seats }, { circuit, seat }) {
-  const inTheWay = judge(board, seats, circuit, seat).clashes[0];
-  const where = board.room > 1 ? `, in batch ${seat.batch + 1}` : "";
+function hintWords({ board, placements }, { circuit, placement }) {
+  const inTheWay = judge(board, placements, circuit, placement).clashes[0];
+  const where = board.room > 1 ? `, in batch ${placement.batch + 1}` : "";
   const first = inTheWay ? ` Circuit ${inTheWay.other} has to move first.` : "";
   return `The solver puts circuit ${circuit} on the outline${where}.${first}`;
 }
@@ -49,7 +49,7 @@ function hintWords({ board, seats }, { circuit, seat }) {
  * @returns {[string, "say" | "good" | "bad"]}
  */
 export function commentary(play) {
-  const { board, seats, circuit, shown, held, hint, kind, free, anchor } = play;
+  const { board, placements, circuit, shown, held, hint, type, free, anchor } = play;
   if (hint && held === null) return [hint === "tip" ? board.tip : hintWords(play, hint), "say"];
   const full =
     board.room > 1 ? "Move another circuit, or try another batch." : "Move another circuit.";
@@ -57,15 +57,15 @@ export function commentary(play) {
   if (!shown)
     return [stuck || `Drag circuit ${circuit} onto the chip, or click where it should go.`, "say"];
 
-  const [score, best] = [kind.scores[shown.option], kind.scores[0]].map((x) => x.toFixed(3));
-  const { ok, clashes } = judge(board, seats, circuit, shown);
-  const noisy = `Too noisy: it scores ${score} here, and ${board.rule} allows ${kind.cutoff?.toFixed(3)} at most.`;
+  const [score, best] = [type.scores[shown.option], type.scores[0]].map((x) => x.toFixed(3));
+  const { ok, clashes } = judge(board, placements, circuit, shown);
+  const noisy = `Too noisy: it scores ${score} here, and ${board.rule} allows ${type.cutoff?.toFixed(3)} at most.`;
   if (!ok) return [`${clashes.length ? clashWords(board, clashes[0]) : noisy} ${stuck}`, "bad"];
 
   const fails = `something goes wrong in about ${Math.round(100 * Number(score))} shots of 100`;
   const rank = shown.option ? `Its best is ${best}.` : "That is its best layout.";
   const dead = held !== null && board.dead.find((pair) => pair.includes(anchor ?? -1));
-  const shapes = anchor === null ? [] : shapesAt(kind, free, anchor);
+  const shapes = anchor === null ? [] : shapesAt(type, free, anchor);
   const at = shapes.indexOf(shown.option) + 1;
   const shape = at ? ` Shape ${at} of ${shapes.length} on qubit ${anchor}.` : "";
   const more = dead ? ` It cannot cross the dead coupler ${dead.join("–")}.` : shape;
@@ -76,26 +76,26 @@ export function commentary(play) {
  * A circuit's line in the tray.
  * @param {Board} board
  * @param {number} circuit
- * @param {Seat | null} seat
+ * @param {Placement | null} placement
  */
-export function cardWords(board, circuit, seat) {
-  if (!seat) return "drag me";
-  const score = kindOf(board, circuit).scores[seat.option].toFixed(3);
-  return board.room > 1 ? `${score}, batch ${seat.batch + 1}` : `score ${score}`;
+export function cardWords(board, circuit, placement) {
+  if (!placement) return "drag me";
+  const score = typeOf(board, circuit).scores[placement.option].toFixed(3);
+  return board.room > 1 ? `${score}, batch ${placement.batch + 1}` : `score ${score}`;
 }
 
 /**
  * How a finished packing stands against greedy's and the solver's.
  * @param {Board} board
- * @param {Seats} seats
+ * @param {Placements} placements
  */
-export function outcome(board, seats) {
-  const mine = standing(board, seats);
-  const versus = board.rivals.map(({ who, seats: theirs }) => {
-    const { used, cost } = standing(board, theirs);
+export function outcome(board, placements) {
+  const mine = evaluate(board, placements);
+  const versus = board.references.map(({ label, placements: theirs }) => {
+    const { used, cost } = evaluate(board, theirs);
     const lead =
       used.length - mine.used.length || Number(cost.toFixed(3)) - Number(mine.cost.toFixed(3));
-    return `${lead > 0 ? "beat" : lead < 0 ? "are behind" : "match"} ${who.toLowerCase()}`;
+    return `${lead > 0 ? "beat" : lead < 0 ? "are behind" : "match"} ${label.toLowerCase()}`;
   });
   const proof = board.proved
     ? "Its plan is proved the best that these rules allow."

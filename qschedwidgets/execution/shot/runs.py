@@ -1,4 +1,4 @@
-"""The placements of a batch side by side, each with its blocks and its shots."""
+"""Running each placement of a batch many times, with its noise events on record."""
 
 from __future__ import annotations
 
@@ -23,16 +23,17 @@ MOST_QUBITS, MOST_OPERATIONS = 10, 2_000
 
 
 @dataclass(frozen=True, eq=False)
-class Lane:
+class CircuitRun:
     """One placement, run many times.
 
     Attributes:
         placement: What ran, and where.
-        blocks: In the order of their ends.
-        shots: What happened.
+        blocks: Its blocks, in the order in which they end.
+        shots: The bits and the noise events of each shot.
         ideal: The outcomes that it gives without noise, likeliest first. Each is a row of clbits.
-        chances: Of each of those.
-        sealed: If its faults are not on record, why not. It then has no blocks, and Aer ran it.
+        chances: The probability of each of those outcomes.
+        untraced: Why its faults are not on record, or "" if they are. If not, Aer ran it, and it
+            has no blocks.
         timed: Whether its blocks have their real lengths.
     """
 
@@ -41,12 +42,12 @@ class Lane:
     shots: Shots
     ideal: Bools
     chances: Floats
-    sealed: str
+    untraced: str
     timed: bool
 
     @property
     def start(self) -> float:
-        """When its first operation begins. Every lane ends at 0."""
+        """When its first operation begins. Every run ends at 0."""
         return min((block.start for block in self.blocks), default=-self.placement.duration * 1e9)
 
     @cached_property
@@ -59,72 +60,78 @@ class Lane:
         return outcome_keys(source, in_source_order(source, rows))
 
     @cached_property
-    def pieces(self) -> list[str]:
+    def outcomes(self) -> list[str]:
         """Each shot's outcome, as `counts` keys it."""
         return self._keys(self.shots.bits)
 
     @cached_property
-    def answers(self) -> dict[str, float]:
-        """The chance of each piece without noise, likeliest first."""
+    def ideal_chances(self) -> dict[str, float]:
+        """The chance of each outcome without noise, likeliest first."""
         return dict(zip(self._keys(self.ideal), self.chances.tolist(), strict=True))
 
     @cached_property
-    def telling(self) -> bool:
+    def can_be_wrong(self) -> bool:
         """Whether one outcome can show that a shot went wrong: some never come without noise."""
         written = {item.clbits for item in self.placement.circuit.data if item.name == "measure"}
-        return bool(self.sealed) or len(self.answers) < 2 ** len(written)
+        return bool(self.untraced) or len(self.ideal_chances) < 2 ** len(written)
 
     def is_wrong(self, shot: int) -> bool:
         """Whether a shot gave an outcome that never comes without noise."""
-        struck = bool(self.sealed or self.shots.faults[shot])  # `ideal` may be only a sample
-        return struck and self.pieces[shot] not in self.answers
+        had_fault = bool(self.untraced or self.shots.faults[shot])  # `ideal` may be only a sample
+        return had_fault and self.outcomes[shot] not in self.ideal_chances
 
     def went_wrong(self, shot: int) -> bool:
         """Whether its outcome is wrong; if no outcome could be, whether it met a fault."""
-        return self.is_wrong(shot) if self.telling else bool(self.shots.faults[shot])
+        return self.is_wrong(shot) if self.can_be_wrong else bool(self.shots.faults[shot])
 
     @cached_property
     def counts(self) -> Counter[str]:
         """The marginal of all the shots."""
-        return Counter(self.pieces if self.shots.bits.shape[1] else ())
+        return Counter(self.outcomes if self.shots.bits.shape[1] else ())
 
 
-def why_sealed(p: Placement) -> str:
+def why_untraced(p: Placement) -> str:
     """Why a placement's faults cannot be followed; "" if they can."""
     if p.circuit.has_control_flow_op() or p.circuit.num_vars or "store" in p.circuit.count_ops():
         return "has control flow"
     if p.circuit.num_qubits > MOST_QUBITS:
         return f"has more than {MOST_QUBITS} qubits"
-    return f"has more than {MOST_OPERATIONS:,} operations" * (len(p.circuit) > MOST_OPERATIONS)
+    if len(p.circuit) > MOST_OPERATIONS:
+        return f"has more than {MOST_OPERATIONS:,} operations"
+    return ""
 
 
-def run_lanes(
+def sample_runs(
     placements: Sequence[Placement], count: int, seed: int, idle: bool, progress: Progress = silent
-) -> tuple[Lane, ...]:
-    """So many shots of each placement. They are never entangled, so each has its own luck."""
+) -> tuple[CircuitRun, ...]:
+    """Sample `count` shots of each placement. They are never entangled, so each runs alone."""
     for p in placements:
         check_width(p.circuit, describe(p.index, p.routed.source))
-    lanes, chunks = [], -(-count // CHUNK)
+    runs, chunks = [], -(-count // CHUNK)
     for done, p in enumerate(placements):
-        who, sealed = describe(p.index, p.routed.source), why_sealed(p)
-        own, parts = [] if sealed else blocks(p, idle), []
+        description, untraced = describe(p.index, p.routed.source), why_untraced(p)
+        circuit_blocks, drawn = [] if untraced else blocks(p, idle), []
         width, clbits = p.circuit.num_qubits, p.circuit.num_clbits
         rng = np.random.default_rng([seed, p.index, *p.qubits])
         for chunk in range(chunks):
             progress("Drawing shots", done * chunks + chunk, len(placements) * chunks)
-            parts.append(_by_aer(p, who, idle, rng) if sealed else draw(own, width, clbits, rng))
-        shots = joined(parts, count)
-        rows, chances = ideal_outcomes(p.circuit, who, shots.bits)
+            drawn.append(
+                _by_aer(p, description, idle, rng)
+                if untraced
+                else draw(circuit_blocks, width, clbits, rng)
+            )
+        shots = joined(drawn, count)
+        rows, chances = ideal_outcomes(p.circuit, description, shots.bits)
         order = np.argsort(-np.round(chances, 9), kind="stable")
         ideal = rows[order], np.array(chances)[order]
-        lanes.append(Lane(p, own, shots, *ideal, sealed, is_timed(p)))
-    return tuple(lanes)
+        runs.append(CircuitRun(p, circuit_blocks, shots, *ideal, untraced, is_timed(p)))
+    return tuple(runs)
 
 
-def _by_aer(p: Placement, who: str, idle: bool, rng: np.random.Generator) -> Shots:
+def _by_aer(p: Placement, description: str, idle: bool, rng: np.random.Generator) -> Shots:
     from ..noise import DeviceNoise  # loads Aer
 
     noise = DeviceNoise(p.device)
     circuit, model = noise.dressed(p.circuit, p.qubits, {}, idle), noise.model(p.circuit, p.qubits)
-    bits = sample(circuit, who, CHUNK, int(rng.integers(2**62)), model)
+    bits = sample(circuit, description, CHUNK, int(rng.integers(2**62)), model)
     return Shots(bits, [[] for _ in range(CHUNK)], {})

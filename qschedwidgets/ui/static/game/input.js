@@ -2,11 +2,11 @@
 
 import { ARROWS } from "../draw/marks.js";
 import { onKey } from "../keys.js";
-import { beads } from "./panels.js";
+import { circuitIcon } from "./panels.js";
 import { centre, nearestQubit, qubitsOf } from "./rules.js";
 
-const SLOP = 5; // pixels that a press may wander and still be a click
-const GRIP = 0.6; // how near a qubit a press takes its circuit, in distances between qubits
+const CLICK_PIXELS = 5; // pixels that a press may wander and still be a click
+const GRAB_DISTANCE = 0.6; // how near a qubit a press takes its circuit, in distances between qubits
 
 /**
  * @param {import("./play.js").Play} play
@@ -14,7 +14,7 @@ const GRIP = 0.6; // how near a qubit a press takes its circuit, in distances be
  * @param {HTMLElement} chip
  * @param {HTMLElement[]} cards
  */
-export function wireHands(play, table, chip, cards) {
+export function listenForInput(play, table, chip, cards) {
   const { board } = play;
   /** @type {{from: Point, moved: boolean, offset: Point, click: () => void, id: number} | null} */
   let drag = null;
@@ -35,7 +35,7 @@ export function wireHands(play, table, chip, cards) {
   };
   const gripped = (/** @type {Point | null} */ point) => {
     const near = point && nearestQubit(board, point);
-    return near && near.gap < GRIP ? play.circuitOn(near.qubit) : undefined;
+    return near && near.gap < GRAB_DISTANCE ? play.circuitOn(near.qubit) : undefined;
   };
   /** @type {(event: PointerEvent, click: () => void, offset?: Point) => void} */
   const begin = (event, click, offset = { x: 0, y: 0 }) => {
@@ -46,7 +46,7 @@ export function wireHands(play, table, chip, cards) {
   };
   const carry = (/** @type {PointerEvent | null} */ event) => {
     if (!event) carried?.remove();
-    carried = event && (carried ?? table.appendChild(beads(board, play.circuit)));
+    carried = event && (carried ?? table.appendChild(circuitIcon(board, play.circuit)));
     if (!carried || !event) return;
     const { x, y } = table.getBoundingClientRect();
     carried.classList.add("qs-carried");
@@ -55,7 +55,7 @@ export function wireHands(play, table, chip, cards) {
   const turn = (/** @type {number} */ way) => {
     chosen = drag && last;
     if (drag) drag.moved = true;
-    play.turn(way, !drag && (play.held === null || !!play.seats[play.circuit]));
+    play.turn(way, !drag && (play.held === null || !!play.placements[play.circuit]));
   };
 
   for (const [circuit, card] of cards.entries()) {
@@ -94,7 +94,8 @@ export function wireHands(play, table, chip, cards) {
     last = place(event);
     if (!drag) return chip.classList.toggle("qs-grip", gripped(last) !== undefined);
     if (event.pointerId !== drag.id) return;
-    drag.moved ||= Math.hypot(event.clientX - drag.from.x, event.clientY - drag.from.y) > SLOP;
+    drag.moved ||=
+      Math.hypot(event.clientX - drag.from.x, event.clientY - drag.from.y) > CLICK_PIXELS;
     if (!drag.moved) return;
     table.classList.add("qs-dragging");
     carry(last ? null : event);
@@ -105,7 +106,7 @@ export function wireHands(play, table, chip, cards) {
         tab && table.contains(tab) ? Number(tab.getAttribute("data-batch")) : play.batch,
       );
     }
-    if (chosen && Math.hypot(last.x - chosen.x, last.y - chosen.y) < GRIP) return;
+    if (chosen && Math.hypot(last.x - chosen.x, last.y - chosen.y) < GRAB_DISTANCE) return;
     chosen = null;
     play.hold(last, { x: last.x + drag.offset.x, y: last.y + drag.offset.y });
   };
@@ -148,7 +149,7 @@ export function wireHands(play, table, chip, cards) {
     },
     Delete: () => play.putBack(),
     u: () => play.undo(),
-    h: () => play.advise(),
+    h: () => play.giveHint(),
   };
   Object.assign(keys, { " ": keys.Enter, Backspace: keys.Delete });
   onKey(table, ({ key }) => {
