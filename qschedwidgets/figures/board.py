@@ -68,7 +68,7 @@ def _too_near(device: Device, buffer: int) -> list[list[tuple[int, ...]]]:
     return [
         [
             device.shortest_path(q, int(p))
-            for p in np.argsort(far, circuit_type="stable")
+            for p in np.argsort(far, kind="stable")
             if far[p] <= buffer
         ]
         for q, far in enumerate(device.distances)
