@@ -49,9 +49,9 @@ def ibm_couplers(num_qubits: int, known: Iterable[Pair]) -> set[Pair]:
     cells = _ibm_cells(num_qubits)
     qubit = {cell: q for q, cell in enumerate(cells)}
     beside = ((q, qubit.get(to)) for (x, y), q in qubit.items() for to in ((x + 1, y), (x, y + 1)))
-    whole = {(min(a, b), max(a, b)) for a, b in beside if b is not None}
+    complete = {(min(a, b), max(a, b)) for a, b in beside if b is not None}
     given = set(known)
-    return whole if given <= whole and len(given) >= 0.8 * len(whole) else set()
+    return complete if given <= complete and len(given) >= 0.8 * len(complete) else set()
 
 
 def _row_by_row(num_qubits: int, couplers: Sequence[Pair]) -> list[Pair]:
@@ -75,7 +75,10 @@ def _row_by_row(num_qubits: int, couplers: Sequence[Pair]) -> list[Pair]:
 
 
 def _by_distance(distances: Floats) -> Floats:
-    """Stress majorisation: distances on the page follow distances on the chip."""
+    """Positions whose distances follow those on the chip.
+
+    Classical multidimensional scaling gives a start, which stress majorisation (SMACOF) refines.
+    """
     n = len(distances)
     wanted = np.minimum(distances, distances[np.isfinite(distances)].max() + 1)
     centre = np.eye(n) - 1 / n
@@ -85,11 +88,11 @@ def _by_distance(distances: Floats) -> Floats:
     weights = 1 / (wanted + np.eye(n)) ** 2 - np.eye(n)
     inverse = np.linalg.pinv(np.diag(weights.sum(1)) - weights)
     for _ in range(200 if n < 500 else 20):
-        apart = np.linalg.norm(points[:, None] - points[None], axis=2) + np.eye(n)
-        pull = weights * wanted / apart
+        distance = np.linalg.norm(points[:, None] - points[None], axis=2) + np.eye(n)
+        pull = weights * wanted / distance
         points = inverse @ (np.diag(pull.sum(1)) - pull) @ points
-    apart = np.linalg.norm(points[:, None] - points[None], axis=2) + np.diag([np.inf] * n)
-    return np.asarray(points / np.median(apart.min(axis=1)))
+    distance = np.linalg.norm(points[:, None] - points[None], axis=2) + np.diag([np.inf] * n)
+    return np.asarray(points / np.median(distance.min(axis=1)))
 
 
 def draw_positions(couplers: Sequence[Pair], distances: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""`load_device`: one door for names, backends, targets and calibration files."""
+"""`load_device`: a device from a name, a backend, a target or a calibration file."""
 
 from __future__ import annotations
 
@@ -37,19 +37,26 @@ def load_device(source: Any) -> Device:
         source: The short name of an IBM fake backend, any `BackendV2`, a `Target`, the path of
             an IBM calibration CSV or of a backend's properties saved as JSON, or a `Device`,
             which is returned as it is.
+
+    Returns:
+        The device. Its `notes` say what the calibration lacked, and what was assumed instead.
+
+    Raises:
+        QSchedError: If the name is unknown, or the file cannot be read as a calibration.
     """
     if isinstance(source, Device):
         return source
     if isinstance(source, Target):
         return _device("custom device", source)
     if isinstance(source, BackendV2):
-        if hasattr(source, "has_resonators") and source.has_resonators():  # IQM's hide their MOVE
+        # IQM's backends with resonators need MOVE gates, but do not list them in their targets.
+        if hasattr(source, "has_resonators") and source.has_resonators():
             raise _needs_moves(str(source.name))
-        setup = source.configuration() if hasattr(source, "configuration") else None
-        pairs = getattr(setup, "coupling_map", None) or ()
-        delay = getattr(setup, "default_rep_delay", None)
-        measured = source.properties() if hasattr(source, "properties") else None
-        when = getattr(measured, "last_update_date", None)
+        configuration = source.configuration() if hasattr(source, "configuration") else None
+        pairs = getattr(configuration, "coupling_map", None) or ()
+        delay = getattr(configuration, "default_rep_delay", None)
+        properties = source.properties() if hasattr(source, "properties") else None
+        when = getattr(properties, "last_update_date", None)
         return _device(str(source.name), source.target, pairs, delay, when, backend=source)
     if not isinstance(source, str | os.PathLike):
         raise QSchedError(
@@ -69,7 +76,7 @@ def load_device(source: Any) -> Device:
 def device_from_file(data: bytes, file_name: str) -> Device:
     """The device that the bytes of a calibration file describe: CSV or JSON, packed or not."""
     check_size(file_name, len(data))
-    data, own_name = uncompressed(data, file_name), without_compression_suffix(file_name)
+    data, base_name = uncompressed(data, file_name), without_compression_suffix(file_name)
     if is_archive(data):
         files = members(data, file_name, lambda path: path.lower().endswith((".csv", ".json")))
         if len(files) != 1:
@@ -78,12 +85,12 @@ def device_from_file(data: bytes, file_name: str) -> Device:
                 "Give one sheet, saved as CSV."
             )
         ((path, data),) = files.items()
-        file_name, own_name = f"{file_name}/{path}", path.rpartition("/")[2]
-    name = re.sub(r"(?i)_calibrations.*|\.\w+$", "", own_name) or own_name
+        file_name, base_name = f"{file_name}/{path}", path.rpartition("/")[2]
+    name = re.sub(r"(?i)_calibrations.*|\.\w+$", "", base_name) or base_name
     text = decode(data, file_name)
     if not re.match(r"\s*(\{|\[\s*[{\[\]])", text):
         target, pairs, notes = read_calibration(sheet := read_sheet(text, file_name), file_name)
-        return _device(name, target, pairs, when=_day(sheet.stamp) or own_name, notes=notes)
+        return _device(name, target, pairs, when=_day(sheet.stamp) or base_name, notes=notes)
     record, target, notes = read_properties(text, file_name)
     name = str(record.get("backend_name") or name)
     if any(str(gate["gate"]).lower() == "move" for gate in record["gates"]):
@@ -102,9 +109,9 @@ def _needs_moves(name: str) -> QSchedError:
 def _day(when: object) -> date | None:
     """The first date in a time stamp or a file's name, in the time zone it was written in."""
     text = str(when)
-    spelt = re.search(rf"\b({'|'.join(_MONTHS)})\w* (\d\d?),? (20\d\d)\b", text)  # as in 2019
-    if spelt:
-        text = f"{spelt[3]}-{_MONTHS.index(spelt[1]) + 1:02}-{int(spelt[2]):02}"
+    in_words = re.search(rf"\b({'|'.join(_MONTHS)})\w* (\d\d?),? (20\d\d)\b", text)
+    if in_words:  # files from 2019 spell the month out
+        text = f"{in_words[3]}-{_MONTHS.index(in_words[1]) + 1:02}-{int(in_words[2]):02}"
     found = re.search(r"(?<!\d)(20\d\d)([-_]?)(\d\d)\2(\d\d)(?!\d)", text)
     try:
         return date(int(found[1]), int(found[3]), int(found[4])) if found else None

@@ -196,16 +196,16 @@ class Device:
 
     def subtarget(self, qubits: Sequence[int]) -> Target:
         """The target of these qubits alone, renumbered in the order given."""
-        local, whole = {q: i for i, q in enumerate(qubits)}, self.target
-        known = whole.qubit_properties
+        local, full = {q: i for i, q in enumerate(qubits)}, self.target
+        known = full.qubit_properties
         part = Target(
             num_qubits=len(qubits),
-            dt=whole.dt,
+            dt=full.dt,
             qubit_properties=[known[q] for q in qubits] if known else None,
         )
         pairs = [(a, b) for a in qubits for b in self.neighbours[a] if b in local]
-        for name in sorted(whole.operation_names):
-            operation, table = whole.operation_from_name(name), whole[name]
+        for name in sorted(full.operation_names):
+            operation, table = full.operation_from_name(name), full[name]
             if isinstance(operation, type):
                 part.add_instruction(operation, name=name)
             elif None in table:

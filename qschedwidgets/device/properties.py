@@ -41,8 +41,12 @@ def read_properties(text: str, name: str) -> tuple[dict[str, Any], Target, list[
         raise QSchedError(f"{name} is damaged: {what}. {_SAVE}.") from error
 
 
-def _checked(entries: list[dict[str, Any]], owner: str, virtual: bool = False) -> list[Any]:
-    """The figures that we use and that are known. No real error or lifetime is 0."""
+def _checked(entries: list[dict[str, Any]], part: str, virtual: bool = False) -> list[Any]:
+    """The entries that we use, without those whose value is unknown.
+
+    A value of 0 counts as unknown, as no real error or lifetime is 0. The exception is a `virtual`
+    gate such as rz, which is done in software.
+    """
     kept = []
     for entry in entries:
         key, value, unit = entry["name"], entry.get("value"), entry.get("unit") or ""
@@ -50,9 +54,9 @@ def _checked(entries: list[dict[str, Any]], owner: str, virtual: bool = False) -
         if unknown or key not in (*_TIMES, *_RATES, "frequency", "operational"):
             continue
         if key != "operational":
-            value = real_number(f"{key} of {owner}", value, 0, 1 if key in _RATES else 1e30)
+            value = real_number(f"{key} of {part}", value, 0, 1 if key in _RATES else 1e30)
             if key in _TIMES and unit not in (*UNITS, "s", ""):
-                raise ValueError(f"{key} of {owner} has the unknown unit {brief(unit)}")
+                raise ValueError(f"{key} of {part} has the unknown unit {brief(unit)}")
         if value or virtual or key == "operational":
             kept.append({"name": key, "value": value, "unit": unit})
     return kept
@@ -61,12 +65,12 @@ def _checked(entries: list[dict[str, Any]], owner: str, virtual: bool = False) -
 def _target(record: dict[str, Any]) -> tuple[Target, list[str]]:
     n = whole_number("The number of qubits", len(record["qubits"]), 1, limits.QUBITS)
     qubits = [_checked(entries, f"qubit {q}") for q, entries in enumerate(record["qubits"])]
-    standard, gates, strange = get_standard_gate_name_mapping(), [], set()
+    standard, gates, unsupported = get_standard_gate_name_mapping(), [], set()
     for gate in record["gates"]:
         kind = str(gate["gate"])
         where = [whole_number("A gate's qubit", q, 0, n - 1) for q in gate["qubits"]]
         if not isinstance(standard.get(kind), Gate) and kind != "reset":
-            strange |= {kind} - {"measure"}
+            unsupported |= {kind} - {"measure"}
         elif len(set(where)) != len(where) or len(where) != standard[kind].num_qubits:
             raise ValueError(f"{kind} cannot act on qubits {where}")
         else:
@@ -77,16 +81,16 @@ def _target(record: dict[str, Any]) -> tuple[Target, list[str]]:
         raise ValueError("it lists no gates")
     if kinds & {"cx", "cz", "ecr"}:  # a backend offers its fractional gates only on request
         kinds -= {"rx", "rzz"} if "sx" in kinds else set()
-    setup = {
+    configuration = {
         "n_qubits": n,
         "basis_gates": sorted(kinds),
         "supported_instructions": ["measure", "reset", "delay", "if_else"],
         "gates": [],
     }
-    target = build_target(setup, {"qubits": qubits, "gates": gates})
+    target = build_target(configuration, {"qubits": qubits, "gates": gates})
     notes = ["The file does not list operations: reset and if_else are assumed to work."]
-    if strange:
-        notes.append(f"Operations that were not used: {listed(sorted(strange))}.")
+    if unsupported:
+        notes.append(f"Operations that were not used: {listed(sorted(unsupported))}.")
     if gaps := [q for q, each in enumerate(target.qubit_properties) if not (each.t1 and each.t2)]:
         notes.append(f"No T1 or T2 for {named_qubits(gaps)}: simulations leave that out.")
     return target, notes

@@ -31,7 +31,12 @@ def _folders() -> dict[str, Path]:
 
 
 def device_names() -> list[str]:
-    """The short names that `load_device` knows, such as "kolkata" and "brisbane"."""
+    """The short names that `load_device` knows, such as "kolkata" and "brisbane".
+
+    Example:
+        >>> "kolkata" in device_names()
+        True
+    """
     return list(_folders())
 
 
@@ -56,35 +61,40 @@ def _values(entries: list[dict[str, Any]]) -> dict[str, float]:
 def read_snapshot(name: str) -> tuple[Target, list[list[int]], float | None, str]:
     """A fake backend's target, physical couplers, delay between shots and calibration time."""
     folder = _folders()[name]
-    setup, measured = (
+    configuration, properties = (
         json.loads(min(folder.glob(f"{kind}_*.json")).read_bytes()) for kind in ("conf", "props")
     )
-    delay, pairs = setup.get("default_rep_delay"), setup.get("coupling_map") or []
+    delay, pairs = configuration.get("default_rep_delay"), configuration.get("coupling_map") or []
     return (
-        build_target(setup, measured),
+        build_target(configuration, properties),
         pairs,
         delay and delay * 1e-6,
-        measured["last_update_date"],
+        properties["last_update_date"],
     )
 
 
-def build_target(setup: dict[str, Any], measured: dict[str, Any]) -> Target:
+def build_target(configuration: dict[str, Any], properties: dict[str, Any]) -> Target:
     """The target that a backend's configuration and properties describe."""
-    qubits = [_values(entries) for entries in measured["qubits"]]
+    qubits = [_values(entries) for entries in properties["qubits"]]
     working = [q for q, values in enumerate(qubits) if values.get("operational", 1)]
     target = Target(
-        num_qubits=setup["n_qubits"],
-        dt=setup["dt"] * 1e-9 if "dt" in setup else None,
+        num_qubits=configuration["n_qubits"],
+        dt=configuration["dt"] * 1e-9 if "dt" in configuration else None,
         qubit_properties=[
             QubitProperties(t1=q.get("T1"), t2=q.get("T2"), frequency=q.get("frequency"))
             for q in qubits
         ],
-        **setup.get("timing_constraints", {}),
+        **configuration.get("timing_constraints", {}),
     )
-    offered = set(setup.get("supported_instructions", ["measure", "reset", "delay"]))
+    offered = set(configuration.get("supported_instructions", ["measure", "reset", "delay"]))
     operations = get_standard_gate_name_mapping()
-    names = set(setup["basis_gates"]) | offered & {"measure", "reset", "delay", *CONTROL_FLOW}
-    for extra in setup.get("instruction_signatures", []):
+    names = set(configuration["basis_gates"]) | offered & {
+        "measure",
+        "reset",
+        "delay",
+        *CONTROL_FLOW,
+    }
+    for extra in configuration.get("instruction_signatures", []):
         names.add(extra["name"])
         operations[extra["name"]] = Instruction(
             extra["name"], extra["num_qubits"], extra["num_clbits"], []
@@ -92,9 +102,9 @@ def build_target(setup: dict[str, Any], measured: dict[str, Any]) -> Target:
 
     tables: dict[str, dict[tuple[int, ...], Any]] = {
         gate["name"]: dict.fromkeys(map(tuple, gate.get("coupling_map") or []))
-        for gate in setup["gates"]
+        for gate in configuration["gates"]
     }
-    for gate in measured["gates"]:
+    for gate in properties["gates"]:
         values, table = _values(gate["parameters"]), tables.setdefault(gate["gate"], {})
         where = tuple(gate["qubits"])
         table[where] = InstructionProperties(values.get("gate_length"), values.get("gate_error"))

@@ -97,8 +97,8 @@ def ideal_outcomes(circuit: QuantumCircuit, who: str, seen: Bools) -> tuple[Bool
     states = np.flatnonzero(chances > 1e-12)
     if len(states) > _MOST_OUTCOMES:
         column = {qubit: clbit for clbit, qubit in reads.items()}
-        met = seen[:, [column[qubit] for qubit in qubits]] @ (1 << np.arange(len(qubits)))
-        states = np.union1d(met, np.argpartition(chances, -_MOST_OUTCOMES)[-_MOST_OUTCOMES:])
+        observed = seen[:, [column[qubit] for qubit in qubits]] @ (1 << np.arange(len(qubits)))
+        states = np.union1d(observed, np.argpartition(chances, -_MOST_OUTCOMES)[-_MOST_OUTCOMES:])
     rows = np.zeros((len(states), circuit.num_clbits), dtype=bool)
     for clbit, qubit in reads.items():
         rows[:, clbit] = states >> qubits.index(qubit) & 1

@@ -27,6 +27,8 @@ def interval(counts: Mapping[str, int], ideal: Mapping[str, float]) -> tuple[flo
         seen = np.array(list(counts.values())) / shots
         chances = np.array([ideal.get(key, 0) for key in counts])
         rng = np.random.default_rng(0)
-        again = [np.sqrt(rng.multinomial(shots, seen) / shots * chances).sum() for _ in range(200)]
-        centre, half = value, _Z * float(np.std(np.square(again)))
+        resampled = [
+            np.sqrt(rng.multinomial(shots, seen) / shots * chances).sum() for _ in range(200)
+        ]
+        centre, half = value, _Z * float(np.std(np.square(resampled)))
     return max(0.0, min(value, centre - half)), min(1.0, max(value, centre + half))

@@ -1,4 +1,4 @@
-"""Marginalisation a joint outcome at a time, so that a learner can watch it."""
+"""Marginalisation in steps, one joint outcome at a time, so that a learner can watch it."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from ..scheduling.paper.steps import Step
 FOLD_CODE = (
     "marginal ← empty",
     "for each joint outcome, with its count:",
-    "  own ← the bits of this circuit",
-    "  marginal[own] += count",
+    "  key ← the bits of this circuit",
+    "  marginal[key] += count",
     "return marginal",
 )
 

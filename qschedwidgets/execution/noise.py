@@ -29,16 +29,16 @@ class DeviceNoise:
     def model(self, circuit: QuantumCircuit, qubits: Sequence[int]) -> NoiseModel:
         """The noise of a circuit whose qubit i stands for the physical `qubits[i]`."""
         model = NoiseModel()
-        for name, own in sorted({(name, own) for name, own, _ in walk(circuit)}):
-            key = (name, tuple(qubits[q] for q in own))
+        for name, wires in sorted({(name, wires) for name, wires, _ in walk(circuit)}):
+            key = (name, tuple(qubits[q] for q in wires))
             if name == "measure":
                 if p := float(self.device.errors[name][key[1]]):
-                    model.add_readout_error(ReadoutError([[1 - p, p], [p, 1 - p]]), own)
+                    model.add_readout_error(ReadoutError([[1 - p, p], [p, 1 - p]]), wires)
                 continue
             if key not in self._errors:
                 self._errors[key] = self._gate_error(*key)
             if self._errors[key] is not None:
-                model.add_quantum_error(self._errors[key], name, own, warnings=False)
+                model.add_quantum_error(self._errors[key], name, wires, warnings=False)
         return model
 
     def _gate_error(self, name: str, qubits: tuple[int, ...]) -> Any:
@@ -49,12 +49,12 @@ class DeviceNoise:
         error = getattr(entry, "error", None)
         if error is None and isinstance(operation, Gate):
             error = float(tables[name if len(qubits) == 1 else COUPLER][qubits])
-        alone = Target(
+        single_gate = Target(
             qubit_properties=[QubitProperties(*coherence(self.device, q)) for q in qubits]
         )
         properties = InstructionProperties(getattr(entry, "duration", None), error)
-        alone.add_instruction(operation, {tuple(range(len(qubits))): properties}, name=name)
-        return next((found for _, _, found in basic_device_gate_errors(target=alone)), None)
+        single_gate.add_instruction(operation, {tuple(range(len(qubits))): properties}, name=name)
+        return next((found for _, _, found in basic_device_gate_errors(target=single_gate)), None)
 
     def dressed(
         self,
@@ -89,12 +89,12 @@ class DeviceNoise:
 
         # When each qubit was last busy. Those of a block were busy until it began.
         length = max((start for start, _ in spans), default=0.0)
-        since = dict.fromkeys(circuit.qubits if block else (), length)
+        busy_until = dict.fromkeys(circuit.qubits if block else (), length)
         for position, (item, (start, end)) in enumerate(zip(circuit.data, spans, strict=True)):
             if idle and item.name != "barrier":
                 for qubit in item.qubits:
-                    relax(qubit, since.get(qubit, start) - start)
-                    since[qubit] = end
+                    relax(qubit, busy_until.get(qubit, start) - start)
+                    busy_until[qubit] = end
             if item.is_control_flow():
                 where = [wire[qubit] for qubit in item.qubits]
                 blocks = [self._dressed(b, where, {}, idle, True) for b in item.operation.blocks]
@@ -105,5 +105,5 @@ class DeviceNoise:
             elif item.name == "delay":
                 relax(item.qubits[0], start - end)
         for qubit in circuit.qubits if idle and block else ():
-            relax(qubit, since[qubit])
+            relax(qubit, busy_until[qubit])
         return noisy

@@ -173,8 +173,8 @@ class Results(Sequence[CircuitResult]):
         cuts = np.cumsum([part.shape[1] for part in parts])[:-1]
         found: Counter[tuple[str, ...]] = Counter()
         columns = [
-            outcome_keys(p.routed.source, own)
-            for p, own in zip(placements, np.hsplit(rows, cuts), strict=True)
+            outcome_keys(p.routed.source, bits)
+            for p, bits in zip(placements, np.hsplit(rows, cuts), strict=True)
         ]
         for *key, count in zip(*columns, counts, strict=True):
             found[tuple(key)] += count
@@ -187,7 +187,7 @@ class Results(Sequence[CircuitResult]):
             return "a sampler's result"
         if not self.noise:
             return "a simulation without noise"
-        return "a simulation with the device's noise" + " and idle time" * self.idle
+        return "a simulation with the device's noise" + (" and idle time" if self.idle else "")
 
     @property
     def mean_fidelity(self) -> float | None:
@@ -200,7 +200,7 @@ class Results(Sequence[CircuitResult]):
         """The results in a sentence or two."""
         mean = self.mean_fidelity
         fewest, most = min(each.shots for each in self), max(each.shots for each in self)
-        shots = f"{fewest:,} to " * (fewest < most) + plural(most, "shot")
+        shots = (f"{fewest:,} to " if fewest < most else "") + plural(most, "shot")
         text = f"{plural(len(self), 'circuit')}, {shots}, from {self.origin}"
         alone = [each.alone_fidelity for each in self if each.alone_fidelity is not None]
         text += "" if mean is None else f": mean fidelity {mean:.3f}"

@@ -23,11 +23,12 @@ def bit_array(bits: Bools) -> BitArray:
 
 
 def split(plan: Plan, result: Any) -> Results:
-    """Keep, for each circuit, the columns of its own registers, and the shots it asked for."""
+    """Give each circuit the columns of its registers, and as many shots as it asked for."""
     pubs = list(result) if isinstance(result, Iterable) else [result]
     if not all(hasattr(getattr(pub, "data", None), "keys") for pub in pubs):
         raise QSchedError(f"Expected a sampler's result; got {brief(result)}. {_REMEDY}")
-    # Batches that differ only in their values travel as the rows of one pub, named as the first.
+    # Batches that differ only in their parameter values are sent as the rows of one pub, whose
+    # registers have the names of the first of those batches.
     rows = [(pub, row) for pub in pubs for row in range(getattr(pub.data, "size", 1))]
     if len(rows) != len(plan.batches):
         raise QSchedError(
@@ -37,9 +38,9 @@ def split(plan: Plan, result: Any) -> Results:
     parts, kept = [], [list[Bools]() for _ in plan.by_circuit]
     for number, (batch, (pub, row)) in enumerate(zip(plan.batches, rows, strict=True), start=1):
         sent = plan.batches[number - 1 - row]
-        mark = (pub.metadata.get("circuit_metadata") or {}).get("qschedwidgets", sent.fingerprint)
-        alike = [p.qubits for p in batch.placements] == [p.qubits for p in sent.placements]
-        if mark != sent.fingerprint or not alike:
+        metadata = pub.metadata.get("circuit_metadata") or {}
+        same_qubits = [p.qubits for p in batch.placements] == [p.qubits for p in sent.placements]
+        if metadata.get("qschedwidgets", sent.fingerprint) != sent.fingerprint or not same_qubits:
             raise QSchedError(f"Item {number} of the result is from another batch. {_REMEDY}")
         arrays = [each for each in pub.data.values() if isinstance(each, BitArray)]
         shots = arrays[0].num_shots if arrays else pub.metadata.get("shots", plan.shots or 0)
@@ -52,8 +53,8 @@ def split(plan: Plan, result: Any) -> Results:
         for p, bits in zip(batch.placements, parts[-1], strict=True):
             kept[p.index].append(bits[: p.shots])
     circuits = tuple(
-        CircuitResult(own[0], bits[0] if len(bits) == 1 else np.vstack(bits), placements=own)
-        for own, bits in zip(plan.by_circuit, kept, strict=True)
+        CircuitResult(places[0], bits[0] if len(bits) == 1 else np.vstack(bits), placements=places)
+        for places, bits in zip(plan.by_circuit, kept, strict=True)
     )
     return Results(plan, circuits, result, parts=tuple(parts))
 

@@ -47,7 +47,7 @@ def _circuit_axis(count: int) -> Spec:
     return axis("circuit", showgrid=False, range=[-0.7, count - 0.3], **ticks)
 
 
-def _some(count: int) -> list[int]:
+def _sampled(count: int) -> list[int]:
     """Positions to draw: all of them, or the first hundred and an even sample."""
     sample = np.linspace(0, count - 1, min(count, _MOST_POINTS - 100)).round().astype(int)
     return sorted({*range(min(count, 100)), *sample.tolist()})
@@ -55,15 +55,17 @@ def _some(count: int) -> list[int]:
 
 def ranking_figure(scores: Floats, cutoff: float, picked: int, circuit: int) -> Spec:
     """Layouts from best to worst, with a cut-off that can be dragged. A click gives a rank."""
-    ranks, data = sorted({*_some(len(scores)), picked}), []
+    ranks, data = sorted({*_sampled(len(scores)), picked}), []
     for name, kept, marker in (
         ("candidates", True, {"color": colour(circuit), "size": 8}),
         ("cut off", False, {"color": MUTED, "size": 6, "symbol": "x-thin-open"}),
     ):
-        own = [rank for rank in ranks if (scores[rank] <= cutoff) == kept]
-        hover = [f"Layout {rank + 1}: score {scores[rank]:.4f}" for rank in own]
-        x, y = [rank + 1 for rank in own], scores[own].round(5).tolist()
-        data.append(scatter(name, x, y, "markers", marker=marker, hovertext=hover, customdata=own))
+        shown = [rank for rank in ranks if (scores[rank] <= cutoff) == kept]
+        hover = [f"Layout {rank + 1}: score {scores[rank]:.4f}" for rank in shown]
+        x, y = [rank + 1 for rank in shown], scores[shown].round(5).tolist()
+        data.append(
+            scatter(name, x, y, "markers", marker=marker, hovertext=hover, customdata=shown)
+        )
     ring = {"color": INK, "size": 16, "symbol": "circle-open", "line": {"width": 2.5}}
     data.append(
         scatter("on the chip", [picked + 1], [float(scores[picked])], "markers", marker=ring)
@@ -95,8 +97,8 @@ def parts_figure(
         if name == COUPLER:
             keys[label] = f"k{min(qubits)}-{max(qubits)}"
         losses[label] = 1 - (1 - losses.get(label, 0)) * (1 - error) ** count
-    if (works := math.prod(1 - loss for loss in losses.values())) > 1 - score + 1e-9:
-        losses["the rest, such as waiting"] = 1 - (1 - score) / works
+    if (success := math.prod(1 - loss for loss in losses.values())) > 1 - score + 1e-9:
+        losses["the rest, such as waiting"] = 1 - (1 - score) / success
     top = sorted(losses, key=losses.__getitem__)
     if len(top) > _MOST_PARTS:
         small, top = top[: 1 - _MOST_PARTS], top[1 - _MOST_PARTS :]
@@ -113,13 +115,13 @@ def parts_figure(
 def scores_figure(plan: Plan) -> Spec:
     """Each circuit's score against its best. A click gives the circuit's index."""
     rows = plan.rows()
-    own = [rows[i] for i in _some(len(rows))]
-    x = [row["circuit"] for row in own]
-    here, best = ([round(row[key], 4) for row in own] for key in ("score", "best_score"))
+    shown = [rows[i] for i in _sampled(len(rows))]
+    x = [row["circuit"] for row in shown]
+    here, best = ([round(row[key], 4) for row in shown] for key in ("score", "best_score"))
     gaps = (((i, a), (i, b)) for i, a, b in zip(x, best, here, strict=True))
     hover = [
         f"{row['circuit']} {plain(row['name'])}: {row['score']:.4f}; best {row['best_score']:.4f}"
-        for row in own
+        for row in shown
     ]
     filled = {"color": [colour(i) for i in x], "size": 13 if len(x) < 50 else 7}
     hollow = _HOLLOW | {"size": 7 if len(x) < 50 else 4}
@@ -135,14 +137,14 @@ def scores_figure(plan: Plan) -> Spec:
 
 def stacks_figure(plan: Plan, across: int) -> Spec:
     """Each batch as a stack of its circuits, by their qubits, with room for `across` batches."""
-    own = [(n, p) for n, batch in enumerate(plan.batches, 1) for p in batch.placements]
-    own = own[:_MOST_POINTS]
-    fills = [colour(p.index) for _, p in own]
-    bar = _bar("circuits", (n for n, _ in own), (len(p.qubits) for _, p in own))
+    shown = [(n, p) for n, batch in enumerate(plan.batches, 1) for p in batch.placements]
+    shown = shown[:_MOST_POINTS]
+    fills = [colour(p.index) for _, p in shown]
+    bar = _bar("circuits", (n for n, _ in shown), (len(p.qubits) for _, p in shown))
     bar |= {"marker": {"color": fills, "line": {"color": PAPER, "width": 1}}, "textangle": 0}
-    bar |= {"text": [f"#{p.index}" for _, p in own], "textfont": {"color": [*map(ink_on, fills)]}}
+    bar |= {"text": [f"#{p.index}" for _, p in shown], "textfont": {"color": [*map(ink_on, fills)]}}
     bar |= {"textposition": "inside", "insidetextanchor": "middle"}
-    bar = keyed(bar, (f"c{p.index}" for _, p in own))
+    bar = keyed(bar, (f"c{p.index}" for _, p in shown))
     xaxis = axis("batch", range=[0.4, across + 0.6], dtick=max(1, across // 8))
     yaxis = axis("qubits in use", range=[0, plan.device.num_qubits])
     return frame([bar], 300, xaxis=xaxis, yaxis=yaxis, barmode="stack", bargap=0.15)
@@ -174,7 +176,7 @@ def histogram_figure(result: CircuitResult) -> Spec:
 
 def fidelity_figure(results: Results) -> Spec:
     """Fidelity packed and alone, with 95% intervals. A click gives the circuit's index."""
-    data, shown = [], [results[i] for i in _some(len(results))]
+    data, shown = [], [results[i] for i in _sampled(len(results))]
     for name, shift in (("packed", 0.13), ("alone, on its best layout", -0.13)):
         packed = shift > 0
         known = [
@@ -223,11 +225,11 @@ def frontier_figure(points: Sequence[FrontierPoint], picked: Plan) -> Spec:
                     i
                 )
         tint, symbol = (MUTED, INK, BAD)[number % 3], _SYMBOLS[number % len(_SYMBOLS)]
-        best = [spot for spot, own in spots.items() if any(points[i].efficient for i in own)]
+        best = [spot for spot, tied in spots.items() if any(points[i].efficient for i in tied)]
         line = {"color": tint, "width": 1.5, "shape": "hv"}
         x, y = zip(*sorted(best), strict=True)
         data.append(scatter("efficient", x, y, "lines", line=line, showlegend=False))
-        epsilons = (listed(f"{points[i].epsilon:g}" for i in own) for own in spots.values())
+        epsilons = (listed(f"{points[i].epsilon:g}" for i in tied) for tied in spots.values())
         x, y = zip(*spots, strict=True)
         data.append(
             scatter(
@@ -237,7 +239,7 @@ def frontier_figure(points: Sequence[FrontierPoint], picked: Plan) -> Spec:
                 "markers",
                 marker={"color": tint, "size": 11, "symbol": symbol},
                 hovertext=[f"buffer {buffer}, epsilon {words}" for words in epsilons],
-                customdata=[own[0] for own in spots.values()],
+                customdata=[tied[0] for tied in spots.values()],
             )
         )
     ring = {"color": INK, "size": 24, "symbol": "circle-open", "line": {"width": 2}}
@@ -249,11 +251,11 @@ def frontier_figure(points: Sequence[FrontierPoint], picked: Plan) -> Spec:
 
 def queue_figure(run: QueueRun, now: float) -> Spec:
     """Each circuit's wait and run up to `now`, and when it would start unpacked."""
-    shown = _some(len(run.arrivals))
-    come = [i for i in shown if run.arrivals[i] <= now]
-    start = {i: run.arrivals[i] + run.waits[i] for i in come}
-    begun = [i for i in come if start[i] <= now + 1e-9]
-    waits = (((run.arrivals[i], i), (min(now, start[i]), i)) for i in come)
+    shown = _sampled(len(run.arrivals))
+    arrived = [i for i in shown if run.arrivals[i] <= now]
+    start = {i: run.arrivals[i] + run.waits[i] for i in arrived}
+    begun = [i for i in arrived if start[i] <= now + 1e-9]
+    waits = (((run.arrivals[i], i), (min(now, start[i]), i)) for i in arrived)
     running = _bar("running", [run.job_time] * len(begun), begun, orientation="h", width=0.8)
     running |= {"base": [start[i] for i in begun], "marker": {"color": [*map(colour, begun)]}}
     alone = [run.arrivals[i] + run.waits_alone[i] for i in shown]
@@ -261,11 +263,11 @@ def queue_figure(run: QueueRun, now: float) -> Spec:
         segments("waiting", waits, MUTED, 2) | {"showlegend": True},
         scatter(
             "arrives",
-            (run.arrivals[i] for i in come),
-            come,
+            (run.arrivals[i] for i in arrived),
+            arrived,
             "markers",
             marker={"color": INK, "size": 6},
-            meta={"keys": [f"c{i}" for i in come]},
+            meta={"keys": [f"c{i}" for i in arrived]},
         ),
         running | {"hoverinfo": "skip"},
         scatter(

@@ -46,12 +46,10 @@ def plan_facts(plan: Plan) -> Markup:
         )
     packed, unpacked = plan.billed_time(), plan.billed_time(packed=False)
     shots = "" if plan.shots else f" at {USUAL_SHOTS:,} shots"
+    estimated = "estimated, with idle time" if plan.settings.idle else "estimated"
     headlines = facts(
         work,
-        (
-            success_words(plan),
-            "mean success (estimated" + ", with idle time" * plan.settings.idle + ")",
-        ),
+        (success_words(plan), f"mean success ({estimated})"),
         (f"{plan.utilisation:.0%}", "of the qubits in use, on average"),
         (
             seconds(packed),
