@@ -21,7 +21,8 @@ from .calibration_csv import read_sheet
 from .coordinates import ibm_couplers
 from .model import DEFAULT_REP_DELAY, Device
 from .properties import read_properties
-from .snapshots import device_names, read_snapshot
+from .snapshots import build_target, device_names, read_snapshot
+from .zz import read_zz
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -57,7 +58,9 @@ def load_device(source: Any) -> Device:
         delay = getattr(configuration, "default_rep_delay", None)
         properties = source.properties() if hasattr(source, "properties") else None
         when = getattr(properties, "last_update_date", None)
-        return _device(str(source.name), source.target, pairs, delay, when, backend=source)
+        general = getattr(properties, "general", None)
+        name = str(source.name)
+        return _device(name, source.target, pairs, delay, when, backend=source, general=general)
     if not isinstance(source, str | os.PathLike):
         raise QSchedError(
             f"Cannot use {brief(source)} as a device. Give a name such as 'brisbane', "
@@ -70,7 +73,20 @@ def load_device(source: Any) -> Device:
         path = as_path(source)
         return device_from_file(read_bytes(path), path.name)
     name = one_of("device", name if known else text, device_names())
-    return _device(name, *read_snapshot(name))
+    return _from_snapshot(name)
+
+
+def _from_snapshot(name: str) -> Device:
+    configuration, properties = read_snapshot(name)
+    microseconds = configuration.get("default_rep_delay")
+    return _device(
+        name,
+        build_target(configuration, properties),
+        configuration.get("coupling_map") or (),
+        microseconds and microseconds * 1e-6,
+        properties["last_update_date"],
+        general=properties.get("general"),
+    )
 
 
 def device_from_file(data: bytes, file_name: str) -> Device:
@@ -96,7 +112,8 @@ def device_from_file(data: bytes, file_name: str) -> Device:
     if any(str(gate["gate"]).lower() == "move" for gate in record["gates"]):
         raise _needs_moves(name)
     pairs = [gate["qubits"] for gate in record["gates"] if len(set(gate["qubits"])) == 2]
-    return _device(name, target, pairs, when=record.get("last_update_date"), notes=notes)
+    when, general = record.get("last_update_date"), record.get("general")
+    return _device(name, target, pairs, when=when, notes=notes, general=general)
 
 
 def _needs_moves(name: str) -> QSchedError:
@@ -127,7 +144,13 @@ def _device(
     when: object = None,
     notes: Sequence[str] = (),
     backend: Any = None,
+    general: Any = None,
 ) -> Device:
+    """A device with all its couplers, and notes on what its calibration lacks.
+
+    `pairs` are couplers that the target may not list, `when` holds the calibration's date, and
+    `general` is the part of a backend's properties that lists ZZ.
+    """
     n = target.num_qubits
     if not n or n > limits.QUBITS:
         raise QSchedError(
@@ -150,8 +173,9 @@ def _device(
         listed = ", ".join(f"{a}-{b}" for a, b in sorted(absent))
         notes.append(f"Couplers of this chip that have no calibration count as dead: {listed}.")
         couplers |= absent
-    delay = rep_delay or DEFAULT_REP_DELAY
-    return Device(name, target, tuple(sorted(couplers)), delay, tuple(notes), backend, _day(when))
+    delay, zz = rep_delay or DEFAULT_REP_DELAY, read_zz(general, couplers)
+    ordered = tuple(sorted(couplers))
+    return Device(name, target, ordered, delay, tuple(notes), backend, _day(when), zz)
 
 
 def _unknown_errors(target: Target) -> list[str]:

@@ -45,6 +45,9 @@ class Device:
         notes: What was missing from the calibration, and what was done about it.
         backend: The backend that it was made from, if there was one.
         calibrated: The day of the calibration, if it is known.
+        zz: The static ZZ of each coupler, in hertz: how far one qubit's frequency shifts while the
+            other is 1. It keeps the calibration's sign. A listed 0 means unknown, and is left out,
+            so this is empty where the calibration lists no ZZ, or only zeros.
     """
 
     name: str
@@ -54,6 +57,7 @@ class Device:
     notes: tuple[str, ...] = ()
     backend: Any = field(default=None)
     calibrated: date | None = None
+    zz: dict[Coupler, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return (
@@ -64,7 +68,7 @@ class Device:
     def __reduce__(self) -> tuple[Any, ...]:
         # A live backend holds connections and locks, and no worker needs it.
         first = (self.name, self.target, self.couplers, self.rep_delay, self.notes)
-        return Device, (*first, None, self.calibrated)
+        return Device, (*first, None, self.calibrated, self.zz)
 
     @property
     def label(self) -> str:

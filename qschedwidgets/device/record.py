@@ -12,6 +12,7 @@ from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 from ..base import limits
 from ..base.errors import real_number, whole_number
 from .model import CONTROL_FLOW, Device
+from .zz import MOST_ZZ
 
 _TIMING = ("granularity", "min_length", "pulse_alignment", "acquire_alignment")
 
@@ -43,6 +44,7 @@ def device_record(device: Device) -> dict[str, Any]:
         "calibrated": device.calibrated and device.calibrated.isoformat(),
         "num_qubits": device.num_qubits,
         "couplers": [list(map(int, pair)) for pair in device.couplers],
+        "zz": [[int(a), int(b), hertz] for (a, b), hertz in device.zz.items()],
         "rep_delay": device.rep_delay,
         "dt": target.dt,
         "timing": {key: getattr(target, key) for key in _TIMING},
@@ -85,4 +87,10 @@ def device_from_record(record: dict[str, Any]) -> Device:
     delay = real_number("rep_delay", record["rep_delay"], 0)
     notes = tuple(map(str, record["notes"]))
     day = date.fromisoformat(record["calibrated"]) if record.get("calibrated") else None
-    return Device(str(record["name"]), target, couplers, delay, notes, calibrated=day)
+    zz = {  # plans of versions 1 and 2 have none
+        (a, b): real_number("A coupler's ZZ", hertz, -MOST_ZZ, MOST_ZZ)
+        for a, b, hertz in record.get("zz", ())
+    }
+    if not zz.keys() <= set(couplers):
+        raise ValueError("it lists ZZ for qubits that share no coupler")
+    return Device(str(record["name"]), target, couplers, delay, notes, calibrated=day, zz=zz)

@@ -58,19 +58,13 @@ def _values(entries: list[dict[str, Any]]) -> dict[str, float]:
     return {e["name"]: e["value"] * UNITS.get(e["unit"], 1) for e in entries}
 
 
-def read_snapshot(name: str) -> tuple[Target, list[list[int]], float | None, str]:
-    """A fake backend's target, physical couplers, delay between shots and calibration time."""
+def read_snapshot(name: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A fake backend's configuration and properties."""
     folder = _folders()[name]
     configuration, properties = (
         json.loads(min(folder.glob(f"{kind}_*.json")).read_bytes()) for kind in ("conf", "props")
     )
-    delay, pairs = configuration.get("default_rep_delay"), configuration.get("coupling_map") or []
-    return (
-        build_target(configuration, properties),
-        pairs,
-        delay and delay * 1e-6,
-        properties["last_update_date"],
-    )
+    return configuration, properties
 
 
 def build_target(configuration: dict[str, Any], properties: dict[str, Any]) -> Target:
@@ -114,14 +108,15 @@ def build_target(configuration: dict[str, Any], properties: dict[str, Any]) -> T
         (q,): InstructionProperties(qubits[q].get("readout_length"), qubits[q].get("readout_error"))
         for q in working
     }
+    calibrated = {"measure", *(gate["gate"] for gate in properties["gates"])}
     for operation in sorted(names):
         if operation in CONTROL_FLOW:
             target.add_instruction(CONTROL_FLOW[operation], name=operation)
         elif operation in operations:
-            everywhere = operation in ("reset", "delay")
-            target.add_instruction(
-                operations[operation],
-                tables.get(operation) or ({(q,): None for q in working} if everywhere else None),
-                angle_bounds=[(0, math.pi / 2)] if operation == "rzz" else None,
-            )
+            # To a target, None means "ideal on all qubits", and an empty table means "nowhere".
+            places = tables.get(operation)
+            if not places and operation not in calibrated:
+                places = {(q,): None for q in working} if operation in ("reset", "delay") else None
+            bounds = [(0, math.pi / 2)] if operation == "rzz" else None
+            target.add_instruction(operations[operation], places, angle_bounds=bounds)
     return target
