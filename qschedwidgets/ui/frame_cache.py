@@ -25,16 +25,18 @@ class Pool:
 
     def __init__(self) -> None:
         self._numbers: dict[str, int] = {}
-        self._met: dict[int, tuple[object, int]] = {}  # a cached trace is written out only once
+        # A trace that many pages share is serialised only once.
+        self._by_identity: dict[int, tuple[object, int]] = {}
         self.size = 0
 
     def part(self, value: object) -> int:
         """The number of any JSON value."""
-        if id(value) not in self._met:
+        if id(value) not in self._by_identity:
             text = dumps(value)
-            self.size += len(text) * (text not in self._numbers)
-            self._met[id(value)] = value, self._numbers.setdefault(text, len(self._numbers))
-        return self._met[id(value)][1]
+            if text not in self._numbers:
+                self.size += len(text)
+            self._by_identity[id(value)] = value, self._numbers.setdefault(text, len(self._numbers))
+        return self._by_identity[id(value)][1]
 
     def add(self, node: Node) -> int:
         """The number of a page or a node. Equal ones have equal numbers."""
@@ -47,30 +49,30 @@ class Pool:
 
     def text(self, **more: Any) -> str:
         """A JSON object with the parts under "pool"."""
-        self._met.clear()
+        self._by_identity.clear()
         return f'{dumps(more)[:-1]},"pool":[{",".join(self._numbers)}]}}'
 
 
-class Reel:
+class FrameCache:
     """A window of a run's pages, by step. It always has the first and the last."""
 
     def __init__(self, count: int, near: int, draw: Callable[[int], Node], pool: Pool) -> None:
         self.count, self.pool = count, pool
-        self.frames: dict[int, int] = {}
+        self.pages: dict[int, int] = {}
         start = pool.size
         # People mostly go forwards, so the window reaches three times as far that way.
         order = sorted(range(count), key=lambda step: max(step - near, 3 * (near - step)))
         for step in list(dict.fromkeys([near, 0, count - 1, *order]))[:MOST_FRAMES]:
-            self.frames[step] = pool.add(draw(step))
-            if pool.size - start > _MOST_TEXT and len(self.frames) > 8:
+            self.pages[step] = pool.add(draw(step))
+            if pool.size - start > _MOST_TEXT and len(self.pages) > 8:
                 break
 
     def covers(self, step: int) -> bool:
         """Whether the window has this step, and enough of those round it."""
-        margin = min(_MARGIN, len(self.frames) // 8)
+        margin = min(_MARGIN, len(self.pages) // 8)
         near = range(max(0, step - margin), min(self.count, step + margin + 1))
-        return all(each in self.frames for each in near)
+        return all(each in self.pages for each in near)
 
     def shows(self, step: int, page: Node) -> bool:
         """Whether a page is the one that the browser has for that step."""
-        return self.frames.get(step) == self.pool.add(page)
+        return self.pages.get(step) == self.pool.add(page)

@@ -12,7 +12,7 @@ from ..figures.style import as_figure
 from .frame_cache import dumps
 from .model import Model
 from .nodes import Node, descendants, menu, part_names, pruned
-from .page_sync import Feed
+from .page_sync import PageSync
 from .setting import Setting, among, count, names, numbers, toggled
 from .standalone import standalone_page
 from .view import View
@@ -24,7 +24,7 @@ class Panel(View):
     """Subclasses declare `Setting`s, describe a `_layout`, and answer with `_do_...` methods."""
 
     _settings: ClassVar[dict[str, Setting[Any]]] = {}
-    _feed: Feed | None = None
+    _sync: PageSync | None = None
 
     only: Setting[tuple[str, ...] | None] = Setting(None, names)
 
@@ -126,7 +126,7 @@ class Panel(View):
         """Disconnect from the browser. The settings are kept, and it can be displayed again."""
         was_open = getattr(self, "comm", None) is not None
         super().close()
-        self._feed = None
+        self._sync = None
         if was_open and not any(panel.comm for panel in self._model.members):
             self._model.forget()
 
@@ -160,7 +160,7 @@ class Panel(View):
 
     def _steps_key(self) -> Any:
         """Equal for as long as the pages drawn ahead are right."""
-        return self._scope, self.only, self._stepping()._reel_key()
+        return self._scope, self.only, self._stepping()._frames_key()
 
     def _page_at(self, step: int) -> Node:
         page: Node = self._stepping()._frame(step, self)
@@ -168,16 +168,16 @@ class Panel(View):
 
     def _connect(self, wire: Any) -> None:
         with self._model.changing():
-            self._wire, self._feed = wire, Feed(wire)
+            self._wire, self._sync = wire, PageSync(wire)
 
     def _publish(self, drawn: bool) -> None:
-        if self._feed:
-            (self._feed.show if drawn else self._feed.report)(self)
+        if self._sync:
+            (self._sync.show if drawn else self._sync.report)(self)
 
     def _receive(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
         with self._model.lock:
-            if self._feed and "serial" in message:
-                self._feed.heard[message["view"]] = message["serial"]
+            if self._sync and "serial" in message:
+                self._sync.heard[message["view"]] = message["serial"]
             if message.get("cancel"):
                 self._model.cancel()
             elif message.get("scope") == self._tree.get("showing"):

@@ -94,7 +94,7 @@ class Stepping(Panel):
         shown = {"text": text or step.text, "decisions": decisions}
         return {"kind": "stepper", "name": "step", **place, **shown}
 
-    def _reel_key(self) -> Any:
+    def _frames_key(self) -> Any:
         moved = ("step", *self._moved_by_step)
         return self._run()[0], {k: v for k, v in self.state.items() if k not in moved}
 

@@ -41,10 +41,10 @@ def version() -> str:
 
 
 class Wire(ipywidgets.Widget):  # type: ignore[misc]
-    """What one view shows: its page and its reel, both packed, and where it stands."""
+    """What one view shows: its page and its cached steps, both gzipped, and its state."""
 
     _wire_page = traitlets.Bytes().tag(sync=True)
-    _wire_reel = traitlets.Bytes().tag(sync=True)
+    _wire_frames = traitlets.Bytes().tag(sync=True)
     _wire_state = traitlets.Dict().tag(sync=True)
 
 

@@ -26,10 +26,12 @@ from ..ui.panel import Panel, Setting, count
 
 Example = tuple[tuple[str, int], ...]
 
-CHIP = ("circuits", "device", "seed", "optimize", "idle", "pinned", "together")
+CHIP = ("circuits", "device", "seed", "optimize", "idle", "pinned", "together", "exclude")
 """The settings that layouts depend on."""
 
-INPUTS = (*CHIP, "buffer", "epsilon", "keep", "max_batches", "method", "time_limit", "shots")
+INPUTS = (
+    *CHIP, "buffer", "epsilon", "keep", "max_batches", "max_loss", "method", "time_limit", "shots",
+)  # fmt: skip
 """The settings that a plan depends on."""
 
 _TRADE_OFFS = ("epsilon", "keep", "max_batches")
@@ -92,6 +94,8 @@ class Explorer(Panel):
     epsilon: Setting[float | None] = Setting(None, _option, shared=True)
     keep: Setting[float | None] = Setting(None, _option, shared=True)
     max_batches: Setting[int | None] = Setting(None, _option, shared=True)
+    max_loss: Setting[float | None] = Setting(None, _option, shared=True)
+    exclude: Setting[Any] = Setting((), _option, ["device"], shared=True)
     method = Setting("auto", _option, shared=True)
     time_limit = Setting(60.0, _option, shared=True)
     shots: Setting[Any] = Setting(None, _option, shared=True)

@@ -1,4 +1,4 @@
-// Pages from a kernel: see `ui/feed.py`. A step is shown from the reel, and Python is told after.
+// Pages from a kernel: see `docs/protocol.md`. A step is shown from the cache, and Python is told.
 
 import { save } from "../parts/files.js";
 import { makeOutbox } from "./outbox.js";
@@ -27,10 +27,10 @@ export function kernelHost(display, wire, plotly) {
     return opened.get(bytes);
   };
   const frame = (/** @type {number} */ step) => {
-    const { reel, state } = now;
-    if (!reel || reel.run !== state.run || !(step in reel.frames)) return null;
-    reel.read ??= reader(reel.pool);
-    return reel.read(reel.frames[step]);
+    const { cache, state } = now;
+    if (!cache || cache.run !== state.run || !(step in cache.frames)) return null;
+    cache.read ??= reader(cache.pool);
+    return cache.read(cache.frames[step]);
   };
   const draw = () => {
     const theirs = now.state.paged ? now.page : frame(now.state.step);
@@ -41,10 +41,10 @@ export function kernelHost(display, wire, plotly) {
   };
   const refresh = async () => {
     const [mine, state] = [++turn, wire.get("_wire_state")];
-    const [page, reel] = await Promise.all([open("_wire_page"), open("_wire_reel")]);
+    const [page, cache] = await Promise.all([open("_wire_page"), open("_wire_frames")]);
     if (mine !== turn || !page) return;
     const renewed = state.run !== now.state.run;
-    now = { state, page, reel };
+    now = { state, page, cache };
     outbox.answered(state.heard);
     if (outbox.empty() || renewed) ahead = null;
     display.report(state.status);
@@ -60,7 +60,7 @@ export function kernelHost(display, wire, plotly) {
   const listeners = Object.entries({
     "change:_wire_state": changed,
     "change:_wire_page": changed,
-    "change:_wire_reel": changed,
+    "change:_wire_frames": changed,
     "msg:custom": received,
   });
   const signal = wire.widget_manager?.kernel?.connectionStatusChanged;

@@ -1,4 +1,4 @@
-// Opening what Python packed: see `ui/reel.py`.
+// Opening what Python packed: see `ui/frame_cache.py`.
 
 /**
  * @param {BlobPart} bytes gzipped JSON
