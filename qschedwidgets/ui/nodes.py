@@ -27,6 +27,24 @@ def row(*children: Node | None, wide: bool = False) -> Node:
     return _box("wide" if wide else "row", children)
 
 
+def beside(picture: Node | None, *side: Node | None) -> Node:
+    """A picture, with a column of sentences and buttons to its right."""
+    return _box("beside", [picture, column(*side)])
+
+
+def scrolling(*children: Node | None) -> Node:
+    """A column that is no taller than a figure may be, and scrolls if it holds more."""
+    return _box("scrolling", children)
+
+
+def below(*children: Node | None) -> Node:
+    """The end of a page, which may lie below the window's edge. Figures do not shrink for it.
+
+    It is for background notes: nothing in it should be needed for a gesture, or answer one.
+    """
+    return _box("below", children)
+
+
 def section(name: str, *children: Node | None) -> Node:
     """A column that `only` takes or leaves as a whole, whatever it has in it at the time."""
     return {**column(*children), "part": name}
@@ -111,7 +129,7 @@ def code(lines: Sequence[str], lit: int) -> Node:
     """Pseudocode, with one line lit and pointed at."""
     shape = Markup('<div class="{}">{}{:>2} {}</div>')
     each = (
-        shape.format("qs-lit" * (n == lit), "▸" if n == lit else " ", n, line)
+        shape.format("qs-lit" if n == lit else "", "▸" if n == lit else " ", n, line)
         for n, line in enumerate(lines, start=1)
     )
     return html("code", Markup('<div class="qs-code">{}</div>').format(joined(each, "")))
@@ -142,7 +160,7 @@ def part_names(page: Node) -> list[str]:
             yield from (name for child in node.get("children", ()) for name in within(child))
 
     found = list(within(page))
-    return list(dict.fromkeys(found + ["sentence"] * ("step" in found)))
+    return list(dict.fromkeys([*found, "sentence"] if "step" in found else found))
 
 
 def pruned(node: Node, wanted: Sequence[str]) -> Node:
@@ -150,7 +168,8 @@ def pruned(node: Node, wanted: Sequence[str]) -> Node:
     children = []
     for child in node.get("children", ()):
         if "part" in child:
-            children += [child] * (child["part"] in wanted)
+            if child["part"] in wanted:
+                children.append(child)
         elif child["kind"] == "box":
             if (box := pruned(child, wanted))["children"]:
                 children.append(box)

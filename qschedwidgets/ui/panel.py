@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from inspect import Signature
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -11,9 +12,10 @@ from ..base.files import PathLike, write_atomically
 from ..figures.style import as_figure
 from .frame_cache import dumps
 from .model import Model
-from .nodes import Node, descendants, menu, part_names, pruned
+from .nodes import Node, descendants, kept, menu, part_names, pruned
 from .page_sync import PageSync
 from .setting import Setting, among, count, names, numbers, toggled
+from .signature import help_of, signature_of
 from .standalone import standalone_page
 from .view import View
 
@@ -24,16 +26,24 @@ class Panel(View):
     """Subclasses declare `Setting`s, describe a `_layout`, and answer with `_do_...` methods."""
 
     _settings: ClassVar[dict[str, Setting[Any]]] = {}
+    __signature__: ClassVar[Signature]
     _sync: PageSync | None = None
 
-    only: Setting[tuple[str, ...] | None] = Setting(None, names)
+    only: Setting[tuple[str, ...] | None] = Setting(
+        None, names, help="Show only these controls and pictures. `parts` lists their names."
+    )
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        own = (item for base in reversed(cls.__mro__) for item in vars(base).items())
-        cls._settings = {name: trait for name, trait in own if isinstance(trait, Setting)}
+        members = (item for base in reversed(cls.__mro__) for item in vars(base).items())
+        cls._settings = {name: trait for name, trait in members if isinstance(trait, Setting)}
+        cls.__signature__ = signature_of(cls, cls._settings)
+        if cls.__doc__:
+            cls.__doc__ = help_of(cls.__doc__, cls.__signature__, cls._settings)
 
     def __init__(self, *, _model: Model | None = None, **state: Any) -> None:
+        """Take the settings, and draw the first page."""
+        self._mergers: dict[str, Callable[[Any], object]] = {}
         self._model, self._embedded = _model or Model(), _model is not None
         self._tree: Node = {}
         self._status: dict[str, Any] = {}
@@ -42,9 +52,9 @@ class Panel(View):
             for other in self._model.members[:1]:
                 theirs = {other._settings[name].common: v for name, v in other.state.items()}
                 self._trait_values.update(
-                    (name, theirs[own.common])
-                    for name, own in self._settings.items()
-                    if own.common and own.common in theirs
+                    (name, theirs[setting.common])
+                    for name, setting in self._settings.items()
+                    if setting.common and setting.common in theirs
                 )
             self._model.members.append(self)
             if "layout" in state:
@@ -201,10 +211,18 @@ class Panel(View):
                     f"An upload holds at most 8 MB, so these were left out: {', '.join(refused)}. "
                     "Put them beside the notebook, and open them from Python."
                 )
+        if merge := panel._mergers.get(message["do"]):
+            merge(value)
+            return
         action = getattr(panel, f"_do_{message['do']}", None)
         if action and (download := action(value)) and self._wire:
             file = {"download": download[0], "view": message["view"]}
             self._wire.send(file, [download[1].encode()])
+
+    def _kept(self, key: str, text: str, merge: Callable[[Any], object]) -> Node:
+        """Keep text in the browser. If other text is already there, `merge` is given it first."""
+        self._mergers[f"merge {key}"] = merge
+        return kept(f"merge {key}", key, text)
 
     def _index(self, name: str, size: int) -> int:
         """A setting that picks one of so many things."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import traitlets
@@ -24,10 +25,17 @@ else:
 
 
 class Setting(_Trait[T], Generic[T]):
-    """A trait that is checked, and that returns to its default when those it `follows` change.
+    """A trait whose values are checked.
 
-    A `shared` one has the same value in all the panels of a model. It may be shared under
-    another name than its own.
+    Args:
+        default: Its value until one is given. If that is None, None is always allowed.
+        check: Takes the setting's name and a value. It returns the value in a standard form, or
+            raises `QSchedError`.
+        follows: The setting returns to its default whenever one of these settings changes.
+        shared: Whether it has one value in all the panels of a model. A string shares it under
+            that name instead of its own.
+        help: A sentence for Shift+Tab.
+        accepts: The type for Shift+Tab, where the annotation or the default does not tell it.
     """
 
     def __init__(
@@ -37,9 +45,11 @@ class Setting(_Trait[T], Generic[T]):
         follows: Iterable[str] = (),
         *,
         shared: bool | str = False,
+        help: str = "",
+        accepts: str = "",
     ) -> None:
-        super().__init__(default, allow_none=default is None)
-        self.check, self.follows, self.shared = check, set(follows), shared
+        super().__init__(default, allow_none=default is None, help=help)
+        self.check, self.follows, self.shared, self.accepts = check, set(follows), shared, accepts
 
     @property
     def common(self) -> str | None:
@@ -56,9 +66,17 @@ def count(least: int = 0, most: int | None = None) -> Check[int]:
     return lambda name, value: whole_number(name, value, least, most)
 
 
-def among(*known: str) -> Check[str]:
-    """A check for names."""
-    return lambda name, value: one_of(name, value, known)
+@dataclass(frozen=True)
+class _Among:
+    choices: tuple[str, ...]
+
+    def __call__(self, name: str, value: Any) -> str:
+        return one_of(name, value, self.choices)
+
+
+def among(*choices: str) -> Check[str]:
+    """A check for one of some names. Shift+Tab lists them."""
+    return _Among(choices)
 
 
 def numbers(name: str, value: object) -> tuple[int, ...]:
@@ -70,8 +88,8 @@ def numbers(name: str, value: object) -> tuple[int, ...]:
 
 def toggled(items: Iterable[int], item: int) -> tuple[int, ...]:
     """The items with one taken out if it is there, and otherwise added."""
-    own = tuple(items)
-    return tuple(each for each in own if each != item) if item in own else (*own, item)
+    before = tuple(items)
+    return tuple(each for each in before if each != item) if item in before else (*before, item)
 
 
 def names(name: str, value: object) -> tuple[str, ...]:

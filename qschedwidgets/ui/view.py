@@ -13,8 +13,10 @@ import anywidget
 import ipywidgets
 import traitlets
 from IPython import get_ipython
+from IPython.display import display
 
 from .bundle import source
+from .reopening import RUN_ALL, note_html
 from .wire import Wire, carrier_id, script, version
 
 _shown_by: dict[View, set[str | None]] = {}
@@ -62,6 +64,18 @@ class View(anywidget.AnyWidget, Wire):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self.on_msg(self._dispatch)
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        """Jupyter is about to display the view, so first display the note that outlasts it."""
+        bundle = super()._repr_mimebundle_(**options)
+        if kernel():
+            note = note_html(self._links["wire"], self._reopened_note())
+            display({"text/html": note}, raw=True)  # type: ignore[no-untyped-call]
+        return bundle
+
+    def _reopened_note(self) -> str:
+        """What stands in the view's place when its notebook is opened with a new kernel."""
+        return RUN_ALL
 
     def _dispatch(self, sender: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
         if sender is self and self._wire is not self:

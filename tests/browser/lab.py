@@ -17,6 +17,8 @@ from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = float(os.environ.get("QS_PATIENCE", 60))  # seconds, before a wait fails
 expect.set_options(timeout=1000 * PATIENCE)
+LAPTOP = {"width": 1366, "height": 768, "sidebar": True}  # JupyterLab's default layout
+NOTEBOOK_HEIGHT = 647  # pixels of a notebook that show there
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 SETTINGS = {
     "@jupyterlab/notebook-extension:tracker": {"windowingMode": "none"},
@@ -114,11 +116,18 @@ class Lab:
         self.page.on("websocket", self._listen)
         self.page.goto(f"http://127.0.0.1:{self.port}/{address}&token={self.token}")
 
-    def open(self, name, **screen):
+    def open(self, name, sidebar=False, **screen):
         self.visit(f"lab/tree/{name}?reset", **screen)
         self.received = 0
         self.ready()
-        self.page.evaluate("jupyterapp.shell.collapseLeft()")
+        if not sidebar:
+            self.page.evaluate("jupyterapp.shell.collapseLeft()")
+
+    def reopen(self, **screen):
+        """Save the notebook, stop its kernel, and open it again, as on the next day."""
+        self.command("docmanager:save")
+        name = self.page.evaluate("jupyterapp.shell.currentWidget.context.path")
+        self.open(name, **screen)
 
     def _listen(self, link):
         def received(payload):
@@ -267,6 +276,17 @@ class Widget:
             """root => [root, ...root.querySelectorAll("div:not(.qs-surface, .qs-surface *)")]
                 .filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.className)"""
         )
+
+    def assert_fits(self, smallest_chip=200):
+        """All but what the page puts `below` is on a laptop's screen at once, at a usable size."""
+        self.settle()
+        box = self.root.bounding_box()
+        below = self.root.locator(".qs-below:not(:empty)")
+        bottom = below.first.bounding_box()["y"] if below.count() else box["y"] + box["height"]
+        assert bottom - box["y"] <= NOTEBOOK_HEIGHT, f"it needs {bottom - box['y']:.0f} px"
+        assert self.clipped() == []
+        for chip in self.figure("chip").locator(".qs-surface").all():
+            assert chip.bounding_box()["width"] >= smallest_chip
 
     def drawn(self, figure, trace):
         """What our own layers have drawn of a trace."""

@@ -28,7 +28,7 @@ def test_without_its_kernel_a_widget_steps_and_says_what_it_cannot_do(lab, show,
     expect(widget.root.locator(".qs-notice")).to_be_hidden()
     widget.press("Clear the chip")
     # An older host does not let us see its kernel, and then the notice says "if".
-    widget.shows(re.compile("kernel has gone.* run this cell again", re.IGNORECASE), ".qs-notice")
+    widget.shows(re.compile("kernel has gone.* Run All Cells", re.IGNORECASE), ".qs-notice")
 
 
 def test_two_views_a_reload_and_the_dark_theme(lab, show):

@@ -1,8 +1,10 @@
-// Keys. We take those that we use before Jupyter sees them, and leave it all the others.
+// Keys. While a widget has the keyboard, Jupyter hears no plain key: in command mode, a stray M or
+// X would change the notebook. Shortcuts with Ctrl, Alt or Cmd, Shift+Enter and Escape reach it.
 
 /** @type {WeakMap<EventTarget, KeyHandler>} */
 const handlers = new WeakMap();
 const MOVES = /^(Arrow|Page|Home$|End$)/;
+const FOR_THE_HOST = /^(Escape|Tab|F\d+)$/;
 
 /**
  * @param {Element} element
@@ -24,6 +26,15 @@ function native(target, key) {
 }
 
 /**
+ * Gives the keyboard back to the notebook's cell.
+ * @param {HTMLElement} root
+ */
+function release(root) {
+  const cell = root.closest(".jp-Cell");
+  if (cell instanceof HTMLElement) cell.focus({ preventScroll: true });
+}
+
+/**
  * @param {HTMLElement} root
  * @param {AbortSignal} signal
  */
@@ -31,13 +42,13 @@ export function listenForKeys(root, signal) {
   const pressed = (/** @type {KeyboardEvent} */ event) => {
     const { key, ctrlKey, metaKey, altKey, shiftKey } = event;
     const path = event.composedPath();
-    const theirs = key === "Escape" || key === "Tab" || (key === "Enter" && shiftKey);
-    if (!path.includes(root) || theirs || ctrlKey || metaKey || altKey) return;
-    const own = native(/** @type {Element} */ (path[0]), key);
-    const reach = path.slice(0, own ? 1 : path.indexOf(root) + 1);
-    const used = reach.some((element) => handlers.get(element)?.(event));
-    if (used) event.preventDefault();
-    if (used || own) event.stopPropagation();
+    if (!path.includes(root) || ctrlKey || metaKey || altKey) return;
+    if (key === "Escape") release(root);
+    if (FOR_THE_HOST.test(key) || (key === "Enter" && shiftKey)) return;
+    const isNative = native(/** @type {Element} */ (path[0]), key);
+    const reach = path.slice(0, isNative ? 1 : path.indexOf(root) + 1);
+    if (reach.some((element) => handlers.get(element)?.(event))) event.preventDefault();
+    event.stopPropagation();
   };
   window.addEventListener("keydown", pressed, { capture: true, signal });
 }

@@ -40,7 +40,7 @@ function fetched(name, wire, carrier) {
       try {
         wire.send({ need: name });
       } catch {
-        reject(new Error("The kernel has gone. Run this cell again."));
+        reject(new Error("The kernel has gone. Choose Run All Cells in the Run menu."));
       }
     };
     if (take(carrier?.get(name))) return;
@@ -57,8 +57,11 @@ function render({ model, el }) {
   const note = Object.assign(document.createElement("div"), { textContent: "Drawing…" });
   note.className = "qs-loading";
   note.style.cssText = WAITING;
-  el.append(note);
   const links = model.get("_links");
+  // See `ui/reopening.py`. This rule goes when the view does, and the saved note then shows.
+  const saved = `.qs-for-${links.wire}`;
+  const textContent = `${saved}, .jp-OutputArea-child:has(${saved}) { display: none !important }`;
+  el.append(Object.assign(document.createElement("style"), { textContent }), note);
   const find = async (/** @type {string} */ id) => {
     try {
       return await model.widget_manager.get_model(id);

@@ -1,6 +1,7 @@
 // One widget on screen: its frame, its messages, and the tree of parts inside.
 
 import { make, write } from "./dom.js";
+import { keepFitted } from "./fit.js";
 import { game } from "./game/game.js";
 import { levels } from "./game/panels.js";
 import { listenForKeys, onKey } from "./keys.js";
@@ -33,6 +34,8 @@ export function openView(el, css, connect) {
   const root = make("div", "qs", { tabIndex: 0, ariaBusy: "false" }, busy, error);
   /** @type {PageNode | null} */
   let page = null;
+  const closing = new AbortController();
+  const fit = keepFitted(root, closing.signal);
 
   /** @type {Display} */
   const display = {
@@ -40,7 +43,12 @@ export function openView(el, css, connect) {
       page = next;
       root.dataset.widget = page.widget;
       root.classList.toggle("qs-dark", view.dark);
+      const focused = root.contains(document.activeElement);
       body.update({ children: [page] });
+      // A control that has gone or been disabled would leave the keyboard to the notebook.
+      const lost = !root.querySelector(":focus:not(:disabled)");
+      if (focused && lost && document.hasFocus()) root.focus({ preventScroll: true });
+      fit();
     },
     report(status) {
       busy.hidden = !status.stage;
@@ -72,7 +80,6 @@ export function openView(el, css, connect) {
   root.append(body.element, notice);
   el.append(make("style", "", {}, css), root);
 
-  const closing = new AbortController();
   listenForKeys(root, closing.signal);
   onKey(root, (event) => view.onKey?.(event) ?? false);
   const theme = new MutationObserver(() => {

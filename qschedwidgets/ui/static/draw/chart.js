@@ -20,13 +20,13 @@ function barMarks(trace, group, origin) {
     const pair = [trace.x[i], trace.y[i]].map(short);
     const plain = (trace.orientation === "h" ? pair.reverse() : pair).join(": ");
     const text = each(trace.hovertext, i) ?? (trace.hoverinfo === "skip" ? undefined : plain);
-    const own = {
+    const identity = {
       key: trace.meta?.keys?.[i],
       data: trace.customdata?.[i],
       text,
       trace: trace.name,
     };
-    return { x: x + rx - origin.x, y: y + ry - origin.y, rx, ry, round: false, ...own };
+    return { x: x + rx - origin.x, y: y + ry - origin.y, rx, ry, round: false, ...identity };
   });
 }
 
@@ -97,16 +97,17 @@ export function chart(view) {
   const handle = makeHandle(view, plot.element);
   const element = make("div", "qs-surface qs-chart qs-coming", {}, plot.element, glow);
   element.append(handle.element);
-  let width = 0;
+  let [width, height] = [0, 0];
 
   const draw = () => {
     if (!spec || !width) return;
     const { data, layout } = spec;
-    glow.setAttribute("viewBox", `0 0 ${width} ${layout.height}`);
-    plot.show({ data, layout: { ...layout, width } });
+    glow.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    plot.show({ data, layout: { ...layout, width, height } });
   };
   const observer = new ResizeObserver(([{ contentRect }]) => {
     width = Math.floor(contentRect.width) || width;
+    height = Math.floor(contentRect.height) || height;
     requestAnimationFrame(draw);
   });
   observer.observe(element);
@@ -130,7 +131,7 @@ export function chart(view) {
     glow,
     show(next) {
       spec = next;
-      element.style.height = `${spec.layout.height}px`;
+      element.style.height = `min(${spec.layout.height}px, var(--figure-height))`;
       draw();
     },
     marks() {

@@ -37,7 +37,7 @@ export function drawing(view) {
     plotted = true;
     sketch.draw([], projection(spec.layout));
   });
-  const layers = [under, guestUnder, sketch, plot, over, guestOver].map((own) => own.element);
+  const layers = [under, guestUnder, sketch, plot, over, guestOver].map((layer) => layer.element);
   element.append(...layers, glow);
   const fit = () => {
     plot.element.style.transform = `scale(${element.getBoundingClientRect().width / width})`;
@@ -48,7 +48,7 @@ export function drawing(view) {
   const showGuests = () => {
     if (!spec?.layout.meta.chip) return;
     const chips = view.lights.entries().flatMap(({ chip }) => chip ?? []);
-    const [below, above] = ["under", "over"].map((side) => chips.flatMap((own) => own[side]));
+    const [below, above] = ["under", "over"].map((side) => chips.flatMap((layers) => layers[side]));
     element.classList.toggle("qs-hosting", chips.length > 0);
     guestUnder.draw(below, projection(spec.layout));
     guestOver.draw(above, projection(spec.layout));
@@ -61,7 +61,8 @@ export function drawing(view) {
     const height = rows * unit;
     const resized = width !== columns * unit;
     width = columns * unit;
-    element.style.cssText = `max-width:${most * width}px;aspect-ratio:${width}/${height}`;
+    const widest = `min(${most * width}px, var(--figure-height) * ${width / height})`;
+    element.style.cssText = `max-width:${widest};aspect-ratio:${width}/${height}`;
     for (const layer of [...layers, glow]) layer.setAttribute("viewBox", `0 0 ${width} ${height}`);
     plot.element.hidden = !(traces.length || layout.shapes || layout.annotations);
     if (plot.element.hidden) plotted = false;

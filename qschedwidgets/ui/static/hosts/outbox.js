@@ -2,9 +2,11 @@
 
 const PATIENCE = 2500; // ms of silence, after which the user is told why
 const LATER = 80; // ms, for the browser to draw before the kernel takes the processor
-const GONE = "The kernel has gone, and this needs Python. Run this cell again.";
+// A new kernel has none of the earlier cells' names, so running one cell again would not be enough.
+const RUN_ALL = "choose Run All Cells in the Run menu.";
+const GONE = `The kernel has gone, and this needs Python. To go on, ${RUN_ALL}`;
 const BUSY = "Python is busy. This will be done as soon as it is free.";
-const SILENT = "Python has not answered. If the kernel has gone, run this cell again.";
+const SILENT = `Python has not answered. If the kernel has gone, ${RUN_ALL}`;
 
 /**
  * Why nothing has come back, as far as the host lets us see.
