@@ -75,7 +75,7 @@ def _device(name: str, value: Any) -> Device:
 
 
 def _option(name: str, value: Any) -> Any:
-    return getattr(Settings(**{name: value}), name)
+    return getattr(Settings(**{name: value}), name) if hasattr(Settings, name) else value
 
 
 def picked_circuit() -> Setting[int]:
