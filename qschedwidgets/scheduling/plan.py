@@ -13,30 +13,27 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
-from ..base import limits
-from ..base.errors import plural, whole_number
+from ..base.errors import plural
 from ..base.files import PathLike
 from ..base.tables import Row, text_table
-from ..base.words import listed
+from ..base.words import listed, named_qubits
 from ..circuits.delays import waits_in_dt, without_units
 from ..circuits.wires import add_registers, graft
 from ..device.model import Device
+from . import billing
+from .billing import JOB_EXECUTIONS, USUAL_SHOTS
 from .layouts.emit import duration, fit
 from .layouts.idling import Clock
 from .layouts.routed import Routed
+from .layouts.scoring import success_of
 from .layouts.workload import describe
+from .purpose import ForJobs, ForQueue
 from .settings import Settings
 
 if TYPE_CHECKING:
     from ..execution.results import Results
 
-_JOB_SECONDS = 2.0  # for each sub-job, by IBM's guide "Workload usage"
-
-JOB_EXECUTIONS = 10_000_000
-"""Circuits times shots in one job, by IBM's guide "Job limits"."""
-
-USUAL_SHOTS = 1024
-"""For each batch, where no count is given."""
+__all__ = ["JOB_EXECUTIONS", "USUAL_SHOTS", "Batch", "Placement", "Plan"]
 
 
 @dataclass(frozen=True)
@@ -53,6 +50,9 @@ class Placement:
         area: Qubits times depth, as a fraction of the workload's largest.
         shots: Its share of the circuit's shots; None if the plan was made without `shots`.
         copy: How many placements of the same circuit come before it in its batch.
+        log_success: The natural log of 1 - score, which stays exact where the score rounds to 1.
+            It is None if only the score is known.
+        best_log_success: The same, on the best layout.
     """
 
     index: int
@@ -67,12 +67,29 @@ class Placement:
     shots: int | None = None
     copy: int = 0
     best_routed: Routed | None = field(default=None, repr=False, compare=False)
+    log_success: float | None = field(default=None, repr=False, compare=False)
+    best_log_success: float | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def success(self) -> float:
+        """The estimated chance of no error here: 1 - score, and exact even if it is tiny."""
+        return success_of(self.score, self.log_success)
+
+    @property
+    def best_success(self) -> float:
+        """The same, on the circuit's best layout."""
+        return success_of(self.best_score, self.best_log_success)
 
     @property
     def at_best(self) -> Placement:
         """The same circuit on its best layout, which may belong to another routing."""
-        routed = self.best_routed or self.routed
-        return replace(self, qubits=self.best_qubits, score=self.best_score, routed=routed)
+        return replace(
+            self,
+            qubits=self.best_qubits,
+            score=self.best_score,
+            routed=self.best_routed or self.routed,
+            log_success=self.best_log_success,
+        )
 
     @property
     def label(self) -> str:
@@ -158,6 +175,7 @@ class Plan:
         timed_out: Whether the time limit cut the work short. Another run may then differ.
         shots: The one count that every batch runs; None if no shots were given.
         executions_bound: No plan over these candidates needs fewer executions; None likewise.
+        made_for: The queue, or the sampler's jobs, that it was made for; None for `schedule`'s.
     """
 
     batches: tuple[Batch, ...]
@@ -168,12 +186,9 @@ class Plan:
     timed_out: bool = False
     shots: int | None = None
     executions_bound: int | None = None
+    made_for: ForQueue | ForJobs | None = None
 
-    BILLING: ClassVar[str] = (
-        "Billed time is an estimate by IBM's formula: 2 s for the job, and for each execution the "
-        "delay between shots, the circuit's length and a reset. Unpacked, the same circuits share "
-        "one job too, each with its own shots. Queueing is not billed."
-    )
+    BILLING: ClassVar[str] = billing.ASSUMPTIONS
 
     @cached_property
     def placements(self) -> tuple[Placement, ...]:
@@ -239,32 +254,22 @@ class Plan:
         """Estimated seconds on the device, without queueing, resets or the job's set-up.
 
         Args:
-            shots: For each batch. By default the plan's own, or else 1,024.
+            shots: For each batch. By default those that the plan was made for, or else 1,024.
             packed: If false, the same for each circuit by itself, with the shots that it gets here.
         """
-        runs = self._runs(shots, packed)
-        return sum(count * (seconds + self.device.rep_delay) for count, seconds in runs)
+        return billing.device_time(billing.jobs_of(self, shots, packed), self.device)
 
     def billed_time(self, shots: int | None = None, *, packed: bool = True) -> float:
-        """Estimated seconds that IBM bills: `device_time`, a reset a shot, and 2 s for the job.
+        """Estimated seconds that IBM bills: `device_time`, a reset a shot, and 2 s for each job.
 
-        With `packed=False`, the same circuits unpacked, in one job. `BILLING` has the assumptions.
+        The batches share one job, unless the plan was made for a queue or for a sampler that needs
+        several. `BILLING` states the assumptions.
+
+        Args:
+            shots: For each batch. By default those that the plan was made for, or else 1,024.
+            packed: If false, the bill for the same circuits and shots without packing.
         """
-        executions = sum(count for count, _ in self._runs(shots, packed))
-        target = self.device.target
-        resets = target["reset"].values() if "reset" in target else ()
-        reset = max((getattr(each, "duration", None) or 0.0 for each in resets), default=0.0)
-        set_up = _JOB_SECONDS * math.ceil(executions / JOB_EXECUTIONS)
-        return set_up + self.device_time(shots, packed=packed) + executions * reset
-
-    def _runs(self, shots: int | None, packed: bool) -> list[tuple[int, float]]:
-        """The shots and the length of each circuit that would be sent."""
-        usual = self.shots or USUAL_SHOTS
-        each = usual if shots is None else whole_number("shots", shots, 1, limits.SHOTS)
-        if packed:
-            return [(each, batch.duration) for batch in self.batches]
-        counts = (each == usual and self.asked) or [each * len(own) for own in self.by_circuit]
-        return [(n, own[0].duration) for n, own in zip(counts, self.by_circuit, strict=True)]
+        return billing.billed_time(billing.jobs_of(self, shots, packed), self.device)
 
     @property
     def summary(self) -> str:
@@ -275,11 +280,10 @@ class Plan:
             work, bound = f"{work}, {plural(self.executions, 'execution')},", self.executions_bound
         proof = "the fewest possible" if self.optimal else f"lower bound {bound:,}"
         among = "the layouts sampled" if self.truncated else "these candidates"
-        options = [f"buffer={self.settings.buffer}"]
-        options += [self.settings.trade_off] * (self.settings.max_batches is None)
+        options = self.settings.as_typed("buffer", "epsilon", "keep", "max_loss")
         return (
             f"{plural(len(self.by_circuit), 'circuit')} in {work} on {self.device.label}: "
-            f"{proof} for {among}, at {' and '.join(options)}"
+            f"{proof} for {among}, at {listed(options)}"
         )
 
     @cached_property
@@ -322,6 +326,8 @@ class Plan:
                 "No layout is within epsilon for a whole group, so it shares the nearest. These "
                 f"circuits are beyond epsilon: {listed(over)}."
             )
+        if self.settings.exclude:
+            notes.append(f"No circuit may use {named_qubits(self.settings.exclude)}.")
         if self.timed_out:
             notes.append("The time limit cut the work short, so another run may differ.")
         if self.settings.method == "ilp":

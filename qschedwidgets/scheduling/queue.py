@@ -113,7 +113,7 @@ class CircuitQueue:
             return Workload(device, routed, rankings)
 
         oldest = list(self._waiting)[:_LOOKAHEAD]
-        offered = together(oldest).candidates(settings.buffer, settings.epsilon)
+        offered = settings.candidates(together(oldest))
         chosen = fill_batch(offered, range(len(oldest)), settings.seed)
         tickets = [oldest[position] for position, _ in chosen]
         workload = together(tickets)
@@ -185,7 +185,7 @@ def play_queue(
         raise QSchedError(
             f"There are {len(workload)} circuits and {len(times)} arrival times. Give one for each."
         )
-    candidates = workload.candidates(settings.buffer, settings.epsilon, settings.keep)
+    candidates = settings.candidates(workload)
     pending = sorted(range(len(times)), key=times.__getitem__)
     alone, waits, free = [0.0] * len(times), [0.0] * len(times), -math.inf
     for circuit in pending:

@@ -237,7 +237,7 @@ def _options(p: Placement, settings: Settings, zones: Zones) -> _Options:
         kind = workload.candidates(settings.buffer).type_of(0)
         same = kind.scores[(kind.masks == here).all(axis=1)]
         if abs(kind.scores[0] - p.best_score) < TIE and (same < p.score + TIE).any():
-            kept = workload.candidates(settings.buffer, settings.epsilon, settings.keep).type_of(0)
+            kept = settings.candidates(workload).type_of(0)
             return _Options(placed, kind, kind.masks, len(kept), True, kind.complete, kind.complete)
     return _Options(placed, kind, kind.masks, len(kind), False, kind.complete, final=False)
 
@@ -249,13 +249,17 @@ def _workloads(routed: Routed, device: Device, settings: Settings) -> Iterator[W
     points were routed before they had values, so routing one again may give other gates.
     """
     with suppress(QSchedError):
-        yield _prepared(routed, device, settings.seed, settings.optimize, settings.idle)
-    yield rank(device, [routed], idle=settings.idle)
+        yield _prepared(
+            routed, device, settings.seed, settings.optimize, settings.idle, settings.exclude
+        )
+    yield rank(device, [routed], idle=settings.idle, exclude=settings.exclude)
 
 
 @lru_cache(maxsize=2 * _MOST_REARRANGED)
-def _prepared(routed: Routed, device: Device, seed: int, optimize: bool, idle: bool) -> Workload:
-    return prepare([routed.source], device, seed, optimize=optimize, idle=idle)
+def _prepared(
+    routed: Routed, device: Device, seed: int, optimize: bool, idle: bool, exclude: tuple[int, ...]
+) -> Workload:
+    return prepare([routed.source], device, seed, optimize=optimize, idle=idle, exclude=exclude)
 
 
 def _room(

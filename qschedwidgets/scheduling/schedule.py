@@ -3,39 +3,32 @@
 from __future__ import annotations
 
 import time
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..base.progress import Progress, reporting, silent
+from ..device.model import Device
 from .layouts.candidates import Candidates, Choice
+from .layouts.routed import Routed
 from .layouts.scoring import CostFunction
-from .layouts.workload import Workload, as_circuits, prepare
-from .packing.shots.demand import shares
+from .layouts.workload import Workload, as_circuits, prepare, rank
 from .plan import Batch, Placement, Plan
-from .settings import Settings
+from .settings import Settings, with_options
 from .solving import choose_batches
 
 
+@with_options()
 def schedule(
     circuits: Any,
     device: Any,
     buffer: int = 1,
     epsilon: float | None = None,
     *,
-    keep: float | None = None,
-    max_batches: int | None = None,
-    method: str = "auto",
-    seed: int = 0,
-    time_limit: float = 60.0,
-    optimize: bool = True,
-    shots: int | Iterable[int] | None = None,
-    idle: bool = False,
-    pinned: Mapping[int, Sequence[int]] | None = None,
-    together: Iterable[Iterable[int]] | None = None,
     cost_function: CostFunction | None = None,
     progress: Progress | bool | None = None,
+    **options: Any,
 ) -> Plan:
     """Pack circuits into batches, each of which runs as one circuit.
 
@@ -48,30 +41,18 @@ def schedule(
     Args:
         circuits: Ordinary, untranspiled circuits. They are not changed.
         device: Anything that `load_device` takes.
-        buffer: The least number of idle qubits between two circuits.
-        epsilon: How much worse than its best a circuit's score may be. 0.05 unless `keep` or
-            `max_batches` is given instead.
-        keep: The fraction of each circuit's layouts, from the best, that it may use.
-        max_batches: Use any live layout, and get the least cost in so many batches.
-        method: "auto" plans all batches together; "greedy" and "ilp" are the paper's two.
-        seed: One seed gives one plan, unless `plan.timed_out`.
-        time_limit: Seconds after which "auto" and "ilp" settle for the valid plan that they have.
-            Routing counts towards it, but is never cut short.
-        optimize: Whether gates may be merged and cancelled, which a barrier also prevents. Turn it
-            off for randomised benchmarking, noise folding and the like.
-        shots: One count for all the circuits, or one for each. The plan then has the fewest
-            executions, not the fewest batches, and places a circuit as often as helps.
-        idle: Whether scores count relaxation while a qubit waits.
-        pinned: `{0: [4, 5, 6]}` starts circuit 0's qubit k on the k-th of these physical qubits.
-            Any swaps stay among them.
-        together: `[[1, 2, 3]]` gives these circuits the same qubits, in the same roles and
-            shares. They then run in different batches.
         cost_function: Scores layouts, as in mapomatic, in place of the error rates.
         progress: True or False for a progress bar, or a function of (stage, done, total).
+
+    Returns:
+        The plan. Send each of its batches' `circuit` to a sampler, and `split` the result.
+
+    Raises:
+        QSchedError: If an option is not valid, a circuit cannot run on the device, or the circuits
+            do not fit in `max_batches`.
     """
     began = time.monotonic()
-    paper = buffer, epsilon, keep, max_batches, method, seed, time_limit, optimize
-    settings = Settings(*paper, shots, idle, pinned, together)  # type: ignore[arg-type]
+    settings = Settings(buffer, epsilon, **options)
     with reporting(progress) as report:
         workload = workload_for(circuits, device, settings, cost_function, report)
         return solve(workload, settings, report, began)
@@ -84,9 +65,9 @@ def workload_for(
     cost_function: CostFunction | None = None,
     progress: Progress = silent,
 ) -> Workload:
-    """`prepare`, with the options that concern it: seed, optimize, idle, pinned and together."""
+    """Route the circuits and rank their layouts, with every option that bears on that."""
     circuits = as_circuits(circuits)
-    settings.asked(len(circuits))  # refuses a wrong number of counts, before the slow part
+    settings.asked(len(circuits))  # This refuses a wrong number of counts before the slow part.
     return prepare(
         circuits,
         device,
@@ -97,83 +78,111 @@ def workload_for(
         idle=settings.idle,
         pinned=settings.pinned,
         together=settings.together,
+        exclude=settings.exclude,
+    )
+
+
+def workload_of_routed(
+    routed: Sequence[Routed],
+    device: Device,
+    settings: Settings,
+    cost_function: CostFunction | None = None,
+    progress: Progress = silent,
+) -> Workload:
+    """Like `workload_for`, for circuits that were already routed with these settings."""
+    return rank(
+        device,
+        routed,
+        cost_function,
+        progress,
+        idle=settings.idle,
+        together=settings.together,
+        exclude=settings.exclude,
     )
 
 
 def solve(
     workload: Workload, settings: Settings, progress: Progress = silent, began: float | None = None
 ) -> Plan:
-    """The plan for a prepared workload. Nothing is transpiled or enumerated here."""
+    """The plan for a prepared workload. The time limit counts from `began`, or else from now."""
     deadline = (time.monotonic() if began is None else began) + settings.time_limit
     asked = settings.asked(len(workload))
-    answer = choose_batches(workload, settings, deadline, progress)
-    candidates, proofs = answer.candidates, answer.proofs or [False] * len(answer.packing)
-    packing = sorted(answer.packing, key=min) if settings.method == "auto" else answer.packing
+    solution = choose_batches(workload, settings, deadline, progress)
+    candidates, packing = solution.candidates, solution.packing
+    if settings.method == "auto":
+        packing = sorted(packing, key=min)
+    proofs = solution.proofs or [False] * len(packing)
     batches = tuple(
         make_batch(workload, candidates, choices, proved)
         for choices, proved in zip(packing, proofs, strict=True)
     )
     return Plan(
-        _shared_out(batches, asked) if asked else batches,
-        answer.bound,
+        share_shots(batches, asked) if asked else batches,
+        solution.bound,
         settings,
         workload.device,
         candidates.truncated,
-        answer.timed_out,
-        answer.shots,
-        answer.executions_bound,
+        solution.timed_out,
+        solution.shots,
+        solution.executions_bound,
     )
 
 
 def make_batch(
     workload: Workload, candidates: Candidates, choices: Sequence[Choice], proved: bool = False
 ) -> Batch:
-    """The batch that some choices describe."""
-    placements, copies = [], Counter[int]()
+    """The batch in which each of these circuits takes the candidate chosen for it."""
+    placements = []
     for index, option in sorted(choices):
-        kind, ranking = candidates.type_of(index), workload.rankings[index]
-        here, best, routings = kind.layout(option), ranking.best, workload.routed[index].routings
-        if kind.ranking is not ranking:  # a group's: this member has its own qubits and score
-            here = ranking.layout(kind.rows[option], ranking.scores(kind.rows[[option]])[0])
+        # A group's candidate stands for all its members, so each reads its own qubits and score.
+        layout = workload.rankings[index].layout(candidates.type_of(index).rows[option])
+        best, best_routed = workload.best(index)
         placements.append(
             Placement(
                 index,
                 workload.names[index],
-                here.qubits,
-                here.score,
+                layout.qubits,
+                layout.score,
                 best.score,
                 best.qubits,
                 workload.areas[index],
-                routings[here.routing],
+                workload.routed[index].routings[layout.routing],
                 workload.device,
-                copy=copies[index],
-                best_routed=routings[best.routing],
+                best_routed=best_routed,
+                log_success=layout.log_success,
+                best_log_success=best.log_success,
             )
         )
-        copies[index] += 1
-    return Batch(tuple(placements), proved)
+    return batch_of(placements, proved)
 
 
-def _shared_out(batches: Sequence[Batch], asked: Sequence[int]) -> tuple[Batch, ...]:
-    """The batches, with each placement's share of its circuit's shots.
+def batch_of(placements: Iterable[Placement], proved: bool = False) -> Batch:
+    """A batch of these placements, in the order of their circuits, with the copies numbered."""
+    numbered, copies = [], Counter[int]()
+    for p in sorted(placements, key=lambda p: p.index):
+        numbered.append(p if p.copy == copies[p.index] else replace(p, copy=copies[p.index]))
+        copies[p.index] += 1
+    return Batch(tuple(numbered), proved)
 
-    Odd shots go by the candidates' order, so that circuits that are together share alike.
+
+def share_shots(batches: Sequence[Batch], asked: Sequence[int]) -> tuple[Batch, ...]:
+    """The batches, with each circuit's shots shared equally among its placements.
+
+    The odd shots go to the placements on the lowest qubits, so circuits that are together get
+    equal shares. A placement that is left without a shot is dropped, and so is an empty batch.
     """
-    homes: list[list[tuple[tuple[int, ...], int, int]]] = [[] for _ in asked]
+    positions: dict[int, list[tuple[tuple[int, ...], int, int]]] = defaultdict(list)
     for number, batch in enumerate(batches):
-        for p in batch.placements:
-            homes[p.index].append((p.qubits, number, p.copy))
-    share = {
-        (index, *home[1:]): count
-        for index, own in enumerate(homes)
-        for home, count in zip(sorted(own), shares(asked[index], len(own)), strict=True)
-    }
-    return tuple(
-        replace(
-            batch,
-            placements=tuple(
-                replace(p, shots=share[p.index, number, p.copy]) for p in batch.placements
-            ),
-        )
-        for number, batch in enumerate(batches)
-    )
+        for slot, p in enumerate(batch.placements):
+            positions[p.index].append((p.qubits, number, slot))
+    shares = {}
+    for index, found in positions.items():
+        share, odd = divmod(asked[index], len(found))
+        for turn, (_, number, slot) in enumerate(sorted(found)):
+            shares[number, slot] = share + (turn < odd)
+    shared = []
+    for number, batch in enumerate(batches):
+        placements = (replace(p, shots=shares[number, k]) for k, p in enumerate(batch.placements))
+        if needed := [p for p in placements if p.shots]:
+            shared.append(batch_of(needed, batch.proved))
+    return tuple(shared)

@@ -6,6 +6,7 @@ equal. mapomatic takes over where there are too many partial layouts to hold.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -19,6 +20,7 @@ from ...base.arrays import Ints
 from ...device.model import Device
 from .growth import grow_all, grow_sample, growth_order
 from .routed import Edges, Routed, graph_of
+from .scoring import log_success_of, success_of
 
 MOST_LAYOUTS = 60_000
 """Up to this many layouts, a circuit has them all listed."""
@@ -31,12 +33,26 @@ _SAMPLED_IN_ALL, _SMALLEST_SAMPLE, _LARGEST_SAMPLE = 600_000, 400, 12_000
 class Layout:
     """Physical qubits for a routed circuit's qubits, in order, and the score that they give.
 
-    A circuit that needs swaps has several routings. `routing` says whose qubits these are.
+    Attributes:
+        qubits: The physical qubit for each of the routed circuit's qubits.
+        score: The estimated chance of an error, from 0 to 1.
+        routing: Which routing these qubits are for. A circuit that needs swaps has several.
+        log_success: The natural log of 1 - score, which stays exact where the score rounds to 1.
     """
 
     qubits: tuple[int, ...]
     score: float
     routing: int = field(default=0, repr=False)
+    log_success: float = field(default=math.nan, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.log_success):
+            object.__setattr__(self, "log_success", float(log_success_of(np.array(self.score))))
+
+    @property
+    def success(self) -> float:
+        """The estimated chance of no error: 1 - score, and exact even if it is tiny."""
+        return success_of(self.score, self.log_success)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,13 +1,15 @@
-"""Qubits that matter: the options `pinned` and `together`, checked and put in a standard form."""
+"""The options that name qubits or tie circuits to them: `pinned`, `together` and `exclude`."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ...base.errors import QSchedError, brief, plural, whole_number
 from ...base.words import listed
+from ...device.model import Device
 
 Pins = tuple[tuple[int, tuple[int, ...]], ...]
 """Each pinned circuit's index, and the physical qubit on which each of its qubits starts."""
@@ -55,6 +57,31 @@ def as_groups(value: Any) -> Groups:
             "share it."
         )
     return tuple(group for group in groups if group)
+
+
+def as_excluded(value: Any) -> tuple[int, ...]:
+    """Check the option `exclude`, and return its qubits in order, each once."""
+    expected = "exclude must be a list of physical qubits, such as [3, 77]"
+    qubits = _items(() if value is None else value, expected)
+    return tuple(sorted({whole_number("An excluded qubit", qubit, 0) for qubit in qubits}))
+
+
+def without_qubits(device: Device, exclude: Sequence[int]) -> Device:
+    """The device as routing and ranking see it, where the excluded qubits count as dead.
+
+    They still count for distances, so an excluded qubit can be the buffer between two circuits.
+    """
+    if not exclude:
+        return device
+    if max(exclude) >= device.num_qubits:
+        raise QSchedError(
+            f"exclude names qubit {max(exclude)}, and those of {device.name} are 0 to "
+            f"{device.num_qubits - 1}. Exclude some of them."
+        )
+    usable = replace(device)
+    # These are cached properties. The copy works out its live couplers from them on first use.
+    vars(usable).update(errors=device.errors, dead_qubits=device.dead_qubits.union(exclude))
+    return usable
 
 
 def check_indices(count: int, pinned: Pins, together: Groups) -> None:

@@ -13,9 +13,9 @@ from ...base.errors import QSchedError
 from ...device.model import COUPLER, Device
 from .finding import LayoutFinder, Pool
 from .idling import Clock, rhythm
-from .ranking import Ranking, Shared, several
+from .ranking import GroupRanking, Ranking, merged
 from .routed import Routed
-from .scoring import BackendView, CostFunction, custom_scores, score_layouts
+from .scoring import BackendView, CostFunction, custom_scores
 
 
 class Ranker:
@@ -51,11 +51,11 @@ class Ranker:
     def alone(self, routed: Routed, who: str) -> Ranking:
         """The layouts of all a circuit's routings."""
         parts = [self._scored(each, self.finder.find(each), who) for each in routed.routings]
-        return self._checked(several(parts), who)
+        return self._checked(merged(parts), who)
 
     def together(
         self, members: Sequence[Routed], keys: Sequence[Hashable], whos: Sequence[str]
-    ) -> Shared:
+    ) -> GroupRanking:
         """The layouts of circuits that were routed on one place: that place, moved as a whole."""
         place = tuple(dict.fromkeys(q for member in members for q in member.witness))
         alike = {
@@ -78,11 +78,9 @@ class Ranker:
                 f"{whos[0]} and the circuits that are together with it have no live layout in "
                 f"common on {self.device.name}. Make the group smaller, or choose another device."
             )
-        for key, part in parts.items():
-            kept = Pool(part.pool.layouts[live], pool.complete)
-            parts[key] = replace(part, pool=kept, given=part.scores()[live])
+        parts = {key: part.only(np.flatnonzero(live)) for key, part in parts.items()}
         rankings = tuple(parts[key, each.witness] for key, each in zip(keys, members, strict=True))
-        return Shared(Pool(pool.layouts[live], pool.complete), rankings)
+        return GroupRanking(Pool(pool.layouts[live], pool.complete), rankings)
 
     def _scored(self, routed: Routed, pool: Pool, who: str) -> Ranking:
         ranking = Ranking(self.device, routed.terms, pool)
@@ -90,8 +88,7 @@ class Ranker:
             waits = self._clock.log_success(
                 rhythm(routed.circuit, self.device.target.dt), pool.layouts
             )
-            given = score_layouts(self.device, routed.terms, pool.layouts, waits)
-            return replace(ranking, given=given)
+            return replace(ranking, given_logs=ranking.log_successes() + waits)
         if self.cost_function:
             given = ranking.scores()
             if (live := np.isfinite(given)).any():
@@ -99,13 +96,13 @@ class Ranker:
                 given[live] = custom_scores(
                     self.cost_function, routed.circuit, layouts, self._view, who
                 )
-            return replace(ranking, given=given)
+            return replace(ranking, given_scores=given)
         return ranking
 
     def _checked(self, ranking: Ranking, who: str) -> Ranking:
         if len(ranking.leaders[0]):
             return ranking
-        if self.cost_function and np.isfinite(replace(ranking, given=None).scores()).any():
+        if self.cost_function and np.isfinite(replace(ranking, given_scores=None).scores()).any():
             raise QSchedError(f"cost_function must give {who} some scores, each 0 or more.")
         raise QSchedError(
             f"{who} has no live layout on {self.device.name}: every one needs an operation on a "

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,21 @@ from ...base.arrays import Floats, Ints
 from ...device.model import Device
 from .finding import Layout, Pool
 from .routed import Terms
-from .scoring import score_layouts
+from .scoring import SCORE_DIGITS, log_success_of, log_successes, score_of
+
+# Near 1, scores are too coarse to tell layouts apart, and the logs of their successes decide.
+# Those are compared to this many decimals, so that rounding errors never break a true tie.
+_LOG_DIGITS = 6
+_LOG_TIE = 10.0**-_LOG_DIGITS
+_FINE_EPSILON = 1e-9  # Scores are too coarse to apply an epsilon below this.
+
+
+class Tolerance(NamedTuple):
+    """How far below its best a layout may be, by the options of these names. All given apply."""
+
+    epsilon: float | None = None
+    keep: float | None = None
+    max_loss: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,53 +37,120 @@ class Ranking:
 
     Attributes:
         terms: Those of the circuits' first routing.
-        given: The score of each row of the pool, where the terms alone do not tell it.
+        given_scores: The score of each row of the pool, where that is not the chance of an error.
+        given_logs: The log success of each row, where the terms alone do not tell it.
     """
 
     device: Device
     terms: Terms
     pool: Pool
-    given: Floats | None = None
+    given_scores: Floats | None = None
+    given_logs: Floats | None = None
+
+    def log_successes(self, rows: Ints | slice = slice(None)) -> Floats:
+        """The log success of some rows of the pool. It stays exact where a score rounds to 1."""
+        if self.given_logs is not None:
+            return self.given_logs[rows]
+        if self.given_scores is not None:
+            return log_success_of(self.given_scores[rows])
+        return log_successes(self.device, self.terms, self.pool.layouts[rows])
 
     def scores(self, rows: Ints | slice = slice(None)) -> Floats:
         """The scores of some rows of the pool; infinite where a layout uses a dead part."""
-        if self.given is not None:
-            return self.given[rows]
-        return score_layouts(self.device, self.terms, self.pool.layouts[rows])
+        if self.given_scores is not None:
+            return self.given_scores[rows]
+        return score_of(self.log_successes(rows))
 
     def ranked(self) -> tuple[Ints, Floats]:
         """The pool's live rows, best first, and their scores. Quick, and too large to keep."""
-        scores = self.scores()
-        rows = np.argsort(scores, kind="stable")[: np.isfinite(scores).sum()]
+        logs = self.log_successes()
+        scores = score_of(logs) if self.given_scores is None else self.given_scores
+        rows = np.lexsort((-np.round(logs, _LOG_DIGITS), scores))[: np.isfinite(scores).sum()]
         return rows, scores[rows]
 
     @cached_property
     def leaders(self) -> tuple[Ints, Floats]:
-        """Like `ranked`, but only the best layout of each footprint."""
+        """Like `ranked`, but with only the best layout on each set of qubits."""
         rows, scores = self.ranked()
         first = np.sort(np.unique(self.pool.footprints[rows], return_index=True)[1])
         return rows[first].astype(np.int32), scores[first]
 
-    def layout(self, row: int, score: float) -> Layout:
-        """One row of the pool."""
-        routing = 0 if self.pool.routings is None else int(self.pool.routings[row])
-        return Layout(tuple(self.pool.layouts[row].tolist()), float(score), routing)
+    @cached_property
+    def _layouts(self) -> dict[int, Layout]:
+        """The layouts that have been asked for, by row. A plan may place one many times."""
+        return {}
+
+    def layout(self, row: int, score: float | None = None) -> Layout:
+        """One row of the pool. Pass its `score` if that is at hand."""
+        if row not in self._layouts:
+            rows = np.array([row])
+            self._layouts[row] = Layout(
+                tuple(self.pool.layouts[row].tolist()),
+                float(self.scores(rows)[0] if score is None else score),
+                0 if self.pool.routings is None else int(self.pool.routings[row]),
+                float(self.log_successes(rows)[0]),
+            )
+        return self._layouts[row]
 
     @cached_property
     def best(self) -> Layout:
         """The layout with the lowest score."""
         return self.layout(self.leaders[0][0], self.leaders[1][0])
 
-    def cutoff(self, epsilon: float | None, keep: float | None) -> float:
+    def cutoff(
+        self, epsilon: float | None, keep: float | None, max_loss: float | None = None
+    ) -> float:
         """The worst score that a candidate may have."""
+        return self.limits(Tolerance(epsilon, keep, max_loss))[0]
+
+    def limits(self, tolerance: Tolerance) -> tuple[float, float]:
+        """The worst score that a candidate may have, and the least log success."""
+        (epsilon, keep, max_loss), best = tolerance, self.best
+        worst_score, least_log = math.inf, -math.inf
         if keep is not None:
-            scores = self.ranked()[1]
-            return float(scores[max(1, math.ceil(keep * len(scores) - 1e-9)) - 1])
-        return math.inf if epsilon is None else self.best.score + epsilon
+            rows, scores = self.ranked()
+            last = max(1, math.ceil(keep * len(rows) - 1e-9)) - 1
+            worst_score = float(scores[last])
+            if worst_score > 1 - _FINE_EPSILON:
+                least_log = self.layout(rows[last], worst_score).log_success - _LOG_TIE
+        elif epsilon is not None:
+            worst_score = best.score + epsilon
+            if epsilon < _FINE_EPSILON and (not epsilon or epsilon < best.success):
+                loss = epsilon and epsilon / best.success
+                least_log = best.log_success + math.log1p(-loss) - _LOG_TIE
+        # A cost function's best score may be 1 or more, which leaves no success to lose.
+        if max_loss is not None and max_loss < 1 and best.log_success > -math.inf:
+            floor = best.log_success + math.log1p(-max_loss) - 10.0**-SCORE_DIGITS
+            least_log = max(least_log, floor)
+            worst_score = min(worst_score, max(best.score, float(score_of(np.array(floor)))))
+        return worst_score, least_log
+
+    def candidate_rows(self, tolerance: Tolerance) -> tuple[Ints, Floats]:
+        """Those of the `leaders` that are within the tolerance."""
+        worst_score, least_log = self.limits(tolerance)
+        rows, scores = self.leaders
+        count = np.searchsorted(scores, worst_score, side="right")
+        if least_log > -math.inf and scores[count - 1] >= worst_score - 10.0**-SCORE_DIGITS:
+            count = np.count_nonzero(self.log_successes(rows[:count]) >= least_log)
+        return rows[:count], scores[:count]
+
+    def excess(self, limits: tuple[float, float]) -> tuple[Floats, Floats]:
+        """How far each row of the pool is past the limits: in score, and in log success."""
+        worst_score, least_log = limits
+        over = np.maximum(self.scores() - worst_score, 0)
+        if least_log == -math.inf:
+            return over, np.zeros(len(over))
+        return over, np.maximum(least_log - self.log_successes(), 0)
+
+    def only(self, rows: Ints) -> Ranking:
+        """The ranking of some rows of the pool, for a circuit that has one routing."""
+        pool = Pool(self.pool.layouts[rows], self.pool.complete)
+        scores = None if self.given_scores is None else self.given_scores[rows]
+        return replace(self, pool=pool, given_scores=scores, given_logs=self.log_successes(rows))
 
 
 @dataclass(frozen=True, eq=False)
-class Shared:
+class GroupRanking:
     """The layouts of circuits that stay together. A row is the same layout in every ranking.
 
     Attributes:
@@ -79,7 +161,7 @@ class Shared:
     pool: Pool
     members: tuple[Ranking, ...]
 
-    def ranking(self, areas: Sequence[float], epsilon: float | None, keep: float | None) -> Ranking:
+    def ranking(self, areas: Sequence[float], tolerance: Tolerance) -> Ranking:
         """The layouts that are candidates of every member, by the members' mean score.
 
         If there is none, the layout that comes nearest is the one candidate.
@@ -87,20 +169,22 @@ class Shared:
         weights: dict[Ranking, float] = {}
         for member, area in zip(self.members, areas, strict=True):
             weights[member] = weights.get(member, 0.0) + area / sum(areas)
-        mean, excess = np.zeros(len(self.pool.layouts)), np.zeros(len(self.pool.layouts))
-        for member, weight in weights.items():
-            scores = member.scores()
-            mean += weight * scores
-            excess = np.maximum(excess, scores - min(member.cutoff(epsilon, keep), scores.max()))
-        given = np.where(excess <= excess.min(), np.round(mean, 12), np.inf)
-        return replace(self.members[0], pool=self.pool, given=given)
+        mean_score = np.sum([w * member.scores() for member, w in weights.items()], axis=0)
+        mean_log = np.sum([w * member.log_successes() for member, w in weights.items()], axis=0)
+        over, under = np.max([m.excess(m.limits(tolerance)) for m in weights], axis=0)
+        nearest = over <= over.min()
+        nearest &= under <= under[nearest].min()
+        scores = np.where(nearest, np.round(mean_score, SCORE_DIGITS), np.inf)
+        return replace(self.members[0], pool=self.pool, given_scores=scores, given_logs=mean_log)
 
 
-def several(parts: Sequence[Ranking]) -> Ranking:
+def merged(parts: Sequence[Ranking]) -> Ranking:
     """One ranking from those of a circuit's routings."""
     if len(parts) == 1:
         return parts[0]
     pools = [part.pool for part in parts]
     routings = np.repeat(np.arange(len(parts), dtype=np.int8), [len(p.layouts) for p in pools])
     pool = Pool(np.vstack([p.layouts for p in pools]), all(p.complete for p in pools), routings)
-    return replace(parts[0], pool=pool, given=np.concatenate([part.scores() for part in parts]))
+    if parts[0].given_scores is not None:
+        return replace(parts[0], pool=pool, given_scores=np.hstack([p.scores() for p in parts]))
+    return replace(parts[0], pool=pool, given_logs=np.hstack([p.log_successes() for p in parts]))

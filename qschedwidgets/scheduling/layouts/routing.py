@@ -22,6 +22,7 @@ from ...circuits.wires import active_qubits, cut_down, walk
 from ...device.model import CONTROL_FLOW, Device
 from .fractional import offers_rzz
 from .passes import Reseedable, transpiler
+from .pins import without_qubits
 from .routed import NOT_GATES, Edges, Routed, edges_of, gate_counts, graph_of, survey
 
 _CANNOT_BE_BUILT = {*CONTROL_FLOW, "measure", "reset", "delay"}
@@ -43,10 +44,23 @@ class Place:
 
 
 class Router:
-    """Routes circuits for one device, over its live couplers only. `rzz` allows that gate."""
+    """Routes circuits for one device, over its live couplers only.
 
-    def __init__(self, device: Device, seed: int, optimize: bool = True, rzz: bool = True) -> None:
-        self.device, self.seed, self.optimize = device, seed, optimize
+    Args:
+        rzz: Whether the fractional gate rzz may be used, if the device has it.
+        exclude: Physical qubits that no circuit may use.
+    """
+
+    def __init__(
+        self,
+        device: Device,
+        seed: int,
+        optimize: bool = True,
+        rzz: bool = True,
+        exclude: Sequence[int] = (),
+    ) -> None:
+        device = without_qubits(device, exclude)
+        self.device, self.seed, self.optimize, self.exclude = device, seed, optimize, exclude
         self._gates = [*device.coupler_gates[:1], *["rzz"] * (rzz and offers_rzz(device))]
         self._chip = graph_of(device.num_qubits, device.live_couplers)
         self._chip.remove_nodes_from(sorted(device.dead_qubits))
@@ -188,6 +202,11 @@ class Router:
         """The circuit on these qubits, with swaps among them if it needs any."""
         starts, name = dict(place.start), self.device.name
         start = [starts[q] for q in _active(source)]
+        if excluded := sorted(set(self.exclude).intersection(start)):
+            raise QSchedError(
+                f"{who} is pinned to {named_qubits(excluded)}, which exclude rules out. "
+                "Change the pin, or exclude."
+            )
         if dead := sorted(self.device.dead_qubits.intersection(start)):
             raise QSchedError(
                 f"{who} is pinned to {named_qubits(dead)}, which the calibration of {name} marks "
@@ -281,10 +300,10 @@ class Router:
         return room
 
     def _no_room(self, width: int, who: str) -> QSchedError:
+        remedy = "Exclude fewer qubits" if self.exclude else "Choose another device"
         return QSchedError(
             f"{who} has no live layout on {self.device.name}: it uses {width} qubits, and the "
-            f"largest working piece of the chip has {len(self._largest_piece)}. "
-            "Choose another device."
+            f"largest working piece of the chip has {len(self._largest_piece)}. {remedy}."
         )
 
     def _witness(self, width: int, edges: Edges) -> tuple[int, ...]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -17,6 +18,9 @@ from .routed import Terms
 CostFunction = Callable[[QuantumCircuit, list[list[int]], Any], Sequence[tuple[Any, float]]]
 """As in mapomatic: `(circuit, layouts, backend) -> [(layout, score), ...]`."""
 
+SCORE_DIGITS = 12
+"""Scores are rounded, so that ties, and with them plans, do not depend on the maths library."""
+
 
 def qubit_terms(device: Device, terms: Terms, width: int) -> Floats:
     """Row i holds the log success of circuit qubit i's own operations on each physical qubit."""
@@ -28,21 +32,38 @@ def qubit_terms(device: Device, terms: Terms, width: int) -> Floats:
     return table
 
 
-def score_layouts(
-    device: Device, terms: Terms, layouts: Ints, waits: Floats | float = 0.0
-) -> Floats:
-    """The score of every row of `layouts`; infinite where one uses a dead part.
-
-    `waits` is the log success of each row's idle time, if that counts.
-    """
-    own = qubit_terms(device, terms, layouts.shape[1])
-    total = own[np.arange(layouts.shape[1]), layouts].sum(axis=1) + waits
+def log_successes(device: Device, terms: Terms, layouts: Ints) -> Floats:
+    """The log success of every row of `layouts`; minus infinity where one uses a dead part."""
+    table = qubit_terms(device, terms, layouts.shape[1])
+    total: Floats = table[np.arange(layouts.shape[1]), layouts].sum(axis=1)
     for name, qubits, count in terms:
         if name == COUPLER:
             a, b = layouts[:, qubits[0]], layouts[:, qubits[1]]
             total += count * device.log_success[COUPLER][a, b]
-    # Rounding makes ties, and so plans, the same whichever maths library is underneath.
-    return np.where(np.isfinite(total), np.round(-np.expm1(total), 12) + 0.0, np.inf)
+    return total
+
+
+def score_of(logs: Floats) -> Floats:
+    """The scores that these log successes give. A dead layout's is infinite."""
+    return np.where(np.isfinite(logs), np.round(-np.expm1(logs), SCORE_DIGITS) + 0.0, np.inf)
+
+
+def log_success_of(scores: Floats) -> Floats:
+    """The log of 1 - score. It is minus infinity for a score of 1 or more."""
+    with np.errstate(divide="ignore"):
+        return np.log1p(-np.minimum(scores, 1.0))
+
+
+def score_layouts(device: Device, terms: Terms, layouts: Ints) -> Floats:
+    """The score of every row of `layouts`; infinite where one uses a dead part."""
+    return score_of(log_successes(device, terms, layouts))
+
+
+def success_of(score: float, log_success: float | None) -> float:
+    """1 - score, from the log where the score is too near 1 to give it to six figures."""
+    if log_success is None or not 1 - 1e-6 < score <= 1:
+        return 1 - score
+    return math.exp(log_success)
 
 
 def score_parts(

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from qiskit import QuantumCircuit
 
 from ...base import limits
@@ -19,9 +17,9 @@ from ...device.load import load_device
 from ...device.model import Device
 from .candidates import Candidates, CircuitType
 from .finding import Layout
-from .pins import Groups, Pins, check_indices, pin_of_group
+from .pins import Groups, Pins, check_indices, pin_of_group, without_qubits
 from .ranker import Ranker
-from .ranking import Ranking, Shared
+from .ranking import GroupRanking, Ranking, Tolerance
 from .routed import Routed
 from .routing import Place, Router
 from .scoring import CostFunction
@@ -71,7 +69,8 @@ class Workload:
     device: Device
     routed: tuple[Routed, ...]
     rankings: tuple[Ranking, ...]
-    groups: dict[tuple[int, ...], Shared] = field(default_factory=dict)
+    groups: dict[tuple[int, ...], GroupRanking] = field(default_factory=dict)
+    exclude: tuple[int, ...] = ()
 
     def __len__(self) -> int:
         return len(self.routed)
@@ -87,11 +86,21 @@ class Workload:
         largest = max(routed.area for routed in self.routed)
         return tuple(routed.area / largest for routed in self.routed)
 
+    def best(self, index: int) -> tuple[Layout, Routed]:
+        """A circuit's best layout, and the routing that it is for."""
+        best = self.rankings[index].best
+        return best, self.routed[index].routings[best.routing]
+
     def candidates(
-        self, buffer: int, epsilon: float | None = None, keep: float | None = None
+        self,
+        buffer: int,
+        epsilon: float | None = None,
+        keep: float | None = None,
+        max_loss: float | None = None,
     ) -> Candidates:
-        """The layouts within `epsilon` of the best, or the best fraction `keep`, or else all."""
-        alike: dict[tuple[Ranking | Shared, tuple[float, ...]], list[int]] = {}
+        """The layouts within the limits given, or else all. `Settings.candidates` passes them."""
+        tolerance = Tolerance(epsilon, keep, max_loss)
+        alike: dict[tuple[Ranking | GroupRanking, tuple[float, ...]], list[int]] = {}
         grouped = {index for group in self.groups for index in group}
         for index, (ranking, area) in enumerate(zip(self.rankings, self.areas, strict=True)):
             if index not in grouped:
@@ -100,13 +109,12 @@ class Workload:
             alike.setdefault((shared, tuple(self.areas[i] for i in group)), []).extend(group)
         zones, kinds = Zones(self.device, buffer), []
         for (ranks, areas), circuits in alike.items():
-            if isinstance(ranks, Shared):
-                ranking, cutoff = ranks.ranking(areas, epsilon, keep), math.inf
+            if isinstance(ranks, GroupRanking):
+                ranking = ranks.ranking(areas, tolerance)
+                rows, scores = ranking.leaders
             else:
-                ranking, cutoff = ranks, ranks.cutoff(epsilon, keep)
-            rows, scores = ranking.leaders
-            count = np.searchsorted(scores, cutoff, side="right")
-            rows, scores, pool = rows[:count], scores[:count], ranking.pool
+                ranking, (rows, scores) = ranks, ranks.candidate_rows(tolerance)
+            pool = ranking.pool
             masks, area = zones.masks(pool.layouts[rows]), sum(areas) / len(areas)
             kind = CircuitType(
                 tuple(circuits), ranking, area, rows, scores, masks, pool.complete, len(areas)
@@ -126,14 +134,17 @@ def prepare(
     idle: bool = False,
     pinned: Pins = (),
     together: Groups = (),
+    exclude: tuple[int, ...] = (),
 ) -> Workload:
     """Route the circuits, and find and score their layouts."""
     circuits, device = as_circuits(circuits), load_device(device)
     if cost_function is not None and not callable(cost_function):
         raise QSchedError(f"cost_function must be a function; got {brief(cost_function)}.")
-    router = Router(device, whole_number("seed", seed, 0, MOST_SEED), optimize)
+    router = Router(device, whole_number("seed", seed, 0, MOST_SEED), optimize, exclude=exclude)
     routed = route_all(router, circuits, pinned, together, progress)
-    return rank(device, routed, cost_function, progress, idle=idle, together=together)
+    return rank(
+        device, routed, cost_function, progress, idle=idle, together=together, exclude=exclude
+    )
 
 
 def route_all(
@@ -181,15 +192,16 @@ def rank(
     *,
     idle: bool = False,
     together: Groups = (),
+    exclude: tuple[int, ...] = (),
 ) -> Workload:
     """Find and score the layouts of circuits, as `route_all` gave them."""
-    ranker = Ranker(device, cost_function, idle)
+    ranker = Ranker(without_qubits(device, exclude), cost_function, idle)
     numbers: dict[Hashable, int] = {}  # small keys, as a long one is hashed anew each time
     key_of = {each: numbers.setdefault(ranker.key(each), len(numbers)) for each in set(routed)}
     ranker.finder.share_among(len(numbers))
     rankings: dict[int, Ranking] = {}
-    groups: dict[tuple[int, ...], Shared] = {}
-    shared: dict[Hashable, Shared] = {}
+    groups: dict[tuple[int, ...], GroupRanking] = {}
+    shared: dict[Hashable, GroupRanking] = {}
     for group in together:
         progress("Finding layouts", len(rankings), len(routed))
         members = [routed[i] for i in group]
@@ -207,7 +219,8 @@ def rank(
                 progress("Finding layouts", index, len(routed))
                 alone[key_of[each]] = ranker.alone(each, describe(index, each.source))
             rankings[index] = alone[key_of[each]]
-    return Workload(device, tuple(routed), tuple(rankings[i] for i in range(len(routed))), groups)
+    in_order = tuple(rankings[index] for index in range(len(routed)))
+    return Workload(device, tuple(routed), in_order, groups, exclude)
 
 
 def ranked_layouts(circuit: QuantumCircuit, device: Any, seed: int = 0) -> list[Layout]:
