@@ -90,10 +90,16 @@ def links(table: Mapping[str, Mapping[str, Any]]) -> Node:
 
 
 def button(
-    name: str, label: str, value: object = None, *, primary: bool = False, disabled: bool = False
+    name: str,
+    label: str,
+    value: object = None,
+    *,
+    primary: bool = False,
+    disabled: bool = False,
+    once: bool = False,
 ) -> Node:
-    """Calls `_do_<name>`."""
-    looks = {"label": label, "primary": primary, "disabled": disabled}
+    """Calls `_do_<name>` with the value. With `once`, a double click counts as one click."""
+    looks = {"label": label, "primary": primary, "disabled": disabled, "once": once}
     return {"kind": "button", "name": name, "value": value, **looks}
 
 

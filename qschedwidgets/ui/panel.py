@@ -252,8 +252,10 @@ class Panel(View):
         listed = options if value in options else {**options, value: str(value)}
         return menu(name, label, listed, value, "set", help)
 
-    def _choice(self, name: str, options: Mapping[Any, str], *, tabs: bool = False) -> Node:
-        shown = {"options": list(options.items()), "tabs": tabs}
+    def _choice(
+        self, name: str, options: Mapping[Any, str], *, tabs: bool = False, label: str = ""
+    ) -> Node:
+        shown = {"options": list(options.items()), "tabs": tabs, "label": label}
         return {"kind": "choice", "name": name, "value": getattr(self, name), **shown}
 
     def _check(self, name: str, label: str) -> Node:

@@ -7,9 +7,17 @@ from typing import Any
 from ..execution.results import Results
 from ..figures.markup import paragraphs, table
 from ..scheduling.plan import Plan
+from ..ui.panel import Panel
 from ..ui.view import kernel
 from .plan import PlanExplorer
 from .results import ResultsExplorer
+
+
+def explorer_for(value: object) -> Panel | None:
+    """The widget that shows a plan or its results. None for anything else."""
+    if isinstance(value, Results):
+        return ResultsExplorer.from_results(value)
+    return PlanExplorer.from_plan(value) if isinstance(value, Plan) else None
 
 
 def mimebundle(plan: Plan, results: Results | None = None) -> Any:
@@ -19,8 +27,7 @@ def mimebundle(plan: Plan, results: Results | None = None) -> Any:
         "text/plain": repr(shown),
         "text/html": str(paragraphs([shown.summary]) + table(shown.rows())),
     }
-    if not kernel():
+    if not (widget := kernel() and explorer_for(shown)):
         return bundle
-    widget = ResultsExplorer.from_results(results) if results else PlanExplorer.from_plan(plan)
     data, metadata = widget._repr_mimebundle_()  # Colab needs the metadata
     return {**data, **bundle}, metadata

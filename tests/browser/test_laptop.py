@@ -32,7 +32,7 @@ def test_a_reopened_notebook_says_to_run_all_cells_and_that_works(lab):
     expect(lab.page.locator(".qs-reopened").first).to_contain_text("Run All Cells")
     expect(lab.page.get_by_text("model not found").locator("visible=true")).to_have_count(0)
     lab.page.get_by_role("menuitem", name="Run", exact=True).click()
-    lab.page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    lab.page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     lab.widget(1).plot("chip")
     assert lab.widget().placed() == [0, 1]
     expect(lab.page.locator(".qs-reopened:visible")).to_have_count(0)

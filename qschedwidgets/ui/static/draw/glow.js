@@ -67,25 +67,26 @@ export function makeTip(root) {
      * @param {string[]} sentences plain text
      * @param {Point} at on the screen
      * @param {Element} [clear] a picture that the label should keep off, if there is room
+     * @param {boolean} [strictly] keep off it even if the label must then hang below the widget
      */
-    show(labels, sentences, at, clear) {
+    show(labels, sentences, at, clear, strictly) {
       element.hidden = !labels.length && !sentences.length;
       if (element.hidden) return;
       if (shown !== [labels, sentences].join()) {
         shown = [labels, sentences].join();
         const lines = labels.flatMap(runs).map((line) => {
-          const own = line.map(({ text, bold }) => (bold ? make("b", "", {}, text) : text));
-          return make("div", "", {}, ...own);
+          const words = line.map(({ text, bold }) => (bold ? make("b", "", {}, text) : text));
+          return make("div", "", {}, ...words);
         });
         element.replaceChildren(...lines, ...sentences.map((text) => make("div", "", {}, text)));
       }
-      const [frame, own] = [root.getBoundingClientRect(), element.getBoundingClientRect()];
+      const [frame, size] = [root.getBoundingClientRect(), element.getBoundingClientRect()];
       const kept = clear?.getBoundingClientRect();
-      const left = kept ? kept.x + (kept.width - own.width) / 2 : at.x + 16;
+      const left = kept ? kept.x + (kept.width - size.width) / 2 : at.x + 16;
       const top = kept ? kept.bottom : at.y + 20;
-      const x = Math.max(frame.x + 4, Math.min(left, frame.right - own.width - 4));
-      const above = kept ? frame.bottom - own.height - 4 : at.y - own.height - 20;
-      const y = top + own.height > frame.bottom ? above : top;
+      const x = Math.max(frame.x + 4, Math.min(left, frame.right - size.width - 4));
+      const above = kept ? frame.bottom - size.height - 4 : at.y - size.height - 20;
+      const y = !strictly && top + size.height > frame.bottom ? above : top;
       element.style.translate = `${x - frame.x}px ${y - frame.y}px`;
     },
   };

@@ -33,6 +33,7 @@ export function pointing(surface, view, node) {
   let last = null;
   /** @type {string | undefined} A vertex that was clicked: hovering another then shows the pair. */
   let anchor;
+  let byTouch = false;
 
   const glow = () => showGlow(surface, lights, stroke?.length ? stroke : under.slice(0, 1));
   const clickable = () => under.find(({ data }) => data !== undefined);
@@ -54,7 +55,9 @@ export function pointing(surface, view, node) {
     element.classList.toggle("qs-hand", !!clickable());
     lights.set(keys);
     if (under[0] !== before) glow();
-    tip.show(labels, sentences, spot, sentences.length ? element : undefined); // last: it measures
+    // The tip comes last, since it measures the page. It must not hide what a finger touched.
+    const keepClear = sentences.length || byTouch ? element : undefined;
+    tip.show(labels, sentences, spot, keepClear, byTouch);
   };
   const leave = () => {
     [under, last] = [[], null];
@@ -69,8 +72,9 @@ export function pointing(surface, view, node) {
   };
   const hover = (/** @type {PointerEvent} */ event) => {
     const before = last;
+    byTouch = event.pointerType === "touch";
     last = located(surface, event);
-    point(last, last.scale * (event.pointerType === "touch" ? 16 : 8));
+    point(last, last.scale * (byTouch ? 16 : 8));
     if (!stroke?.length || !node().paint || !before) return;
     // A quick stroke passes over qubits between two events.
     const steps = Math.ceil(Math.hypot(last.x - before.x, last.y - before.y) / 4);

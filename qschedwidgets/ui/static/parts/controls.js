@@ -79,16 +79,17 @@ export const choice = (first, view) => {
     );
     const rest = [...buttons];
     const group = (/** @type {[string, number]} */ [title, size]) => {
-      const own = [make("span", "", {}, title), make("div", "", {}, ...rest.splice(0, size))];
-      return make("div", "qs-group", { role: "group", ariaLabel: title }, ...own);
+      const parts = [make("span", "", {}, title), make("div", "", {}, ...rest.splice(0, size))];
+      return make("div", "qs-group", { role: "group", ariaLabel: title }, ...parts);
     };
-    element.replaceChildren(...(node.groups?.map(group) ?? buttons));
+    const label = node.label ? [make("span", "", {}, node.label)] : [];
+    element.replaceChildren(...label, ...(node.groups?.map(group) ?? buttons));
   };
   return {
     element,
     update(node) {
       if (!same(options, node.options)) rebuild(node);
-      for (const [i, own] of buttons.entries()) own.ariaPressed = `${options[i][0] === node.value}`;
+      for (const [i, tab] of buttons.entries()) tab.ariaPressed = `${options[i][0] === node.value}`;
     },
   };
 };
@@ -119,7 +120,10 @@ export const button = (_, view) => {
       write(element, node.label);
       element.disabled = node.disabled;
       element.classList.toggle("qs-primary", node.primary);
-      element.onclick = () => view.host.send({ do: node.name, value: node.value });
+      element.onclick = ({ detail }) => {
+        // The page may have changed under the second click of a double click.
+        if (!(node.once && detail > 1)) view.host.send({ do: node.name, value: node.value });
+      };
     },
   };
 };

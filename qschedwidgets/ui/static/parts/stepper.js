@@ -42,13 +42,14 @@ export const stepper = (first, view) => {
   const scrubber = make("input", "", { type: "range", min: 0, name: "step", ariaLabel: "Step" });
   scrubber.oninput = () => jump(scrubber.valueAsNumber);
   const [place, sentence] = [make("output"), make("p", "qs-sentence", { ariaLive: "polite" })];
+  const skip = key("Next decision »", "next_decision", "Next step that changes something (D)");
   const bar = make("div", "qs-transport");
   bar.append(
     key("|‹", "first", "First (Home)"),
     key("‹ Back", "back", "Back (left arrow)"),
     toggle,
     key("Next ›", "forward", "Next (right arrow)"),
-    key("Next decision »", "next_decision", "Next step that changes something (D)"),
+    skip,
     key("›|", "last", "Last (End)"),
     scrubber,
     place,
@@ -72,6 +73,7 @@ export const stepper = (first, view) => {
       const moved = next.index !== node.index;
       node = next;
       bar.hidden = !!node.bare;
+      skip.hidden = !node.decisions.length;
       scrubber.max = String(node.count - 1);
       if (moved || !view.host.waiting()) scrubber.value = node.index;
       write(place, `${node.index + 1} / ${node.count}`);
