@@ -25,7 +25,7 @@ _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ\0": lzma.open,
 }
-_DAMAGE = (
+_READ_ERRORS = (
     *(OSError, EOFError, ValueError, OverflowError, NotImplementedError),
     *(zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
 )
@@ -36,18 +36,21 @@ def _damaged(name: str, error: Exception) -> QSchedError:
     return QSchedError(f"{name} is damaged or cut short: {reason(error)}. Pack it again.")
 
 
-def uncompressed(data: bytes, name: str, room: int | None = None) -> bytes:
-    """What a gzip, bzip2 or xz file holds, within the size limit. Other bytes stay as they are."""
-    opener = next((each for mark, each in _STREAMS.items() if data.startswith(mark)), None)
+def uncompressed(data: bytes, name: str, max_bytes: int | None = None) -> bytes:
+    """The content of a gzip, bzip2 or xz file. Any other data is returned as it is.
+
+    Content past `max_bytes`, which by default is the size limit of a file, is refused.
+    """
+    opener = next((open_ for magic, open_ in _STREAMS.items() if data.startswith(magic)), None)
     if opener is None:
         return data
-    room = limits.FILE_BYTES if room is None else room
+    max_bytes = limits.FILE_BYTES if max_bytes is None else max_bytes
     try:
         with opener(io.BytesIO(data)) as stream:
-            content = bytes(stream.read(room + 1))
-    except _DAMAGE as error:
+            content = bytes(stream.read(max_bytes + 1))
+    except _READ_ERRORS as error:
         raise _damaged(name, error) from error
-    check_size(f"{name}, unpacked,", limits.FILE_BYTES - room + len(content))
+    check_size(f"{name}, unpacked,", limits.FILE_BYTES - max_bytes + len(content))
     return content
 
 
@@ -65,7 +68,7 @@ def is_archive(data: bytes) -> bool:
 def members(data: bytes, name: str, wanted: Callable[[str], bool]) -> dict[str, bytes]:
     """The wanted regular files of an archive, by path. Together they must fit the size limit."""
     found: dict[str, bytes] = {}
-    room = limits.FILE_BYTES
+    bytes_left = limits.FILE_BYTES
     try:
         for count, (path, size, opener) in enumerate(_entries(data, name), start=1):
             if count > 4 * limits.CIRCUITS:
@@ -76,16 +79,17 @@ def members(data: bytes, name: str, wanted: Callable[[str], bool]) -> dict[str, 
                 continue
             if path in found:
                 raise QSchedError(f"{name} holds two files called {path}. Pack it again.")
-            check_size(f"{name}, unpacked,", limits.FILE_BYTES - room + size)
+            check_size(f"{name}, unpacked,", limits.FILE_BYTES - bytes_left + size)
             with opener() as stream:
-                found[path] = uncompressed(stream.read(size), f"{name}/{path}", room)
-            room -= max(size, len(found[path]))
-    except _DAMAGE as error:
+                found[path] = uncompressed(stream.read(size), f"{name}/{path}", bytes_left)
+            bytes_left -= max(size, len(found[path]))
+    except _READ_ERRORS as error:
         raise _damaged(name, error) from error
     return found
 
 
 def _entries(data: bytes, name: str) -> Iterator[tuple[str, int, Callable[[], Any]]]:
+    """The path and size of each regular file in an archive, and a function that opens it."""
     if not data.startswith(_ZIP):
         with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as tar:
             for member in tar:

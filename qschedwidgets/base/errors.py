@@ -15,7 +15,7 @@ class QSchedError(Exception):
 
 
 def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:
-    """Return `value` as an int, or explain why it will not do."""
+    """Return `value` as an int. Raises QSchedError unless it is an integer in the range."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise QSchedError(f"{name} must be a whole number, {least} or more; got {brief(value)}.")
     if most is not None and int(value) > most:
@@ -24,7 +24,7 @@ def whole_number(name: str, value: object, least: int, most: int | None = None) 
 
 
 def real_number(name: str, value: object, least: float, most: float = math.inf) -> float:
-    """Return `value` as a float within the closed range, or explain why it will not do."""
+    """Return `value` as a float. Raises QSchedError unless it is a number in the closed range."""
     if (
         isinstance(value, bool)
         or not isinstance(value, numbers.Real)
@@ -36,14 +36,14 @@ def real_number(name: str, value: object, least: float, most: float = math.inf) 
 
 
 def flag(name: str, value: object) -> bool:
-    """Return `value` if it is True or False, or explain why it will not do."""
+    """Return `value` as a bool. Raises QSchedError unless it is True or False."""
     if not isinstance(value, bool | np.bool_):
         raise QSchedError(f"{name} must be True or False; got {brief(value)}.")
     return bool(value)
 
 
 def one_of(what: str, value: object, known: Iterable[str]) -> str:
-    """Return `value` if it is a known name; otherwise suggest the nearest."""
+    """Return `value` if it is a known name. Otherwise raise QSchedError, suggesting the nearest."""
     names = list(known)
     if isinstance(value, str) and value in names:
         return value

@@ -1,4 +1,4 @@
-"""Reading files as people save them, and writing files that are never half there."""
+"""Reading files as people save them, and writing files atomically."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .errors import QSchedError, brief, reason, whole_number
 
 PathLike = str | os.PathLike[str]
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -62,7 +62,7 @@ def decode(data: bytes, name: str) -> str:
     Guessing the code page is harmless: in the formats that we read, characters outside ASCII
     occur only in comments, names and headers.
     """
-    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    encoding = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     head = data[:400]
     if encoding is None and head.count(0) > len(head) // 3:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
@@ -100,21 +100,21 @@ def read_record(data: bytes, name: str, format: str, version: int, what: str) ->
 def write_atomically(path: PathLike, content: bytes | str) -> Path:
     """Replace a file in one step, so that a failure leaves the old one whole."""
     file = as_path(path)
-    real = Path(os.path.realpath(file))
-    scratch = real.parent / f".{uuid.uuid4().hex}.part"
+    resolved = Path(os.path.realpath(file))
+    temporary = resolved.parent / f".{uuid.uuid4().hex}.part"
     try:
-        if real.exists() and not real.is_file():
+        if resolved.exists() and not resolved.is_file():
             raise QSchedError(f"Cannot write {file}: it is not a regular file. Give a file name.")
         try:
-            with scratch.open("xb") as stream:
+            with temporary.open("xb") as stream:
                 stream.write(content.encode() if isinstance(content, str) else content)
                 stream.flush()
                 os.fsync(stream.fileno())
-            if real.exists():
-                scratch.chmod(real.stat().st_mode)
-            os.replace(scratch, real)
+            if resolved.exists():
+                temporary.chmod(resolved.stat().st_mode)
+            os.replace(temporary, resolved)
         finally:
-            scratch.unlink(missing_ok=True)
+            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise QSchedError(
             f"Cannot write {file}: {error.strerror}. Choose a folder that exists and is writable."
@@ -123,19 +123,19 @@ def write_atomically(path: PathLike, content: bytes | str) -> Path:
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """CSV in which no text cell is a formula to a spreadsheet."""
+    """Rows as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
-    def inert(cell: object) -> object:
-        risky = isinstance(cell, str) and (
+    def escaped(cell: object) -> object:
+        is_formula = isinstance(cell, str) and (
             cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
         )
-        return f"'{cell}" if risky else cell
+        return f"'{cell}" if is_formula else cell
 
     stream = io.StringIO()
-    csv.writer(stream).writerows([inert(cell) for cell in row] for row in rows)
+    csv.writer(stream).writerows([escaped(cell) for cell in row] for row in rows)
     return stream.getvalue()
 
 
 def printable(text: object) -> str:
-    """Text that cannot move a terminal's cursor or break a line."""
+    """Text with its control characters escaped, so that it is safe to print on one line."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))

@@ -11,7 +11,7 @@ Row = dict[str, Any]
 
 
 def cell_text(value: object) -> str:
-    """How a value reads in any table."""
+    """A value as every table shows it."""
     if isinstance(value, float):
         return f"{value:.4f}"
     if isinstance(value, list | tuple):
@@ -20,10 +20,12 @@ def cell_text(value: object) -> str:
 
 
 def text_table(rows: Sequence[Row], most: int | None = None) -> str:
-    """Aligned columns. Rows past `most` are only counted."""
+    """Rows as aligned columns. Only the first `most` are shown, and the rest are counted."""
     lines = [[key.replace("_", " ") for key in rows[0]]]
     lines += [[printable(cell_text(value)) for value in row.values()] for row in rows[:most]]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     text = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
     hidden = len(rows) + 1 - len(lines)
-    return "\n".join(text + [f"... and {hidden:,} more"] * bool(hidden))
+    if hidden:
+        text.append(f"... and {hidden:,} more")
+    return "\n".join(text)

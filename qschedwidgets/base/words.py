@@ -1,4 +1,4 @@
-"""Lists and chances, as a sentence has them."""
+"""Lists and probabilities, formatted for use in a sentence."""
 
 from __future__ import annotations
 
@@ -17,11 +17,12 @@ def listed(items: Iterable[object]) -> str:
 def named_qubits(qubits: Iterable[int]) -> str:
     """Qubits for a sentence: "qubit 4" or "qubits 4 and 7"."""
     numbers = list(qubits)
-    return f"qubit{'s' * (len(numbers) != 1)} {listed(numbers)}" if numbers else "no qubits"
+    noun = "qubit" if len(numbers) == 1 else "qubits"
+    return f"{noun} {listed(numbers)}" if numbers else "no qubits"
 
 
 def percent(chance: float) -> str:
-    """A chance to two figures, without an exponent."""
+    """A probability as a percentage with two significant figures, and no exponent."""
     if not 1e-6 <= chance < 0.1:
         return f"{chance:.0%}"
     return f"{100 * chance:.{1 - math.floor(math.log10(100 * chance))}f}%"

@@ -2,7 +2,7 @@
 
 Qiskit's transpiler and Aer know a gate by its name, so one of the user's that is called `iswap`
 or `x` would lose its body. Here such a gate becomes the native one if the two are equal, and
-otherwise gets a name that nothing else answers to.
+otherwise it is renamed with the prefix `own_`.
 """
 
 from __future__ import annotations
@@ -48,29 +48,32 @@ def _reserved() -> frozenset[str]:
     return frozenset((*_STANDARD, *CONTROL_FLOW, *_SPECIAL.split(), *synthesised, *translated))
 
 
-def is_own(operation: Operation) -> bool:
+def is_custom(operation: Operation) -> bool:
     """Whether an operation was made by the user or a file, rather than by a class of Qiskit's."""
     kind = getattr(operation, "base_class", type(operation))
-    home = kind.__module__
+    module = kind.__module__
     return isinstance(operation, Instruction) and (
         kind in (Gate, Instruction, ControlledGate)
-        or home.startswith("qiskit.qasm")
-        or home.partition(".")[0] not in ("qiskit", "qiskit_aer", "qiskit_ibm_runtime")
+        or module.startswith("qiskit.qasm")
+        or module.partition(".")[0] not in ("qiskit", "qiskit_aer", "qiskit_ibm_runtime")
     )
 
 
 def as_defined(circuit: QuantumCircuit, target: Target | None = None) -> QuantumCircuit:
-    """The circuit with no gate whose name belies its body; the same object if it has none."""
+    """The circuit with each custom gate renamed or replaced, if Qiskit knows another by its name.
+
+    A circuit that needs no change is returned as it is.
+    """
     return Definitions(target).circuit(circuit)
 
 
 class Definitions:
-    """Applies the rule, and remembers the operations that it has been through."""
+    """Does the work of `as_defined`, and remembers the result for each operation."""
 
     def __init__(self, target: Target | None = None) -> None:
         self._target = target
         self._seen: dict[int, tuple[Operation, tuple[Operation, float]]] = {}
-        self._verdicts: dict[object, tuple[Operation, float] | None] = {}
+        self._comparisons: dict[object, tuple[Operation, float] | None] = {}
 
     def circuit(self, circuit: QuantumCircuit) -> QuantumCircuit:
         """As `as_defined`."""
@@ -91,7 +94,7 @@ class Definitions:
 
     def operation(self, operation: Operation) -> tuple[Operation, float]:
         """What to run in an operation's place, and the global phase that this leaves out."""
-        if id(operation) not in self._seen:  # the operation is kept, so that its id stays its own
+        if id(operation) not in self._seen:  # the operation is kept, so that its id is not reused
             self._seen[id(operation)] = operation, self._replacement(operation)
         return self._seen[id(operation)][1]
 
@@ -102,7 +105,7 @@ class Definitions:
             return new
         body = QuantumCircuit(new.num_qubits, global_phase=phase)
         body.append(new, body.qubits)
-        return _remade(operation, f"own_{operation.name}", body)
+        return _with_body(operation, f"own_{operation.name}", body)
 
     def _replacement(self, operation: Any) -> tuple[Operation, float]:
         if isinstance(operation, ControlFlowOp):
@@ -114,21 +117,23 @@ class Definitions:
             base = self.exact(operation.base_op)
             same = base is operation.base_op
             return operation if same else AnnotatedOperation(base, operation.modifiers), 0
-        if not is_own(operation):
+        if not is_custom(operation):
             return operation, 0
         name, native = operation.name, self._native(operation.name)
         if type(operation) is type(native) and type(native) not in (Gate, Instruction):
             return operation, 0  # a provider's own class
-        taken = native is not None or name in _reserved() or name.startswith(("save_", "set_"))
+        name_is_taken = (
+            native is not None or name in _reserved() or name.startswith(("save_", "set_"))
+        )
         given = self._body(operation)
         if given is None:  # opaque: its name is all that there is to go by
             fits = native is None or _signature(native) == _signature(operation)
-            return operation if fits else _remade(operation, f"own_{name}", None), 0
+            return operation if fits else _with_body(operation, f"own_{name}", None), 0
         body = self.circuit(given)
-        if taken:
-            equal = self._equal(native, operation.params, body)
-            return equal or (_remade(operation, f"own_{name}", body), 0)
-        return operation if body is operation.definition else _remade(operation, name, body), 0
+        if name_is_taken:
+            equal = self._native_equivalent(native, operation.params, body)
+            return equal or (_with_body(operation, f"own_{name}", body), 0)
+        return operation if body is operation.definition else _with_body(operation, name, body), 0
 
     def _native(self, name: str) -> Instruction | None:
         if name in _STANDARD or self._target is None or name not in self._target:
@@ -137,7 +142,7 @@ class Definitions:
         return None if isinstance(native, type) else native
 
     def _body(self, operation: Instruction) -> QuantumCircuit | None:
-        if type(operation) is ControlledGate and is_own(base := operation.base_gate):
+        if type(operation) is ControlledGate and is_custom(base := operation.base_gate):
             # `control` went by names when it wrote this definition, so it may be wrong already.
             base = _bound(base)
             if (safe := self.exact(base)) is not base:
@@ -151,7 +156,7 @@ class Definitions:
             return body
         return operation.definition
 
-    def _equal(
+    def _native_equivalent(
         self, native: Instruction | None, values: list[Any], body: QuantumCircuit
     ) -> tuple[Operation, float] | None:
         """The native gate and the phase between them, if its matrix is the body's."""
@@ -160,19 +165,21 @@ class Definitions:
         if _signature(native) != (body.num_qubits, 0, len(values)):
             return None
         if not all(item.is_standard_gate() for item in body.data):
-            return _compared(native, values, body)
+            return _compare_matrices(native, values, body)
         steps = [(i.name, *i.params, *map(body.qubits.index, i.qubits)) for i in body.data]
         key = (native.name, str(values), body.global_phase, *steps)
-        if key not in self._verdicts:
-            self._verdicts[key] = _compared(native, values, body)
-        return self._verdicts[key]
+        if key not in self._comparisons:
+            self._comparisons[key] = _compare_matrices(native, values, body)
+        return self._comparisons[key]
 
 
 def _signature(operation: Instruction) -> tuple[int, int, int]:
     return operation.num_qubits, operation.num_clbits, len(operation.params)
 
 
-def _compared(native: Gate, values: list[Any], body: QuantumCircuit) -> tuple[Gate, float] | None:
+def _compare_matrices(
+    native: Gate, values: list[Any], body: QuantumCircuit
+) -> tuple[Gate, float] | None:
     if not all(isinstance(item.operation, Gate) for item in body.data):
         return None  # a barrier or a delay is no part of a matrix, and must not be lost
     try:
@@ -185,16 +192,20 @@ def _compared(native: Gate, values: list[Any], body: QuantumCircuit) -> tuple[Ga
 
 
 def _bound(base: Instruction) -> Instruction:
-    """A controlled gate's base. Binding a circuit gives it values, but passes its body over."""
+    """A controlled gate's base, with its body bound.
+
+    Binding a circuit gives the base its values, but leaves the parameters in its body free.
+    """
     body = base.definition
     if body is None or not body.parameters or list(body.parameters) == list(base.params):
         return base
     if len(body.parameters) != len(base.params):
         return base
-    return _remade(base, base.name, body.assign_parameters(base.params))
+    return _with_body(base, base.name, body.assign_parameters(base.params))
 
 
-def _remade(like: Any, name: str, body: QuantumCircuit | None) -> Instruction:
+def _with_body(like: Any, name: str, body: QuantumCircuit | None) -> Instruction:
+    """An operation of the same shape as `like`, with another name and definition."""
     values = list(body.parameters) if body is not None else like.params
     if isinstance(like, Gate):
         new = Gate(name, like.num_qubits, values, like.label)

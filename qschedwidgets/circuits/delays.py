@@ -34,7 +34,7 @@ def is_timed(delay: Delay) -> bool:
 
 def in_dt(circuit: QuantumCircuit, target: Target) -> QuantumCircuit:
     """Delays in the device's own time step, where it has one, and padded to its alignment."""
-    grid = math.lcm(target.pulse_alignment, target.acquire_alignment)
+    alignment = math.lcm(target.pulse_alignment, target.acquire_alignment)
 
     def convert(delay: Delay) -> Delay:
         steps = delay.duration
@@ -42,7 +42,7 @@ def in_dt(circuit: QuantumCircuit, target: Target) -> QuantumCircuit:
             steps = round(steps * SECONDS[delay.unit] / target.dt)
         elif delay.unit != "dt" or not isinstance(steps, int):
             return delay
-        return Delay(steps + -steps % grid)
+        return Delay(steps + -steps % alignment)
 
     return map_delays(circuit, convert)
 
@@ -58,7 +58,10 @@ def waits_in_dt(circuit: QuantumCircuit) -> bool:
 
 
 def without_units(circuit: QuantumCircuit) -> tuple[QuantumCircuit, list[tuple[float, str] | None]]:
-    """A circuit that QPY keeps exactly, and for each delay what `with_units` puts back."""
+    """Split a circuit into one that QPY keeps exactly, and its delays' durations and units.
+
+    A delay in `dt` stays in the circuit, and its entry in the list is None.
+    """
     timed: list[tuple[float, str] | None] = []
 
     def strip(delay: Delay) -> Delay:
@@ -70,5 +73,10 @@ def without_units(circuit: QuantumCircuit) -> tuple[QuantumCircuit, list[tuple[f
 
 def with_units(circuit: QuantumCircuit, timed: list[tuple[float, str] | None]) -> QuantumCircuit:
     """The inverse of `without_units`."""
-    left = timed[::-1]
-    return map_delays(circuit, lambda delay: Delay(*own) if (own := left.pop()) else delay)
+    remaining = timed[::-1]
+
+    def restore(delay: Delay) -> Delay:
+        duration_and_unit = remaining.pop()
+        return Delay(*duration_and_unit) if duration_and_unit else delay
+
+    return map_delays(circuit, restore)

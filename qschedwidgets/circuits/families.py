@@ -89,9 +89,16 @@ def benchmark_circuit(
         mirrored: Append the inverse, so that the ideal outcome is all zeros.
         seed: Chooses the angles, or the adder's inputs.
         reps: How many layers, steps or additions.
+
+    Returns:
+        A circuit named after its family and width, which measures every qubit into `meas`.
+
+    Raises:
+        QSchedError: If the family is unknown, or a number is out of range.
     """
     build = FAMILIES[one_of("circuit family", family, FAMILIES)]
-    n = whole_number(f"num_qubits of {family}", num_qubits, 2 + (family == "adder"), limits.QUBITS)
+    narrowest = 3 if family == "adder" else 2
+    n = whole_number(f"num_qubits of {family}", num_qubits, narrowest, limits.QUBITS)
     reps = whole_number("reps", reps, 1, max(1, limits.OPERATIONS // (10 * n)))
     half = build(n, reps, np.random.default_rng(whole_number("seed", seed, 0)))
     circuit = half.copy(f"{family}_{n}")

@@ -22,10 +22,10 @@ from ..base.errors import QSchedError, brief, real_number, reason
 from ..base.files import PathLike, as_path, check_size, decode, read_bytes
 from ..base.progress import Progress, reporting
 from ..base.words import listed
-from .foreign_formats import binary_stranger, text_stranger
+from .foreign_formats import binary_format, text_format
 from .guards import check_count, check_qpy
 from .qasm.read import read_qasm
-from .qasm.text import Neighbours, without_comments
+from .qasm.text import IncludeLoader, without_comments
 
 SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".qpy")
 _ARCHIVES = (".zip", ".tar", ".tgz")
@@ -56,6 +56,15 @@ def load_circuits(
 
     Returns:
         The circuits. One from a QASM file is named after the file.
+
+    Raises:
+        QSchedError: If a file cannot be read and there is no `on_error`, or if no circuit has
+            one of the `parameters`. The message names the file and the line.
+
+    Example:
+        Read a folder, and print what is wrong with any bad file instead of stopping::
+
+            circuits = qs.load_circuits("my_circuits", on_error=print, parameters={"theta": 0.5})
     """
     reader = Reader(on_error, parameters=parameters)
     try:
@@ -75,14 +84,14 @@ class Reader:
     ) -> None:
         if not isinstance(parameters, Mapping | None):
             raise QSchedError(f"parameters must map names to numbers; got {brief(parameters)}.")
-        most = sys.float_info.max
+        largest = sys.float_info.max
         self.warnings: list[str] = []
         self._on_error = on_error
         self._problems: list[QSchedError] = []
         self._names: set[str] = set()
         self._count = 0
         self._values = {
-            str(name): real_number(f"Parameter {name}", _number(value), -most, most)
+            str(name): real_number(f"Parameter {name}", _number(value), -largest, largest)
             for name, value in (parameters or {}).items()
         }
 
@@ -90,21 +99,22 @@ class Reader:
         self, source: PathLike | Iterable[PathLike], progress: Progress | bool | None = None
     ) -> list[Found]:
         """The circuits in files and folders."""
-        one = not isinstance(source, Iterable) or isinstance(source, str | bytes | QuantumCircuit)
-        sources: list[object] = [source] if one else list(source)  # type: ignore[arg-type]
+        sources: list[object] = [source]
+        if isinstance(source, Iterable) and not isinstance(source, str | bytes | QuantumCircuit):
+            sources = list(source)
         if not sources:
             raise QSchedError(
                 "No circuit files were given. Give a file, a folder or a list of paths."
             )
         files: list[Path] = []
         for each in sources:
-            with self._reporting():
+            with self._collecting_errors():
                 files += _files(as_path(each))
         found: list[Found] = []
         with reporting(progress) as bar:
             for done, file in enumerate(files):
                 bar("Reading circuits", done, len(files))
-                with self._reporting():
+                with self._collecting_errors():
                     found += self._file(read_bytes(file), file.name, _in_folder(file.parent))
         return self._finished(found)
 
@@ -114,13 +124,16 @@ class Reader:
         circuits = [file for file in files if _suffix(file[0]) not in _INCLUDED] or files
         found: list[Found] = []
         for name, data in circuits:
-            with self._reporting():
+            with self._collecting_errors():
                 found += self._file(data, name, dict(files).get)
         return self._finished(found)
 
     @contextmanager
-    def _reporting(self) -> Iterator[None]:
-        """Note a bad file, and go on. Too many circuits, or an error of `on_error`'s, ends all."""
+    def _collecting_errors(self) -> Iterator[None]:
+        """Record a bad file's error, and go on to the next file.
+
+        Reading stops only if there are too many circuits, or if `on_error` itself raises.
+        """
         try:
             yield
         except QSchedError as error:
@@ -145,34 +158,38 @@ class Reader:
             self.warnings.append(text)
         return found
 
-    def _file(self, data: bytes, name: str, neighbours: Neighbours) -> list[Found]:
+    def _file(self, data: bytes, name: str, load_include: IncludeLoader) -> list[Found]:
         check_size(name, len(data))
         data = uncompressed(data, name)
-        if binary_stranger(data) or not is_archive(data):
-            return self._unpacked(data, name, neighbours)
+        if binary_format(data) or not is_archive(data):
+            return self._unpacked(data, name, load_include)
         files = members(data, name, lambda path: _suffix(path) in SUFFIXES + _INCLUDED + _ARCHIVES)
-        paths = sorted((path for path in files if _suffix(path) not in _INCLUDED), key=_natural)
+        paths = sorted(
+            (path for path in files if _suffix(path) not in _INCLUDED), key=_natural_order
+        )
         if not paths:
             raise QSchedError(f"{name} holds no {', '.join(SUFFIXES)} files. Check the archive.")
         check_count(name, "circuit files", len(paths), limits.CIRCUITS)
         found: list[Found] = []
         for path in paths:
-            with self._reporting():
+            with self._collecting_errors():
                 found += self._unpacked(files[path], f"{name}/{path}", _in_archive(files, path))
         return found
 
-    def _unpacked(self, data: bytes, name: str, neighbours: Neighbours) -> list[Found]:
+    def _unpacked(self, data: bytes, name: str, load_include: IncludeLoader) -> list[Found]:
         if data.startswith(b"QISKIT"):
             circuits = read_qpy(data, name)
             if not circuits:
                 raise QSchedError(f"{name} holds no circuits. Write it again with qiskit.qpy.dump.")
         else:
-            code, inputs = _qasm(data, name)
+            code, inputs = _qasm_source(data, name)
             values = inputs | self._values
-            circuit, asked = read_qasm(code, name, neighbours, values, self.warnings.append)
+            circuit, declared_inputs = read_qasm(
+                code, name, load_include, values, self.warnings.append
+            )
             circuit.name = PurePosixPath(without_compression_suffix(name)).stem
             circuits = [circuit]
-            self._names |= asked
+            self._names |= declared_inputs
         for circuit in circuits:
             self._bind(circuit, name)
         self._count += len(circuits)
@@ -198,7 +215,7 @@ def _suffix(name: str) -> str:
     return PurePosixPath(without_compression_suffix(name)).suffix.lower()
 
 
-def _natural(name: str) -> tuple[list[str | int], str]:
+def _natural_order(name: str) -> tuple[list[str | int], str]:
     """A sorting key in which numbers go by their value."""
     parts = re.split(r"([0-9]{1,99})", name.lower())
     return [int(part) if position % 2 else part for position, part in enumerate(parts)], name
@@ -220,10 +237,10 @@ def _files(path: Path) -> list[Path]:
     if not chosen:
         raise QSchedError(f"{path} holds no {', '.join(SUFFIXES)} files. Check the folder.")
     check_count(str(path), "circuit files", len(chosen), limits.CIRCUITS)
-    return [path / name for name in sorted(chosen, key=_natural)]
+    return [path / name for name in sorted(chosen, key=_natural_order)]
 
 
-def _in_folder(folder: Path) -> Neighbours:
+def _in_folder(folder: Path) -> IncludeLoader:
     def content(name: str) -> bytes | None:
         file = Path(os.path.realpath(folder / name))
         inside = file.is_relative_to(folder.resolve()) and os.path.isfile(file)
@@ -232,30 +249,30 @@ def _in_folder(folder: Path) -> Neighbours:
     return content
 
 
-def _in_archive(files: dict[str, bytes], path: str) -> Neighbours:
+def _in_archive(files: dict[str, bytes], path: str) -> IncludeLoader:
     return lambda name: files.get(posixpath.normpath(posixpath.join(path, "..", name)))
 
 
-def _qasm(data: bytes, name: str) -> tuple[str, dict[str, float]]:
+def _qasm_source(data: bytes, name: str) -> tuple[str, dict[str, float]]:
     """A file's OpenQASM, less its comments, and any values for its inputs that come with it."""
-    stranger = binary_stranger(data)
-    if not stranger and is_archive(data):
+    foreign = binary_format(data)
+    if not foreign and is_archive(data):
         raise QSchedError(f"{name} is an archive inside an archive. Unpack the outer one first.")
-    if not stranger and _suffix(name) == ".qpy":
+    if not foreign and _suffix(name) == ".qpy":
         raise QSchedError(f"{name} is not a QPY file. Write it with qiskit.qpy.dump.")
-    if not stranger and _suffix(name) == ".csv":
+    if not foreign and _suffix(name) == ".csv":
         raise QSchedError(f"{name} is not a circuit file. Give a calibration as the device.")
-    if not stranger:
+    if not foreign:
         text, inputs = _out_of_braket_json(decode(data, name))
         code = without_comments(text)
         if not code.strip():
             raise QSchedError(f"{name} is empty. Give OpenQASM 2 or 3, or a QPY file.")
         if re.match(r"\s*(OPENQASM|include)\b", code):
             return code, inputs
-        stranger = text_stranger(text if re.match(r"\s*(version )?https?://", text) else code)
-        if not stranger and re.search(_QASM_WORDS, code) and ";" in code:
+        foreign = text_format(text if re.match(r"\s*(version )?https?://", text) else code)
+        if not foreign and re.search(_QASM_WORDS, code) and ";" in code:
             return code, inputs
-    what, remedy = stranger or ("text of some other kind", "Give OpenQASM 2 or 3, or a QPY file")
+    what, remedy = foreign or ("text of some other kind", "Give OpenQASM 2 or 3, or a QPY file")
     raise QSchedError(f"{name} is not OpenQASM or QPY: it is {what}. {remedy}.")
 
 

@@ -73,13 +73,13 @@ _TEXT = (
 )
 
 
-def binary_stranger(data: bytes) -> tuple[str, str] | None:
-    """What a file that is not text is, and what to do about it."""
+def binary_format(data: bytes) -> tuple[str, str] | None:
+    """The name of a binary file's format and a remedy, if the format is a known one."""
     return next(((what, fix) for mark, what, fix in _BINARY if re.match(mark, data, re.S)), None)
 
 
-def text_stranger(text: str) -> tuple[str, str] | None:
-    """What a text is, if it is in a known language other than OpenQASM, and what to do about it."""
+def text_format(text: str) -> tuple[str, str] | None:
+    """The name of a text's language and a remedy, if it is a known one other than OpenQASM."""
     opening = text.lstrip()[:20_000]
     table = _JSON if re.match(r'\{\s*["}]|\[|\{\\rtf', opening) else _TEXT
     return next(((what, fix) for mark, what, fix in table if re.search(mark, opening, re.M)), None)

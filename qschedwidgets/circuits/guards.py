@@ -23,9 +23,9 @@ _ARITHMETIC: dict[type[ast.operator], Callable[[float, float], float]] = {
     ast.Mod: operator.mod,
     ast.Pow: operator.pow,
 }
-_DEEPEST_BRACKETS = 200
+_MAX_BRACKET_DEPTH = 200
 
-DEEPEST = 100
+MAX_GATE_DEPTH = 100
 """Gates defined in terms of gates; deeper ones overflow the transpiler's stack."""
 
 
@@ -65,9 +65,9 @@ def _size(expression: str) -> float:
 def check_qasm(code: str, name: str) -> None:
     """Check the declarations and expanded length of OpenQASM 2 or 3 that has no comments."""
     brackets = re.sub(r"[^()\[\]{}]+", "", code)
-    if max(accumulate(1 if b in "([{" else -1 for b in brackets), default=0) > _DEEPEST_BRACKETS:
+    if max(accumulate(1 if b in "([{" else -1 for b in brackets), default=0) > _MAX_BRACKET_DEPTH:
         raise QSchedError(
-            f"{name} nests brackets more than {_DEEPEST_BRACKETS} deep, or leaves them open. "
+            f"{name} nests brackets more than {_MAX_BRACKET_DEPTH} deep, or leaves them open. "
             "Flatten or close them."
         )
     totals, registers = {"qubits": 0.0, "classical bits": 0.0}, {}
@@ -102,8 +102,8 @@ def check_qasm(code: str, name: str) -> None:
     for gate, body in definition.findall(code):
         lengths[gate] = max(1, length(body))
         depths[gate] = 1 + max((depths.get(w, 0) for w in re.findall(r"\w+", body)), default=0)
-        if depths[gate] > DEEPEST:
-            raise QSchedError(f"{name} nests gates more than {DEEPEST} deep. Flatten them.")
+        if depths[gate] > MAX_GATE_DEPTH:
+            raise QSchedError(f"{name} nests gates more than {MAX_GATE_DEPTH} deep. Flatten them.")
     length(re.sub(declaration, "", definition.sub("", code)))
 
 
@@ -139,8 +139,8 @@ def check_circuit(circuit: QuantumCircuit, name: str) -> None:
     lengths: dict[tuple[str, int], int] = {}
 
     def length(body: QuantumCircuit, depth: int) -> int:
-        if depth > DEEPEST:
-            raise QSchedError(f"{name} nests gates more than {DEEPEST} deep. Flatten them.")
+        if depth > MAX_GATE_DEPTH:
+            raise QSchedError(f"{name} nests gates more than {MAX_GATE_DEPTH} deep. Flatten them.")
         total = len(body.data)
         for item in body.data:
             if item.is_standard_gate():

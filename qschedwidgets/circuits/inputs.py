@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit
 
 from ..base.errors import QSchedError, brief
 from ..base.words import listed
-from .qasm.text import GIVE_VALUES, Fault
+from .qasm.text import GIVE_VALUES, QasmError
 
 
 def typed_values(texts: Iterable[str]) -> dict[str, float]:
@@ -34,10 +34,12 @@ def typed_values(texts: Iterable[str]) -> dict[str, float]:
 def _number(text: str) -> float | None:
     with suppress(ValueError):
         return float(text)
+    from .qasm.interpreter.values import Values
     from .qasm.syntax import statements  # the parser takes a while to load
-    from .qasm.values import Values
 
-    with suppress(Fault, ArithmeticError, AttributeError, ValueError, TypeError, RecursionError):
+    with suppress(
+        QasmError, ArithmeticError, AttributeError, ValueError, TypeError, RecursionError
+    ):
         (call,) = statements(f"gphase({text.replace('^', '**')});")
         return float(Values(whole_division=False, warn=print).angle(call.argument))
     return None

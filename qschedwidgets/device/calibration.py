@@ -11,7 +11,7 @@ from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 
 from ..base import limits
 from ..base.errors import QSchedError
-from .calibration_csv import COUPLER_GATES, Row, Sheet
+from .calibration_csv import COUPLER_GATES, CalibrationCsv, QubitRow
 
 Pair = tuple[int, int]
 
@@ -29,29 +29,31 @@ def _listed(noun: str, items: Iterable[object]) -> str:
     return f"{noun}{'s' * (len(names) > 1)} {', '.join(names[:12])}{more}"
 
 
-def _first(row: Row, *columns: str) -> float | None:
+def _first(row: QubitRow, *columns: str) -> float | None:
     return next((v for column in columns if (v := row.number(column)) is not None), None)
 
 
 def _filled(
-    sheet: Sheet, what: str, worst: Callable[[list[float]], float], *columns: str
+    csv_file: CalibrationCsv, what: str, worst: Callable[[list[float]], float], *columns: str
 ) -> dict[int, float]:
     """A column by qubit, with its worst value in the gaps; empty if it has no values."""
-    values = {q: _first(row, *columns) for q, row in sheet.rows.items()}
+    values = {q: _first(row, *columns) for q, row in csv_file.rows.items()}
     known = [value for value in values.values() if value is not None]
     if not known:
         return {}
     if gaps := sorted(q for q, value in values.items() if value is None):
-        sheet.notes.append(f"No {what} for {_listed('qubit', gaps)}: the file's worst stands in.")
+        csv_file.notes.append(
+            f"No {what} for {_listed('qubit', gaps)}: the file's worst stands in."
+        )
     return {q: worst(known) if value is None else value for q, value in values.items()}
 
 
-def _qubit_errors(sheet: Sheet, name: str, n: int) -> dict[str, dict[int, float]]:
+def _qubit_errors(csv_file: CalibrationCsv, name: str, n: int) -> dict[str, dict[int, float]]:
     """The one-qubit errors of the qubits that can be trusted."""
     tables: dict[str, dict[int, float]] = {"measure": {}, "sx": {}, "x": {}, "id": {}}
     off, unknown, halved = [], [], False
     for qubit in range(n):
-        row = sheet.rows.get(qubit)
+        row = csv_file.rows.get(qubit)
         readout = _first(row, "measure", "measure again") if row else None
         gate = _first(row, "sx", "x", "id") if row else None
         if row and not gate and (both := row.number("u3")):
@@ -71,21 +73,21 @@ def _qubit_errors(sheet: Sheet, name: str, n: int) -> dict[str, dict[int, float]
             "Check that those columns are there, and not rounded to 0."
         )
     if halved:
-        sheet.notes.append("A U3 gate is two sx pulses, so each is given half of its error.")
+        csv_file.notes.append("A U3 gate is two sx pulses, so each is given half of its error.")
     if off:
-        sheet.notes.append(f"Left out, as not operational: {_listed('qubit', off)}.")
+        csv_file.notes.append(f"Left out, as not operational: {_listed('qubit', off)}.")
     if unknown:
-        sheet.notes.append(
+        csv_file.notes.append(
             f"Left out, for want of a readout or gate error: {_listed('qubit', unknown)}."
         )
     return tables
 
 
-def read_calibration(sheet: Sheet, name: str) -> tuple[Target, list[Pair], list[str]]:
+def read_calibration(csv_file: CalibrationCsv, name: str) -> tuple[Target, list[Pair], list[str]]:
     """The target, the physical couplers, and notes on what was assumed or left out."""
     couplers: dict[str, dict[Pair, float | None]] = {}
     lengths: dict[Pair, float | None] = {}
-    for row in sheet.rows.values():
+    for row in csv_file.rows.values():
         for column in (*COUPLER_GATES, "coupler length"):
             for pair, value in row.pairs(column).items():
                 if pair[0] == pair[1] or max(pair) >= limits.QUBITS:
@@ -93,14 +95,14 @@ def read_calibration(sheet: Sheet, name: str) -> tuple[Target, list[Pair], list[
                 table = lengths if column == "coupler length" else couplers.setdefault(column, {})
                 table[pair] = value
     pairs = sorted({*lengths, *(pair for table in couplers.values() for pair in table)})
-    n = 1 + max([*sheet.rows, *(qubit for pair in pairs for qubit in pair)])
+    n = 1 + max([*csv_file.rows, *(qubit for pair in pairs for qubit in pair)])
     if n > 1 and not couplers:
         raise QSchedError(f"{name} has no CNOT, ECR or CZ errors. Download the file again.")
-    errors = _qubit_errors(sheet, name, n)
+    errors = _qubit_errors(csv_file, name, n)
     gate_time, coupler_time, measure_time = _TYPICAL[next(iter(couplers), "cx")]
 
-    gate_times = _filled(sheet, "one-qubit gate length", max, "gate length")
-    measure_times = _filled(sheet, "readout length", max, "measure length")
+    gate_times = _filled(csv_file, "one-qubit gate length", max, "gate length")
+    measure_times = _filled(csv_file, "readout length", max, "measure length")
     known_lengths = [length for length in lengths.values() if length]
     for what, found, typical in (
         ("one-qubit gate", gate_times, gate_time),
@@ -108,9 +110,11 @@ def read_calibration(sheet: Sheet, name: str) -> tuple[Target, list[Pair], list[
         ("readout", measure_times, measure_time),
     ):
         if not found:
-            sheet.notes.append(f"The file has no {what} length: {typical * 1e9:g} ns is assumed.")
+            csv_file.notes.append(
+                f"The file has no {what} length: {typical * 1e9:g} ns is assumed."
+            )
 
-    target = Target(num_qubits=n, qubit_properties=_coherence(sheet, n))
+    target = Target(num_qubits=n, qubit_properties=_coherence(csv_file, n))
     gates, working = get_standard_gate_name_mapping(), errors["sx"].keys()
     for gate, by_qubit in errors.items():
         times, usual = (
@@ -125,7 +129,9 @@ def read_calibration(sheet: Sheet, name: str) -> tuple[Target, list[Pair], list[
         {(q,): InstructionProperties(measure_times.get(q, measure_time)) for q in working},
     )
     target.add_instruction(IfElseOp, name="if_else")
-    sheet.notes.append("The file does not list operations: reset and if_else are assumed to work.")
+    csv_file.notes.append(
+        "The file does not list operations: reset and if_else are assumed to work."
+    )
 
     longest, calibrated = max(known_lengths, default=coupler_time), set()
     for gate, table in couplers.items():
@@ -143,18 +149,20 @@ def read_calibration(sheet: Sheet, name: str) -> tuple[Target, list[Pair], list[
             target.add_instruction(gates[gate], offered)
     if blank := sorted({tuple(sorted(pair)) for pair in pairs} - calibrated):
         listed = _listed("coupler", (f"{a}-{b}" for a, b in blank))
-        sheet.notes.append(f"Left out, for want of an error rate: {listed}.")
-    return target, pairs, sheet.notes
+        csv_file.notes.append(f"Left out, for want of an error rate: {listed}.")
+    return target, pairs, csv_file.notes
 
 
-def _coherence(sheet: Sheet, n: int) -> list[QubitProperties]:
-    t1, t2 = _filled(sheet, "T1", min, "t1"), _filled(sheet, "T2", min, "t2")
+def _coherence(csv_file: CalibrationCsv, n: int) -> list[QubitProperties]:
+    t1, t2 = _filled(csv_file, "T1", min, "t1"), _filled(csv_file, "T2", min, "t2")
     if not t1 or not t2:
-        sheet.notes.append("The file lacks T1 or T2, so simulations leave that relaxation out.")
+        csv_file.notes.append("The file lacks T1 or T2, so simulations leave that relaxation out.")
     if over := sorted(q for q in t1.keys() & t2.keys() if t2[q] > 2 * t1[q]):
-        sheet.notes.append(f"T2 was cut to its physical limit, 2 T1, on {_listed('qubit', over)}.")
+        csv_file.notes.append(
+            f"T2 was cut to its physical limit, 2 T1, on {_listed('qubit', over)}."
+        )
         t2.update({q: 2 * t1[q] for q in over})
-    gigahertz = {q: row.number("frequency") for q, row in sheet.rows.items()}
+    gigahertz = {q: row.number("frequency") for q, row in csv_file.rows.items()}
     return [
         QubitProperties(t1.get(q), t2.get(q), (f := gigahertz.get(q)) and f * 1e9) for q in range(n)
     ]

@@ -50,7 +50,7 @@ def _column(header: str) -> str | None:
 
 
 @dataclass
-class Row:
+class QubitRow:
     """One qubit's cells, by column."""
 
     where: str
@@ -109,11 +109,11 @@ class Row:
 
 
 @dataclass
-class Sheet:
+class CalibrationCsv:
     """A calibration file's rows by qubit, and what was passed over."""
 
     headers: dict[str, str]
-    rows: dict[int, Row] = field(default_factory=dict)
+    rows: dict[int, QubitRow] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -134,21 +134,23 @@ def _find_header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
     )
 
 
-def read_sheet(text: str, name: str) -> Sheet:
+def read_sheet(text: str, name: str) -> CalibrationCsv:
     """Find the table in a file, and check its outline."""
     lines = text.split("\n")
     start, delimiter, titles = _find_header(lines, name)
     columns = [_column(title) for title in titles]
-    sheet = Sheet({key: title for key, title in zip(columns, titles, strict=True) if key})
-    for key in sorted(sheet.headers.keys() - {"unused", "fractional", "date"}):
+    csv_file = CalibrationCsv(
+        {key: title for key, title in zip(columns, titles, strict=True) if key}
+    )
+    for key in sorted(csv_file.headers.keys() - {"unused", "fractional", "date"}):
         if columns.count(key) > 1:
-            raise QSchedError(f"{name} has two columns like {sheet.headers[key]!r}. Remove one.")
-    if "qubit" not in sheet.headers:
+            raise QSchedError(f"{name} has two columns like {csv_file.headers[key]!r}. Remove one.")
+    if "qubit" not in csv_file.headers:
         raise QSchedError(f"{name} has no 'Qubit' column. Download the file again.")
     if unused := [
         t for t, k in zip(titles, columns, strict=True) if t and k in (None, "fractional")
     ]:
-        sheet.notes.append(f"Columns that were not used: {', '.join(unused)}.")
+        csv_file.notes.append(f"Columns that were not used: {', '.join(unused)}.")
 
     body = io.StringIO("\n".join(lines[start + 1 :]))
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
@@ -160,7 +162,7 @@ def read_sheet(text: str, name: str) -> Sheet:
             if not any(values) or values == titles:
                 continue
             if not any(values[1:]) and not re.fullmatch(r"[Qq]?\d+", values[0]):
-                sheet.notes.append(f"Line {line} holds no qubit, and was passed over.")
+                csv_file.notes.append(f"Line {line} holds no qubit, and was passed over.")
                 continue
             if any(values[width:]):
                 raise QSchedError(
@@ -168,23 +170,23 @@ def read_sheet(text: str, name: str) -> Sheet:
                     f"contain {delimiter!r}, or download the file again."
                 )
             cells = {key: value for key, value in zip(columns, values, strict=False) if key}
-            _add_row(sheet, Row(where, len(sheet.rows), cells, sheet.headers))
+            _add_row(csv_file, QubitRow(where, len(csv_file.rows), cells, csv_file.headers))
     except csv.Error as error:
         raise QSchedError(f"{name} is not valid CSV ({error}). Download it again.") from error
-    if not sheet.rows:
+    if not csv_file.rows:
         raise QSchedError(f"{name} has a header but no qubits. Download the file again.")
-    return sheet
+    return csv_file
 
 
-def _add_row(sheet: Sheet, row: Row) -> None:
+def _add_row(csv_file: CalibrationCsv, row: QubitRow) -> None:
     if label := row.cells.get("qubit"):
         found = re.fullmatch(r"'?[Qq]?\s*(\d{1,9})(?:[.,]0+)?", label)
         if not found or int(found[1]) >= limits.QUBITS:
             raise row.fail("qubit", f"not a qubit's number below {limits.QUBITS:,}")
         row.qubit = int(found[1])
-    else:  # old files leave qubit 0 unnamed; its couplers name it even in a sorted sheet
+    else:  # old files leave qubit 0 unnamed; its couplers name it even in a sorted file
         starts = {a for gate in COUPLER_GATES for a, _ in row.pairs(gate)}
         row.qubit = starts.pop() if len(starts) == 1 else row.qubit
-    if row.qubit in sheet.rows:
+    if row.qubit in csv_file.rows:
         raise QSchedError(f"{row.where} repeats qubit {row.qubit}. Keep one row for each qubit.")
-    sheet.rows[row.qubit] = row
+    csv_file.rows[row.qubit] = row

@@ -12,11 +12,11 @@ from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit import Barrier, Delay, Gate, Instruction, Reset
 from qiskit.circuit import library as lib
 
-from .text import QUANTINUUM_LIBRARIES, STANDARD_LIBRARIES, Fault
+from .text import QUANTINUUM_LIBRARIES, STANDARD_LIBRARIES, QasmError
 
 
 @dataclass(frozen=True)
-class Known:
+class BuiltinGate:
     """How many angles and qubits a gate takes, and what makes it from its angles."""
 
     angles: int
@@ -24,26 +24,26 @@ class Known:
     make: Callable[..., Instruction]
 
 
-def _composed(name: str, angles: int, qubits: int, write: Callable[..., object]) -> Known:
+def _composed(name: str, angles: int, qubits: int, write: Callable[..., object]) -> BuiltinGate:
     def make(*values: Any) -> Gate:
         gate, body = Gate(name, qubits, list(values)), QuantumCircuit(qubits)
         write(body, *values)
         gate.definition = body
         return gate
 
-    return Known(angles, qubits, make)
+    return BuiltinGate(angles, qubits, make)
 
 
 def _delay(length: float) -> Delay:
     if length < 0 or length != int(length):
-        raise Fault(
+        raise QasmError(
             f"a delay in OpenQASM 2 has no unit, and {length:g} is no whole number of dt",
             remedy="Export the circuit as OpenQASM 3, which keeps units",
         )
     return Delay(int(length))
 
 
-def _phase_on(state: str) -> Known:
+def _phase_on(state: str) -> BuiltinGate:
     def write(body: QuantumCircuit, angle: Any) -> None:
         zeros = [qubit for qubit, bit in enumerate(state) if bit == "0"]
         body.x(zeros)
@@ -80,15 +80,15 @@ def _xxyyzz(body: QuantumCircuit, xx: Any, yy: Any, zz: Any) -> None:
 
 
 @cache
-def _everywhere() -> dict[str, Known]:
+def _everywhere() -> dict[str, BuiltinGate]:
     """Names that mean the same gate to every program that writes them."""
     known = {
-        name: Known(len(gate.params), gate.num_qubits, gate.base_class)
+        name: BuiltinGate(len(gate.params), gate.num_qubits, gate.base_class)
         for name, gate in lib.get_standard_gate_name_mapping().items()
         if isinstance(gate, Gate) and gate.num_qubits
     }
     for old in qasm2.LEGACY_CUSTOM_INSTRUCTIONS:
-        known[old.name] = Known(old.num_params, old.num_qubits, old.constructor)
+        known[old.name] = BuiltinGate(old.num_params, old.num_qubits, old.constructor)
     synonyms = {
         **{"U": "u", "CX": "cx", "phase": "p", "cphase": "cp", "toffoli": "ccx"},
         **{"cnot": "cx", "ccnot": "ccx", "i": "id", "si": "sdg", "ti": "tdg", "prx": "r"},
@@ -99,33 +99,33 @@ def _everywhere() -> dict[str, Known]:
         **{name: known[usual] for name, usual in synonyms.items()},
         **{f"cphaseshift{state}": _phase_on(state) for state in ("00", "01", "10")},
         "pswap": _composed("pswap", 1, 2, _pswap),
-        "xy": Known(1, 2, lambda angle: lib.XXPlusYYGate(-angle)),
-        "delay": Known(1, 1, _delay),
-        "reset": Known(0, 1, Reset),  # Qiskit writes it into the body of `initialize`
+        "xy": BuiltinGate(1, 2, lambda angle: lib.XXPlusYYGate(-angle)),
+        "delay": BuiltinGate(1, 1, _delay),
+        "reset": BuiltinGate(0, 1, Reset),  # Qiskit writes it into the body of `initialize`
     }
 
 
 BRAKET = {
-    "cv": Known(0, 2, lib.CSXGate),
-    "xx": Known(1, 2, lib.RXXGate),
-    "yy": Known(1, 2, lib.RYYGate),
-    "zz": Known(1, 2, lib.RZZGate),
+    "cv": BuiltinGate(0, 2, lib.CSXGate),
+    "xx": BuiltinGate(1, 2, lib.RXXGate),
+    "yy": BuiltinGate(1, 2, lib.RYYGate),
+    "zz": BuiltinGate(1, 2, lib.RZZGate),
     "gpi": _composed("gpi", 1, 1, _gpi),
-    "gpi2": Known(1, 1, lambda axis: lib.RGate(pi / 2, axis)),
+    "gpi2": BuiltinGate(1, 1, lambda axis: lib.RGate(pi / 2, axis)),
     "ms": _composed("ms", 3, 2, _ms),
 }
 """Other programs use these names for other gates: IonQ counts the angles in turns, Qiskit's `ms`
 has one angle, and pytket's `cv` has another phase."""
 
 _QUANTINUUM = {
-    "Rz": Known(1, 1, lib.RZGate),
-    "U1q": Known(2, 1, lib.RGate),
-    "ZZ": Known(0, 2, lambda: lib.RZZGate(pi / 2)),
-    "RZZ": Known(1, 2, lib.RZZGate),
+    "Rz": BuiltinGate(1, 1, lib.RZGate),
+    "U1q": BuiltinGate(2, 1, lib.RGate),
+    "ZZ": BuiltinGate(0, 2, lambda: lib.RZZGate(pi / 2)),
+    "RZZ": BuiltinGate(1, 2, lib.RZZGate),
     "Rxxyyzz": _composed("rxxyyzz", 3, 2, _xxyyzz),
-    "sleep": Known(1, 1, lambda seconds: Delay(seconds, "s")),
+    "sleep": BuiltinGate(1, 1, lambda seconds: Delay(seconds, "s")),
     **{
-        f"{kind}{width}": Known(0, width, lambda width=width: Barrier(width))
+        f"{kind}{width}": BuiltinGate(0, width, lambda width=width: Barrier(width))
         for kind in ("order", "group")
         for width in range(2, 21)
     },
@@ -137,7 +137,7 @@ def is_braket(code: str, version: int, libraries: set[str]) -> bool:
     return version == 3 and (libraries.isdisjoint(STANDARD_LIBRARIES) or "pragma braket" in code)
 
 
-def known_gates(libraries: set[str], braket: bool) -> dict[str, Known]:
+def builtin_gates(libraries: set[str], braket: bool) -> dict[str, BuiltinGate]:
     """The gates of a file's dialect."""
     quantinuum = not libraries.isdisjoint(QUANTINUUM_LIBRARIES)
     return _everywhere() | (BRAKET if braket else {}) | (_QUANTINUUM if quantinuum else {})

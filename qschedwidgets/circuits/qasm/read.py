@@ -17,8 +17,8 @@ from qiskit.circuit import Gate
 from ...base.errors import QSchedError, reason
 from ..definitions import as_defined
 from ..guards import check_qasm
-from .gates import Known, is_braket, known_gates
-from .text import Fault, Neighbours, blank, unmarked, with_includes, without_version
+from .gates import BuiltinGate, builtin_gates, is_braket
+from .text import IncludeLoader, QasmError, blank, unmarked, with_includes, without_version
 
 _OPAQUE = re.compile(r"\bopaque\s+(\w+)\s*(?:\(([\w\s,]*)\))?([\w\s,]*);")
 _EMPTY_PHASE = re.compile(r"\bgate\s+global_phase\s*\(\s*\w+\s*\)\s*\{\s*\}")
@@ -29,12 +29,12 @@ _LONG = 5_000  # lines, which the slower reader takes seconds over
 def read_qasm(
     code: str,
     name: str,
-    neighbours: Neighbours,
+    load_include: IncludeLoader,
     inputs: Mapping[str, float],
     warn: Callable[[str], None],
 ) -> tuple[QuantumCircuit, set[str]]:
     """The circuit in code that has no comments, and the names of the inputs that it declares."""
-    code, libraries = with_includes(code, name, neighbours)
+    code, libraries = with_includes(code, name, load_include)
     check_qasm(code, name)
     version, warned = 2, set[int]()
 
@@ -45,7 +45,7 @@ def read_qasm(
 
     try:
         code, version = without_version(code, libraries)
-        known = known_gates(libraries, is_braket(code, version, libraries))
+        known = builtin_gates(libraries, is_braket(code, version, libraries))
         code = _EMPTY_PHASE.sub(blank, code)  # Qiskit's, on no qubits, which no grammar allows
         if version == 2:
             code = _OPAQUE.sub(partial(_declare_opaque, known), code)
@@ -57,23 +57,23 @@ def read_qasm(
             if isinstance(found, QuantumCircuit):
                 return found, set()
             line = found
-        from .program import run  # its parser takes a while to load
+        from .interpreter.program import run  # its parser takes a while to load
 
         if line and code.count("\n") > _LONG:
             try:
                 run(_only_line(code, line), version, known, inputs, lambda *_: None)
-            except Fault as fault:
-                if fault.line == line:
+            except QasmError as error:
+                if error.line == line:
                     raise
         circuit, asked = run(code, version, known, inputs, once_a_line)
         return as_defined(circuit), asked
-    except Fault as fault:
-        where = f"{name}, line {fault.line}" if fault.line else name
-        remedy = fault.remedy or f"Correct the OpenQASM {version} there"
-        raise QSchedError(f"{where}: {unmarked(fault.problem)}. {remedy}.") from fault
+    except QasmError as error:
+        where = f"{name}, line {error.line}" if error.line else name
+        remedy = error.remedy or f"Correct the OpenQASM {version} there"
+        raise QSchedError(f"{where}: {unmarked(error.problem)}. {remedy}.") from error
 
 
-def _declare_opaque(known: dict[str, Known], found: re.Match[str]) -> str:
+def _declare_opaque(known: dict[str, BuiltinGate], found: re.Match[str]) -> str:
     """An opaque gate is the known one of its name and shape, or else one that has no body."""
     name = found[1]
     angles, qubits = (len(re.findall(r"\w+", found[part] or "")) for part in (2, 3))
@@ -82,11 +82,11 @@ def _declare_opaque(known: dict[str, Known], found: re.Match[str]) -> str:
     if usual and (usual.angles, usual.qubits) == (angles, qubits):
         known[name] = usual
     else:
-        known[name] = Known(angles, qubits, lambda *values: Gate(name, qubits, list(values)))
+        known[name] = BuiltinGate(angles, qubits, lambda *values: Gate(name, qubits, list(values)))
     return blank(found)
 
 
-def _by_qiskit(code: str, known: dict[str, Known]) -> QuantumCircuit | int:
+def _by_qiskit(code: str, known: dict[str, BuiltinGate]) -> QuantumCircuit | int:
     """The circuit if this is plain OpenQASM 2; otherwise the line that is not, or 0."""
     registers = set(re.findall(r"\b[qc]reg\s+(\w+)", code))
     gates = [

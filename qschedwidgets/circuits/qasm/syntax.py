@@ -14,7 +14,7 @@ from antlr4.error.ErrorStrategy import BailErrorStrategy
 from openqasm3.parser import QASM3ParsingError, QASMNodeVisitor, qasm3Lexer, qasm3Parser
 
 from ...base.errors import brief
-from .text import MARK, Fault
+from .text import MARK, QasmError
 
 _NEW_KEYWORDS = re.compile(
     r"\b(?:defcalgrammar|def|cal|defcal|extern|box|let|break|continue|else|end|return|for|while|in"
@@ -41,7 +41,7 @@ def _powers(statement: str) -> str:
 
 class _Strict(ErrorListener):  # type: ignore[misc]
     def syntaxError(self, lexer: Any, symbol: Any, line: int, *rest: Any) -> None:
-        raise Fault(f"unexpected {rest[1].partition(': ')[2][:40]}", line)
+        raise QasmError(f"unexpected {rest[1].partition(': ')[2][:40]}", line)
 
 
 def statements(code: str) -> Iterator[Any]:
@@ -63,9 +63,9 @@ def statements(code: str) -> Iterator[Any]:
             yield from QASMNodeVisitor().visitProgram(program).statements
         except QASM3ParsingError as error:
             problem = re.sub(r"^L\d+:C\d+: |, but received.*", "", str(error))
-            raise Fault(problem, getattr(error, "line", None) or tree.start.line) from error
+            raise QasmError(problem, getattr(error, "line", None) or tree.start.line) from error
         except (ValueError, RecursionError) as error:
-            raise Fault("a number or an expression is too long", tree.start.line) from error
+            raise QasmError("a number or an expression is too long", tree.start.line) from error
 
 
 def _next_statement(parser: Any, tokens: Any) -> Any:
@@ -79,10 +79,10 @@ def _next_statement(parser: Any, tokens: Any) -> Any:
         except ParseCancellationException as error:
             token = error.args[0].offendingToken
         except RecursionError as error:
-            raise Fault("a statement is nested too deeply", line) from error
+            raise QasmError("a statement is nested too deeply", line) from error
     if token.type == Token.EOF:
-        raise Fault("the file ends in the middle of a statement", line)
+        raise QasmError("the file ends in the middle of a statement", line)
     before = tokens.get(max(0, token.tokenIndex - 1))
     if before.line < token.line and before.text not in (";", "{", "}"):
-        raise Fault(f"a ';' or more is missing after {brief(before.text)}", before.line)
-    raise Fault(f"unexpected {brief(token.text)}", token.line)
+        raise QasmError(f"a ';' or more is missing after {brief(before.text)}", before.line)
+    raise QasmError(f"unexpected {brief(token.text)}", token.line)

@@ -10,7 +10,7 @@ from ...base.errors import QSchedError, brief
 from ...base.files import decode
 from ..guards import check_count
 
-Neighbours = Callable[[str], bytes | None]
+IncludeLoader = Callable[[str], bytes | None]
 """Gives the content of a file beside the circuit's, or None if there is none."""
 
 STANDARD_LIBRARIES = ("qelib1.inc", "stdgates.inc")
@@ -27,7 +27,7 @@ _INCLUDE = re.compile(r"""\binclude\s*["']([^"'\n]*)["']\s*;""")
 _MOST_INCLUDES = 100
 
 
-class Fault(Exception):
+class QasmError(Exception):
     """Something wrong in a program. Whoever knows its line fills that in."""
 
     def __init__(self, problem: str, line: int | None = None, remedy: str = "") -> None:
@@ -56,7 +56,7 @@ def without_comments(text: str) -> str:
     return re.sub(pattern, lambda f: f[0] if f[0][0] == '"' else blank(f), text, flags=re.DOTALL)
 
 
-def with_includes(code: str, name: str, neighbours: Neighbours) -> tuple[str, set[str]]:
+def with_includes(code: str, name: str, load_include: IncludeLoader) -> tuple[str, set[str]]:
     """The code with each included file on the line of its `include`, so that the guards see it
     too; and the well-known libraries that it names, which need not be at hand."""
     libraries: set[str] = set()
@@ -64,7 +64,7 @@ def with_includes(code: str, name: str, neighbours: Neighbours) -> tuple[str, se
 
     def inline(code: str, name: str) -> str:
         def content(found: re.Match[str]) -> str:
-            data = None if found[1] in STANDARD_LIBRARIES else neighbours(found[1])
+            data = None if found[1] in STANDARD_LIBRARIES else load_include(found[1])
             if found[1] in STANDARD_LIBRARIES + QUANTINUUM_LIBRARIES:
                 libraries.add(found[1])
                 if data is None:
@@ -97,5 +97,7 @@ def without_version(code: str, libraries: set[str]) -> tuple[str, int]:
         return code, 3 if newer else 2
     if header[1] not in ("2", "3"):
         line = line_at(code, header.start(1))
-        raise Fault(f"OpenQASM {header[1]} is not read", line, "Export the circuit as 2.0 or 3.0")
+        raise QasmError(
+            f"OpenQASM {header[1]} is not read", line, "Export the circuit as 2.0 or 3.0"
+        )
     return blank(header) + code[header.end() :], int(header[1])

@@ -11,7 +11,7 @@ from qiskit import ClassicalRegister, QuantumCircuit
 from qiskit.circuit import Qubit
 from qiskit.circuit.library import UnitaryGate
 
-from .text import Fault
+from ..text import QasmError
 
 _QUBIT = r"\$\d+|[^\W\d]\w*\[\d+\]"
 _FACTOR = re.compile(r"([xyzhi])\s*(?:all|\(([^()]+)\))")
@@ -33,7 +33,7 @@ class Pragmas:
             return False
         kind, rest = found.groups()
         if kind == "noise":
-            raise Fault(
+            raise QasmError(
                 "a noise channel is nothing that a device can run",
                 remedy="Export the circuit without its noise",
             )
@@ -63,7 +63,7 @@ class Pragmas:
         else:
             factors = [_FACTOR.fullmatch(factor.strip()) for factor in observable.split("@")]
             if not all(factors):
-                raise Fault(
+                raise QasmError(
                     "only products of x, y, z, h and i can be measured",
                     remedy="Rotate and measure the qubits in the circuit",
                 )
@@ -71,7 +71,7 @@ class Pragmas:
         for basis, operand in named:
             for qubit in self._qubits(operand) if operand else self._circuit.qubits:
                 if basis != "i" and self._bases.setdefault(qubit, basis) != basis:
-                    raise Fault(
+                    raise QasmError(
                         "one qubit is to be measured in two bases",
                         remedy="Export one circuit for each basis",
                     )

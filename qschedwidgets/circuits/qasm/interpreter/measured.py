@@ -8,7 +8,7 @@ from typing import Any
 from qiskit.circuit import ClassicalRegister, Clbit
 from qiskit.circuit.classical import expr, types
 
-from .text import Fault
+from ..text import QasmError
 
 _COMPARISONS = {
     **{"==": expr.equal, "!=": expr.not_equal, "<": expr.less, ">": expr.greater},
@@ -33,7 +33,7 @@ def _lifted(value: Any) -> expr.Expr:
         terms = [expr.shift_left(expr.cast(bit, whole), k) for k, bit in enumerate(value) if k]
         return reduce(expr.bit_or, terms, expr.cast(value[0], whole))
     if not is_measured(value) and not (isinstance(value, int) and value >= 0):
-        raise Fault("measured bits go only with whole numbers, 0 or more")
+        raise QasmError("measured bits go only with whole numbers, 0 or more")
     return expr.lift(value)
 
 
@@ -60,7 +60,7 @@ def truth(value: Any) -> expr.Expr:
 def unary(symbol: str, value: Any) -> Any:
     """`!value` or `~value`."""
     if symbol == "-":
-        raise Fault("measured bits have no sign")
+        raise QasmError("measured bits have no sign")
     lifted = _lifted(value)
     if symbol == "!" or lifted.type == types.Bool():
         return expr.logic_not(truth(lifted))
@@ -86,7 +86,7 @@ def binary(symbol: str, left: Any, right: Any) -> Any:
         return _SHIFTS[symbol](as_type(left, types.Uint(wide)), as_type(b, types.Uint(_width(b))))
     build = (_COMPARISONS | _BITWISE | _ARITHMETIC).get(symbol)
     if build is None:
-        raise Fault(f"Qiskit has no {symbol} for measured bits")
+        raise QasmError(f"Qiskit has no {symbol} for measured bits")
     if a.type == b.type == types.Bool() and symbol in (*_BITWISE, "==", "!="):
         return build(a, b)
     kind = types.Uint(max(_width(a), _width(b), 32 if symbol in _ARITHMETIC else 1))

@@ -18,14 +18,14 @@ from qiskit.circuit.library import IGate
 from qiskit.exceptions import QiskitError
 from qiskit.transpiler import Layout, TranspileLayout
 
-from ...base.errors import plural, reason
+from ....base.errors import plural, reason
+from ..gates import BuiltinGate
+from ..syntax import as_version_3, statements
+from ..text import QasmError, unmarked
 from . import measured
 from .braket import Pragmas
 from .calls import PHASES, Calls, check_length
 from .declarations import Declarations
-from .gates import Known
-from .syntax import as_version_3, statements
-from .text import Fault, unmarked
 from .values import Time, Values, Variable, names_in, unsupported, walk
 
 _MOST_UNROLLED = 20_000  # turns, with those of the loops round it; past that, a loop stays one
@@ -39,7 +39,7 @@ class _Jump(Exception):
 def run(
     code: str,
     version: int,
-    known: dict[str, Known],
+    known: dict[str, BuiltinGate],
     inputs: Mapping[str, float],
     warn: Callable[[str, int], None],
 ) -> tuple[QuantumCircuit, set[str]]:
@@ -57,7 +57,7 @@ class Program(Declarations):
     def __init__(
         self,
         version: int,
-        known: dict[str, Known],
+        known: dict[str, BuiltinGate],
         inputs: Mapping[str, float],
         warn: Callable[[str, int], None],
     ) -> None:
@@ -86,17 +86,17 @@ class Program(Declarations):
             self._line = line = node.span.start_line
             try:
                 self._statement(node)
-            except Fault as fault:
-                fault.line = fault.line or line
+            except QasmError as error:
+                error.line = error.line or line
                 raise
             except ZeroDivisionError as error:
-                raise Fault("a number is divided by zero", line) from error
+                raise QasmError("a number is divided by zero", line) from error
             except OverflowError as error:
-                raise Fault("a number is too large, past any limit", line) from error
+                raise QasmError("a number is too large, past any limit", line) from error
             except RecursionError as error:
-                raise Fault("gates, blocks or expressions nest too deeply", line) from error
+                raise QasmError("gates, blocks or expressions nest too deeply", line) from error
             except (QiskitError, TypeError, ValueError, AttributeError, RuntimeError) as error:
-                raise Fault(reason(error), line) from error
+                raise QasmError(reason(error), line) from error
 
     def _block(self, block: list[Any], kind: str | None = None, /, **names: Variable) -> None:
         around, self._around = self._around, self._around + ([kind] if kind else [])
@@ -168,7 +168,7 @@ class Program(Declarations):
                 if not self._pragmas.apply(node.command):
                     self._warn(f"the pragma {node.command[:40]!r} was passed over")
             case ast.ExpressionStatement():
-                raise Fault("this is no statement; a gate needs its qubits")
+                raise QasmError("this is no statement; a gate needs its qubits")
             case _:
                 raise unsupported(node)
 
@@ -177,14 +177,14 @@ class Program(Declarations):
     def _operand(self, text: str) -> list[Qubit]:
         try:
             (node,) = statements(f"barrier {text};")
-        except Fault as fault:
-            raise Fault(fault.problem) from fault
+        except QasmError as error:
+            raise QasmError(error.problem) from error
         return self._qubits(node.qubits)
 
     def _call(self, name: str, arguments: list[Any], modifiers: list[Any], on: list[Any]) -> None:
         controls = sum(map(self._calls.controls, modifiers))
         if controls > len(on):
-            raise Fault(f"gate {name!r} has more controls than qubits")
+            raise QasmError(f"gate {name!r} has more controls than qubits")
         operation, length = self._calls.operation(name, arguments, modifiers)
         if unmarked(name) in PHASES and operation.num_qubits == controls:
             self._qubits(on)
@@ -198,7 +198,7 @@ class Program(Declarations):
             return
         if operation.num_qubits != len(on):
             wanted = plural(operation.num_qubits, "qubit")
-            raise Fault(f"gate {name!r} takes {wanted}, not {len(on)}")
+            raise QasmError(f"gate {name!r} takes {wanted}, not {len(on)}")
         for qubits in self._calls.operands(on):
             self._grow(length)
             self.circuit.append(operation, qubits)
@@ -208,7 +208,7 @@ class Program(Declarations):
         if isinstance(value, expr.Stretch):
             return value, None
         if not isinstance(value, Time) or value.length < 0:
-            raise Fault("a length of time is needed, such as 160dt or 2us")
+            raise QasmError("a length of time is needed, such as 160dt or 2us")
         whole = value.unit == "dt" and value.length == int(value.length)
         return int(value.length) if whole else value.length, value.unit
 
@@ -229,7 +229,7 @@ class Program(Declarations):
     def _test(self, node: Any) -> Any:
         value = self._values.discrete(node)
         if not measured.is_measured(value) and not isinstance(value, int | float):
-            raise Fault("a condition must be of bits, or of numbers that have values")
+            raise QasmError("a condition must be of bits, or of numbers that have values")
         return value
 
     def _switch(self, node: ast.SwitchStatement) -> None:
@@ -264,7 +264,7 @@ class Program(Declarations):
         values, name, over = self._values, node.identifier.name, node.set_declaration
         turns = values.span(over) if isinstance(over, ast.RangeDefinition) else values.of(over)
         if not isinstance(turns, range | list | ClassicalRegister):
-            raise Fault("a loop runs over a range, a set, an array or bits")
+            raise QasmError("a loop runs over a range, a set, an array or bits")
         check_length(self._turns * (count := len(turns)) * max(1, len(node.block)))
         assigns = any(isinstance(each, ast.ClassicalAssignment) for each in walk(node.block))
         same = not assigns and name not in names_in(node.block)
@@ -300,7 +300,9 @@ class Program(Declarations):
                 return
             if not self._turn(node.block):
                 return
-        raise Fault(f"a loop has not ended after {_MOST_WHILE_TURNS:,} turns, which is the limit")
+        raise QasmError(
+            f"a loop has not ended after {_MOST_WHILE_TURNS:,} turns, which is the limit"
+        )
 
     def _turn(self, block: list[Any], /, **names: Variable) -> bool:
         """One turn of an unrolled loop. False if it ends the loop."""
@@ -316,5 +318,5 @@ class Program(Declarations):
         if self._around[-1] == "unrolled":
             raise _Jump(ends)
         if next(kind for kind in reversed(self._around) if kind != "branch") == "unrolled":
-            raise Fault("this loop is left on a measurement in a way that is not supported")
+            raise QasmError("this loop is left on a measurement in a way that is not supported")
         (self.circuit.break_loop if ends else self.circuit.continue_loop)()

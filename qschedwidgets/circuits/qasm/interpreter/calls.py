@@ -12,12 +12,12 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import Gate, Instruction, Qubit
 from qiskit.circuit.library import GlobalPhaseGate
 
-from ...base import limits
-from ...base.errors import plural
-from ..definitions import Definitions
-from ..guards import DEEPEST
-from .gates import BRAKET, Known
-from .text import GIVE_VALUES, Fault, unmarked
+from ....base import limits
+from ....base.errors import plural
+from ...definitions import Definitions
+from ...guards import MAX_GATE_DEPTH
+from ..gates import BRAKET, BuiltinGate
+from ..text import GIVE_VALUES, QasmError, unmarked
 from .values import Values, Variable, names_in, walk
 
 PHASES = ("gphase", "global_phase")
@@ -32,7 +32,7 @@ Write = Callable[[list[ast.Statement], QuantumCircuit], int]
 def check_length(operations: float) -> None:
     """Refuse a program that has grown past the limit."""
     if operations > limits.OPERATIONS:
-        raise Fault(
+        raise QasmError(
             "the circuit has more operations, with its gates and loops expanded, than the limit "
             f"of {limits.OPERATIONS:,}",
             remedy="Make it smaller, or raise the limit in qschedwidgets.limits",
@@ -42,7 +42,7 @@ def check_length(operations: float) -> None:
 class Calls:
     """The gates of one program. They have names of their own, apart from its registers'."""
 
-    def __init__(self, known: dict[str, Known], values: Values, write: Write) -> None:
+    def __init__(self, known: dict[str, BuiltinGate], values: Values, write: Write) -> None:
         self._known, self._values, self._write = known, values, write
         self._own: dict[str, ast.QuantumGateDefinition] = {}
         self._mentioned: dict[str, set[str]] = {}
@@ -54,17 +54,17 @@ class Calls:
         """Take note of a gate. Its body is written anew for each set of angles."""
         name, given = unmarked(node.name.name), [n.name for n in (*node.arguments, *node.qubits)]
         if name in self._own:
-            raise Fault(f"gate {name!r} is defined twice")
+            raise QasmError(f"gate {name!r} is defined twice")
         if len(set(given)) < len(given):
-            raise Fault(f"gate {name!r} has two arguments of one name")
+            raise QasmError(f"gate {name!r} has two arguments of one name")
         depth = 1
         for call in walk(node.body):
             if isinstance(call, ast.QuantumGate):
                 inner = unmarked(call.name.name)
                 self._check_defined(inner, call.span.start_line if call.span else None)
                 depth = max(depth, 1 + self._depths.get(inner, 0))
-        if depth > DEEPEST:
-            raise Fault(f"gates nest more than {DEEPEST} deep", remedy="Flatten them")
+        if depth > MAX_GATE_DEPTH:
+            raise QasmError(f"gates nest more than {MAX_GATE_DEPTH} deep", remedy="Flatten them")
         self._own[name], self._depths[name] = node, depth
         self._mentioned[name] = names_in(node.body)
 
@@ -72,29 +72,29 @@ class Calls:
         if name in self._own or name in self._known or name in PHASES:
             return
         if name in BRAKET:
-            raise Fault(
+            raise QasmError(
                 f"gate {name!r} is not defined, and programs differ on what it means",
                 line,
                 "Define it in the file. Braket's is taken only in OpenQASM 3 with no include",
             )
         near = difflib.get_close_matches(name[:100].lower(), [*self._own, *self._known], n=1)
         guess = f" (did you mean {near[0]!r}?)" if near and near[0] != name else ""
-        raise Fault(f"gate {name!r} is not defined{guess}", line, "Define it before it is used")
+        raise QasmError(f"gate {name!r} is not defined{guess}", line, "Define it before it is used")
 
     def operation(self, name: str, arguments: list[Any], modifiers: list[Any]) -> tuple[Any, int]:
         """The operation of a call, and how many it expands to."""
         self._check_defined(name := unmarked(name))
         own, length = self._own.get(name), 1
-        known = self._known.get(name, Known(1, 0, GlobalPhaseGate))
+        known = self._known.get(name, BuiltinGate(1, 0, GlobalPhaseGate))
         if len(arguments) != (wanted := len(own.arguments) if own else known.angles):
-            raise Fault(f"gate {name!r} takes {plural(wanted, 'angle')}, not {len(arguments)}")
+            raise QasmError(f"gate {name!r} takes {plural(wanted, 'angle')}, not {len(arguments)}")
         if own:
             operation, length = self._defined(name, own, arguments)
         else:
             operation = known.make(*map(self._values.angle, arguments))
         for modifier in reversed(modifiers):
             if not isinstance(operation, Gate):
-                raise Fault(f"{name!r} is not unitary, so it takes no modifier")
+                raise QasmError(f"{name!r} is not unitary, so it takes no modifier")
             operation, length = self._modified(self._definitions.exact(operation), length, modifier)
         return operation, length
 
@@ -103,7 +103,9 @@ class Calls:
         for parameter, argument in zip(node.arguments, arguments, strict=True):
             try:
                 angles.append(self._values.angle(argument))
-            except Fault:  # Qiskit passes amplitudes and Pauli strings to bodies that ignore them
+            except (
+                QasmError
+            ):  # Qiskit passes amplitudes and Pauli strings to bodies that ignore them
                 if parameter.name in self._mentioned[name]:
                     raise
                 angles.append(0.0)
@@ -145,7 +147,7 @@ class Calls:
             return 0
         count = 1 if modifier.argument is None else self._values.whole(modifier.argument)
         if count < 1:
-            raise Fault("a gate needs 1 control or more")
+            raise QasmError("a gate needs 1 control or more")
         return count
 
     def _power(self, gate: Any, length: int, exponent: Any) -> tuple[Any, int]:
@@ -154,7 +156,7 @@ class Calls:
         if type(gate).power is not Gate.power:  # it has a closed form
             return gate.power(exponent), length
         if not isinstance(exponent, float):
-            raise Fault("this power needs a value", remedy=GIVE_VALUES)
+            raise QasmError("this power needs a value", remedy=GIVE_VALUES)
         if exponent.is_integer():
             check_length(length * abs(exponent))
             body, step = QuantumCircuit(gate.num_qubits, name="power"), gate
@@ -164,7 +166,9 @@ class Calls:
                 body.append(step, body.qubits, copy=False)
             return body.to_gate(), max(1, length * int(abs(exponent)))
         if gate.num_qubits > _WIDEST_ROOT or gate.is_parameterized():
-            raise Fault(f"a root needs a gate with known angles, on {_WIDEST_ROOT} qubits at most")
+            raise QasmError(
+                f"a root needs a gate with known angles, on {_WIDEST_ROOT} qubits at most"
+            )
         return gate.power(exponent), 4**gate.num_qubits
 
     def operands(self, nodes: list[Any]) -> Iterator[list[Qubit]]:
@@ -172,9 +176,9 @@ class Calls:
         rows = [self._values.bits(node, Qubit) for node in nodes]
         sizes = {len(row) for row in rows} - {1}
         if len(sizes) > 1:
-            raise Fault("registers of different sizes are given to one gate")
+            raise QasmError("registers of different sizes are given to one gate")
         for turn in range(sizes.pop() if sizes else 1):
             qubits = [row[turn % len(row)] for row in rows]
             if len(set(qubits)) < len(qubits):
-                raise Fault("a gate is given one qubit twice")
+                raise QasmError("a gate is given one qubit twice")
             yield qubits

@@ -11,11 +11,11 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import Clbit, Parameter, Qubit
 from qiskit.circuit.classical import expr, types
 
-from ...base import limits
-from ...base.errors import plural
+from ....base import limits
+from ....base.errors import plural
+from ..text import GIVE_VALUES, QasmError, unmarked
 from . import measured
 from .calls import check_length
-from .text import GIVE_VALUES, Fault, unmarked
 from .values import Time, Values, Variable, unsupported, walk
 
 
@@ -48,16 +48,18 @@ class Declarations:
         if not isinstance(measure, ast.QuantumMeasurement):
             raise unsupported(measure)
         if target is None:
-            raise Fault("a measurement needs a bit for its result, as in c[0] = measure q[0]")
+            raise QasmError("a measurement needs a bit for its result, as in c[0] = measure q[0]")
         qubits, clbits = self._qubits([measure.qubit]), self._values.bits(target, Clbit)
         if len(qubits) != len(clbits):
-            raise Fault(f"{plural(len(qubits), 'qubit')} cannot go to {plural(len(clbits), 'bit')}")
+            raise QasmError(
+                f"{plural(len(qubits), 'qubit')} cannot go to {plural(len(clbits), 'bit')}"
+            )
         self._grow(len(qubits))
         self.circuit.measure(qubits, clbits)
 
     def _name(self, name: str, variable: Variable) -> None:
         if name in self._values.scope.maps[0]:
-            raise Fault(f"{name!r} is declared twice")
+            raise QasmError(f"{name!r} is declared twice")
         self._values.scope[name] = variable
 
     def _register_name(self, name: str) -> str:
@@ -76,12 +78,12 @@ class Declarations:
             else ("classical bits", circuit.num_clbits, limits.CLBITS)
         )
         if held + count > limit:
-            raise Fault(
+            raise QasmError(
                 f"the circuit has more {what} than the limit of {limit:,}",
                 remedy="Make it smaller, or raise the limit in qschedwidgets.limits",
             )
         if count < 0:
-            raise Fault("a register cannot have a negative size")
+            raise QasmError("a register cannot have a negative size")
         if size is None:
             self._name(name, Variable(bit := Qubit() if quantum else Clbit()))
             circuit.add_bits([bit])
@@ -92,7 +94,7 @@ class Declarations:
 
     def _declare_qubits(self, node: ast.QubitDeclaration) -> None:
         if self._physical:
-            raise Fault("declared qubits cannot be mixed with physical ones, such as $0")
+            raise QasmError("declared qubits cannot be mixed with physical ones, such as $0")
         self._add_bits(node.qubit.name, node.size, quantum=True)
 
     def _declare(self, node: Any) -> None:
@@ -103,7 +105,7 @@ class Declarations:
             self._name(name, Variable(self._input(name, kind), kind, constant=True))
         elif isinstance(kind, ast.BitType) and not constant:
             if len(values.scope.maps) > 1:
-                raise Fault("bits must be declared outside any block, as the counts hold them")
+                raise QasmError("bits must be declared outside any block, as the counts hold them")
             self._add_bits(name, kind.size, quantum=False)
             if isinstance(start, ast.QuantumMeasurement):
                 self._measure(start, node.identifier)
@@ -112,7 +114,7 @@ class Declarations:
         elif isinstance(kind, ast.StretchType) and start is None:
             self._name(name, Variable(self.circuit.add_stretch(name)))
         elif isinstance(kind, ast.ArrayType) and start is None:
-            raise Fault("an array needs its values where it is declared")
+            raise QasmError("an array needs its values where it is declared")
         else:
             zero = Time(0, "dt") if isinstance(kind, ast.DurationType) else 0
             value = values.converted(kind, zero) if start is None else values.typed(kind, start)
@@ -127,12 +129,14 @@ class Declarations:
             if isinstance(kind, ast.FloatType | ast.AngleType):
                 return float(value)  # as binding it later would give
             if (held := self._values.converted(kind, value)) != value:
-                raise Fault(f"input {name!r} cannot hold {value:g}", remedy="Give another value")
+                raise QasmError(
+                    f"input {name!r} cannot hold {value:g}", remedy="Give another value"
+                )
             return held
         if isinstance(kind, ast.BoolType):
             return self.circuit.add_input(name, types.Bool())
         if not isinstance(kind, ast.FloatType | ast.AngleType | ast.IntType | ast.UintType):
-            raise Fault(
+            raise QasmError(
                 f"input {name!r} must have a value when the file is read", remedy=GIVE_VALUES
             )
         self._free.append(Parameter(name))
@@ -156,7 +160,7 @@ class Declarations:
         elif isinstance(variable.kind, ast.IntType | ast.UintType):
             kind = types.Uint(self._values.width(variable.kind) or 32)
         else:
-            raise Fault(f"{name!r} depends on a measurement, which only bits and integers may")
+            raise QasmError(f"{name!r} depends on a measurement, which only bits and integers may")
         while self.circuit.has_identifier(name):
             name += "_"
         variable.value = self.circuit.add_var(name, measured.as_type(variable.value, kind))
@@ -174,7 +178,7 @@ class Declarations:
         values, name = self._values, _assigned(target)
         variable, whole = values.variable(name), not getattr(target, "indices", None)
         if variable.constant:
-            raise Fault(f"{name!r} is a constant")
+            raise QasmError(f"{name!r} is a constant")
         real = isinstance(variable.kind, ast.FloatType | ast.AngleType | ast.DurationType)
         if symbol:
             source = ast.BinaryExpression(ast.BinaryOperator[symbol], target, source)
@@ -184,7 +188,7 @@ class Declarations:
         elif measured.is_measured(variable.value):
             self._store(values.of(target), value)
         elif not whole or variable.kind is None:
-            raise Fault(f"{name!r} cannot be assigned to in this way")
+            raise QasmError(f"{name!r} cannot be assigned to in this way")
         else:
             variable.value = values.converted(variable.kind, value)
             if measured.is_measured(value):
@@ -198,7 +202,7 @@ class Declarations:
             for position, bit in enumerate(place):
                 self._store(bit, value >> position & 1)
         else:
-            raise Fault("a part of a register can only be set to a number")
+            raise QasmError("a part of a register can only be set to a number")
 
 
 def _assigned(target: Any) -> str:

@@ -14,10 +14,10 @@ from openqasm3 import ast
 from qiskit.circuit import ClassicalRegister, Clbit, ParameterExpression, QuantumRegister, Qubit
 from qiskit.circuit.classical import expr, types
 
-from ...base import limits
-from ..delays import SECONDS
+from ....base import limits
+from ...delays import SECONDS
+from ..text import GIVE_VALUES, QasmError
 from . import measured
-from .text import GIVE_VALUES, Fault
 
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau}
 _CONSTANTS |= {"euler": math.e, "ℇ": math.e}
@@ -97,7 +97,7 @@ class Values:
             return self.scope[name]
         if name in _CONSTANTS:
             return Variable(_CONSTANTS[name], constant=True)
-        raise Fault(f"{name!r} is not declared")
+        raise QasmError(f"{name!r} is not declared")
 
     def of(self, node: Any) -> Any:
         """The value of any expression."""
@@ -131,7 +131,7 @@ class Values:
             case ast.Concatenation():
                 row = [*_row(self.of(node.lhs)), *_row(self.of(node.rhs))]
                 if len(row) > limits.CLBITS:
-                    raise Fault(f"++ joins more than the limit of {limits.CLBITS:,} things")
+                    raise QasmError(f"++ joins more than the limit of {limits.CLBITS:,} things")
                 return row
             case ast.SizeOf() if node.index is None:
                 return len(self.of(node.target))
@@ -140,7 +140,9 @@ class Values:
     def _member(self, node: Any) -> Any:
         value = self.of(node)
         if isinstance(value, list) and not isinstance(node, ast.ArrayLiteral):
-            raise Fault("the rows of an array must be written out")  # or each line could double it
+            raise QasmError(
+                "the rows of an array must be written out"
+            )  # or each line could double it
         return value
 
     def discrete(self, node: Any) -> Any:
@@ -155,9 +157,9 @@ class Values:
         """An index, a size or a count."""
         value = self.discrete(node)
         if isinstance(value, ParameterExpression):
-            raise Fault(f"{value} must have a value when the file is read", remedy=GIVE_VALUES)
+            raise QasmError(f"{value} must have a value when the file is read", remedy=GIVE_VALUES)
         if not isinstance(value, int | float) or value != int(value):
-            raise Fault("a whole number is needed, and one that no measurement decides")
+            raise QasmError("a whole number is needed, and one that no measurement decides")
         return int(value)
 
     def angle(self, node: Any) -> Any:
@@ -166,21 +168,21 @@ class Values:
         if isinstance(value, ParameterExpression):
             return value
         if not isinstance(value, int | float) or not math.isfinite(value):
-            raise Fault("an angle must be a finite real number that no measurement decides")
+            raise QasmError("an angle must be a finite real number that no measurement decides")
         return float(value)
 
     def bits(self, node: Any, kind: type[Qubit] | type[Clbit]) -> list[Any]:
         """The qubits, or the classical bits, that an operand names."""
         row = list(_row(self.discrete(node)))
         if not all(isinstance(bit, kind) for bit in row):
-            raise Fault(f"{'qubits' if kind is Qubit else 'classical bits'} are needed here")
+            raise QasmError(f"{'qubits' if kind is Qubit else 'classical bits'} are needed here")
         return row
 
     def span(self, node: ast.RangeDefinition, size: int | None = None) -> range:
         """A range, which includes both its ends; over a register if `size` is given."""
         step = 1 if node.step is None else self.whole(node.step)
         if not step or (size is None and None in (node.start, node.end)):
-            raise Fault("a range needs a start, an end and a step other than 0")
+            raise QasmError("a range needs a start, an end and a step other than 0")
         ends = [0, (size or 0) - 1][:: 1 if step > 0 else -1]
         for side, end in enumerate((node.start, node.end)):
             if end is not None:
@@ -188,7 +190,7 @@ class Values:
                 if size is not None:  # a range may run past a register's end
                     ends[side] = min(ends[side], size - 1) if ends[side] >= 0 else ends[side] + size
         if size is not None and min(ends) < 0:
-            raise Fault("a range starts before its register does")
+            raise QasmError("a range starts before its register does")
         return range(ends[0], ends[1] + (1 if step > 0 else -1), step)
 
     def width(self, kind: Any) -> int | None:
@@ -196,7 +198,7 @@ class Values:
         if getattr(kind, "size", None) is None:
             return None
         if not 0 < (width := self.whole(kind.size)) <= limits.CLBITS:
-            raise Fault(f"a type's width must be from 1 to {limits.CLBITS:,}")
+            raise QasmError(f"a type's width must be from 1 to {limits.CLBITS:,}")
         return width
 
     def typed(self, kind: Any, node: Any) -> Any:
@@ -238,7 +240,7 @@ class Values:
             if isinstance(kind, ast.AngleType):
                 steps = 2 ** min(width or 64, 64)
                 return round(value / math.tau * steps) % steps * math.tau / steps
-        raise Fault(f"this value cannot be held as {type(kind).__name__[:-4].lower()}")
+        raise QasmError(f"this value cannot be held as {type(kind).__name__[:-4].lower()}")
 
     def combined(self, symbol: str, left: Any, right: Any) -> Any:
         """The result of a binary operator."""
@@ -248,9 +250,11 @@ class Values:
             return _timed(symbol, left, right)
         free = isinstance(left, ParameterExpression) or isinstance(right, ParameterExpression)
         if free and symbol not in ("+", "-", "*", "/", "**"):
-            raise Fault(f"{symbol} needs values, and a parameter here has none", remedy=GIVE_VALUES)
+            raise QasmError(
+                f"{symbol} needs values, and a parameter here has none", remedy=GIVE_VALUES
+            )
         if not all(isinstance(each, int | float | ParameterExpression) for each in (left, right)):
-            raise Fault(f"{symbol} needs numbers")
+            raise QasmError(f"{symbol} needs numbers")
         if isinstance(left, int) and isinstance(right, int):
             if symbol == "/":
                 return self._quotient(left, right)
@@ -275,7 +279,7 @@ class Values:
         if name in ("mod", "pow") and len(arguments) == 2:
             return self.combined("%" if name == "mod" else "**", *arguments)
         if name not in _FUNCTIONS or len(arguments) != 1:
-            raise Fault(f"there is no function {name!r} with these arguments")
+            raise QasmError(f"there is no function {name!r} with these arguments")
         (value,) = arguments
         if isinstance(value, ParameterExpression):
             return value**0.5 if name == "sqrt" else getattr(value, name)()
@@ -290,7 +294,7 @@ class Values:
             elif isinstance(value, _ROWS):
                 value = [value[position] for position in self.span(each, len(value))]
             else:
-                raise Fault("only a register or an array takes a range")
+                raise QasmError("only a register or an array takes a range")
         return value
 
 
@@ -301,13 +305,13 @@ def _row(value: Any) -> Any:
 def _element(value: Any, position: int) -> Any:
     if isinstance(value, _ROWS):
         if not -len(value) <= position < len(value):
-            raise Fault(f"index {position} is out of range for a size of {len(value)}")
+            raise QasmError(f"index {position} is out of range for a size of {len(value)}")
         return value[position]
     if isinstance(value, int) and position >= 0:
         return bool(value >> position & 1)
     if isinstance(value, expr.Expr) and position >= 0:
         return expr.index(value, position)
-    raise Fault(f"this has no element {position}")
+    raise QasmError(f"this has no element {position}")
 
 
 def _unary(symbol: str, value: Any) -> Any:
@@ -316,7 +320,7 @@ def _unary(symbol: str, value: Any) -> Any:
     if symbol == "-":
         return Time(-value.length, value.unit) if isinstance(value, Time) else -value
     if not isinstance(value, int):
-        raise Fault(f"{symbol} needs a truth value or a whole number")
+        raise QasmError(f"{symbol} needs a truth value or a whole number")
     return not value if symbol == "!" or isinstance(value, bool) else ~value
 
 
@@ -327,14 +331,14 @@ def _timed(symbol: str, left: Any, right: Any) -> Any:
         return Time(_OPERATORS[symbol](left.length, right), left.unit)
     if isinstance(left, Time) and isinstance(right, Time) and symbol in ("+", "-", "/"):
         if left.unit != right.unit and "dt" in (left.unit, right.unit):
-            raise Fault("a time in dt cannot be mixed with one in seconds")
+            raise QasmError("a time in dt cannot be mixed with one in seconds")
         scale = SECONDS.get(right.unit, 1) / SECONDS.get(left.unit, 1)
         result = _OPERATORS[symbol](left.length, right.length * scale)
         return result if symbol == "/" else Time(result, left.unit)
-    raise Fault(f"{symbol} does not go with a length of time in this way")
+    raise QasmError(f"{symbol} does not go with a length of time in this way")
 
 
-def unsupported(node: object) -> Fault:
+def unsupported(node: object) -> QasmError:
     """The refusal of a part of the language that no circuit can hold."""
     what = {
         "SubroutineDefinition": "a subroutine (def)",
@@ -346,4 +350,4 @@ def unsupported(node: object) -> Fault:
         "DurationOf": "durationof",
         "EndStatement": "end",
     }.get(type(node).__name__, "this statement")
-    return Fault(f"{what} is not supported", remedy="Write the circuit without it")
+    return QasmError(f"{what} is not supported", remedy="Write the circuit without it")

@@ -1,0 +1,1 @@
+"""An interpreter of OpenQASM syntax trees, which writes a circuit. `program.run` starts it."""
