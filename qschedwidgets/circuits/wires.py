@@ -2,11 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
-from qiskit.circuit import Barrier, CircuitInstruction, Clbit, Qubit
+from qiskit.circuit import (
+    Barrier,
+    BoxOp,
+    Clbit,
+    Delay,
+    IfElseOp,
+    Qubit,
+    Store,
+    SwitchCaseOp,
+    WhileLoopOp,
+)
+from qiskit.circuit.classical import expr
 
+from .conditions import ClassicalMap
 from .guards import repeats
 
 _PASSIVE = ("barrier", "delay")
@@ -15,11 +28,15 @@ _PASSIVE = ("barrier", "delay")
 def walk(
     circuit: QuantumCircuit, wires: Sequence[int] | None = None, times: int = 1
 ) -> Iterator[tuple[str, tuple[int, ...], int]]:
-    """The name, qubits and number of runs of every operation, inside control flow too."""
+    """Every operation, inside control flow too, as its name, its qubits and how often it runs.
+
+    Qubits are given by index, or as their entries in `wires`. A `for` loop multiplies how often
+    the operations in its body run, and other control flow counts once.
+    """
     index = dict(zip(circuit.qubits, wires or range(circuit.num_qubits), strict=True))
     for item in circuit.data:
-        own = item.qubits
-        qubits = (index[own[0]],) if len(own) == 1 else tuple([index[qubit] for qubit in own])
+        bits = item.qubits
+        qubits = (index[bits[0]],) if len(bits) == 1 else tuple([index[qubit] for qubit in bits])
         yield item.name, qubits, times
         if item.is_control_flow():
             for block in item.operation.blocks:
@@ -58,10 +75,10 @@ def clbit_groups(circuit: QuantumCircuit) -> list[list[int]]:
     registers share clbits, there is one group.
     """
     groups = [[circuit.find_bit(bit).index for bit in register] for register in circuit.cregs]
-    held = [bit for group in groups for bit in group]
-    if len(held) != len(set(held)):
+    registered = [bit for group in groups for bit in group]
+    if len(registered) != len(set(registered)):
         return [list(range(circuit.num_clbits))]
-    loose = sorted(set(range(circuit.num_clbits)).difference(held))
+    loose = sorted(set(range(circuit.num_clbits)).difference(registered))
     return [group for group in (*groups, loose) if group]
 
 
@@ -82,48 +99,77 @@ def graft(
     clbits: Sequence[Clbit],
     prefix: str = "",
 ) -> None:
-    """Append a circuit on the given wires. `prefix` keeps its variables apart from others'."""
-    start = len(into.data)
-    own = (*circuit.iter_declared_vars(), *circuit.iter_declared_stretches())
-    names = {var.name: prefix + var.name for var in own if prefix}
-    into.compose(circuit, qubits, clbits, inplace=True, inline_captures=True, var_remap=names)
-    if not circuit.has_control_flow_op():
+    """Append a circuit to `into`, on the given qubits and clbits.
+
+    `prefix` is put before the names of its variables, to keep them apart from other circuits'.
+    """
+    classical = circuit.has_control_flow_op() or circuit.num_identifiers
+    if not classical and "store" not in circuit.count_ops():
+        into.compose(circuit, qubits, clbits, inplace=True)
         return
-    # `compose` leaves the old bits inside blocks, where exporters and simulators trip on them.
-    for position in range(start, len(into.data)):
-        into.data[position] = _rewired(into.data[position], into)
+    # `compose` leaves the old bits inside blocks, which exporters and simulators misread.
+    new_qubits = [qubit if isinstance(qubit, Qubit) else into.qubits[qubit] for qubit in qubits]
+    _append_rewired(into, circuit, [*new_qubits, *clbits], {}, prefix)
 
 
-def _rewired(item: CircuitInstruction, outer: QuantumCircuit) -> CircuitInstruction:
-    """The instruction, with any blocks written on its own bits."""
-    if not item.is_control_flow():
-        return item
-    blocks = []
-    for block in item.operation.blocks:
-        registers = [register for register in outer.cregs if set(register).issubset(item.clbits)]
-        new = _blank(block, item.qubits, item.clbits, registers)
-        bit = dict(zip(block.qubits + block.clbits, item.qubits + item.clbits, strict=True))
-        for inner in block.data:
-            qubits, clbits = [bit[q] for q in inner.qubits], [bit[c] for c in inner.clbits]
-            new.append(_rewired(inner.replace(qubits=qubits, clbits=clbits), new), copy=False)
-        blocks.append(new)
-    return item.replace(operation=item.operation.replace_blocks(blocks))
+def _append_rewired(
+    into: QuantumCircuit,
+    circuit: QuantumCircuit,
+    wires: Sequence[Qubit | Clbit],
+    outer_variables: Mapping[Any, Any],
+    prefix: str,
+) -> None:
+    """Append a circuit, and rewrite its blocks and conditions in the bits of `into` at any depth.
+
+    `wires` has the new bit for each of the circuit's qubits, and then for each of its clbits.
+    """
+    new_bit = dict(zip(circuit.qubits + circuit.clbits, wires, strict=True))
+    variables = dict(outer_variables)
+    for old in circuit.iter_input_vars():
+        into.add_input(old)
+    for old in circuit.iter_declared_vars():
+        variables[old] = expr.Var.new(_unused_name(into, prefix + old.name), old.type)
+        into.add_uninitialized_var(variables[old])
+    for old in circuit.iter_declared_stretches():
+        variables[old] = into.add_stretch(_unused_name(into, prefix + old.name))
+    classical = ClassicalMap(new_bit, into.cregs, variables)
+    into.global_phase += circuit.global_phase
+    for item in circuit.data:
+        qubits, clbits = [new_bit[q] for q in item.qubits], [new_bit[c] for c in item.clbits]
+        item = item.replace(qubits=qubits, clbits=clbits)
+        if item.is_control_flow():
+            registers = [register for register in into.cregs if set(clbits).issuperset(register)]
+            blocks = []
+            for block in item.operation.blocks:
+                captures = [variables.get(old, old) for old in block.iter_captures()]
+                blocks.append(QuantumCircuit(qubits, clbits, *registers, captures=captures))
+                _append_rewired(blocks[-1], block, qubits + clbits, variables, prefix)
+            item = item.replace(operation=item.operation.replace_blocks(blocks))
+        if not item.is_standard_gate():
+            item = item.replace(operation=_with_new_operands(item.operation, classical))
+        into.append(item, copy=False)
 
 
-def _blank(
-    like: QuantumCircuit,
-    qubits: Sequence[Qubit],
-    clbits: Sequence[Clbit],
-    registers: Sequence[ClassicalRegister],
-) -> QuantumCircuit:
-    """An empty circuit on these bits, with the other's phase and variables."""
-    new = QuantumCircuit(list(qubits), list(clbits), *registers, captures=like.iter_captures())
-    new.global_phase = like.global_phase
-    for var in like.iter_declared_vars():
-        new.add_uninitialized_var(var)
-    for stretch in like.iter_declared_stretches():
-        new.add_stretch(stretch)
-    return new
+def _unused_name(circuit: QuantumCircuit, name: str) -> str:
+    while circuit.has_identifier(name):
+        name += "_"
+    return name
+
+
+def _with_new_operands(operation: Any, classical: ClassicalMap) -> Any:
+    """An operation whose condition, target or duration is mapped. Control flow changes in place."""
+    if isinstance(operation, IfElseOp | WhileLoopOp):
+        operation.condition = classical.condition(operation.condition)
+    elif isinstance(operation, BoxOp):
+        operation.duration = classical.value(operation.duration)
+    elif isinstance(operation, SwitchCaseOp):
+        target = classical.value(operation.target)
+        return SwitchCaseOp(target, operation.cases_specifier(), label=operation.label)
+    elif isinstance(operation, Store):
+        return Store(classical.value(operation.lvalue), classical.value(operation.rvalue))
+    elif isinstance(operation, Delay) and operation.unit == "expr":
+        return Delay(classical.value(operation.duration))
+    return operation
 
 
 def unboxed(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -145,7 +191,14 @@ def unboxed(circuit: QuantumCircuit) -> QuantumCircuit:
 def cut_down(circuit: QuantumCircuit, qubits: Sequence[Qubit]) -> QuantumCircuit:
     """A copy on these qubits alone, in this order, with one register for each clbit group."""
     if list(qubits) != circuit.qubits:
-        kept, narrow = set(qubits), _blank(circuit, qubits, circuit.clbits, circuit.cregs)
+        kept, narrow = set(qubits), QuantumCircuit(list(qubits), circuit.clbits, *circuit.cregs)
+        narrow.global_phase = circuit.global_phase
+        for variable in circuit.iter_input_vars():
+            narrow.add_input(variable)
+        for variable in circuit.iter_declared_vars():
+            narrow.add_uninitialized_var(variable)
+        for stretch in circuit.iter_declared_stretches():
+            narrow.add_stretch(stretch)
         for item in circuit.data:
             if kept.issuperset(item.qubits):
                 narrow._append(item)  # Qiskit's documented fast path, which checks nothing
