@@ -20,7 +20,7 @@ from ..circuits.files import read_qpy
 from ..circuits.wires import clbit_groups
 from ..device.record import device_from_record, device_record
 from ..scheduling.layouts.pins import check_indices
-from ..scheduling.layouts.routed import Routed, survey
+from ..scheduling.layouts.routed import Routed, count_terms
 from ..scheduling.plan import Batch, Placement, Plan
 from ..scheduling.settings import Settings
 from .export import qpy_bytes
@@ -173,6 +173,6 @@ class _Reader:
         if len(widths) > 1 or sizes != [register.size for register in circuit.cregs]:
             raise ValueError(f"circuit {index} does not match its placement")
         if (index, position) not in self._routed:
-            terms = survey(circuit)[0]
+            terms = count_terms(circuit)[0]
             self._routed[index, position] = Routed(source, circuit, terms, qubits, self.optimize)
         return qubits, self._routed[index, position]

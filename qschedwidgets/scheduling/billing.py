@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 from ..base import limits
 from ..base.errors import whole_number
 from ..device.model import Device
 from .purpose import ForJobs, ForQueue
-
-if TYPE_CHECKING:
-    from .plan import Plan
 
 JOB_SECONDS = 2.0
 """The fixed charge for each sub-job, by IBM's guide "Workload usage"."""
@@ -31,6 +28,38 @@ ASSUMPTIONS = (
 )
 
 
+class Timed(Protocol):
+    """A batch or a placement."""
+
+    @property
+    def duration(self) -> float:
+        """The seconds that one shot takes."""
+
+
+class Billable(Protocol):
+    """The members of `Plan` that its bill depends on."""
+
+    @property
+    def batches(self) -> Sequence[Timed]:
+        """The batches, in the order in which they are sent."""
+
+    @property
+    def by_circuit(self) -> Sequence[Sequence[Timed]]:
+        """Each circuit's placements."""
+
+    @property
+    def shots(self) -> int | None:
+        """The shots of every batch, if it was planned by shots."""
+
+    @property
+    def asked(self) -> Sequence[int] | None:
+        """The shots of each circuit, if it was planned by shots."""
+
+    @property
+    def made_for(self) -> ForQueue | ForJobs | None:
+        """What decides how the batches are split into jobs."""
+
+
 class Run(NamedTuple):
     """One circuit that is sent to the device: how often it runs, and the seconds of one shot."""
 
@@ -41,14 +70,14 @@ class Run(NamedTuple):
 Job = Sequence[Run]
 
 
-def default_shots(plan: Plan) -> int:
+def default_shots(plan: Billable) -> int:
     """The shots of each batch that a plan is billed for, unless another count is named."""
     if isinstance(plan.made_for, ForJobs):
         return plan.made_for.shots
     return plan.shots or USUAL_SHOTS
 
 
-def jobs_of(plan: Plan, shots: int | None, packed: bool) -> list[Job]:
+def jobs_of(plan: Billable, shots: int | None, packed: bool) -> list[Job]:
     """The jobs that would be sent: of the plan's batches, or else of its circuits one by one."""
     if shots is None:
         shots = default_shots(plan)
@@ -66,7 +95,7 @@ def jobs_of(plan: Plan, shots: int | None, packed: bool) -> list[Job]:
     return [runs]
 
 
-def _unpacked_shots(plan: Plan, shots: int) -> Sequence[int]:
+def _unpacked_shots(plan: Billable, shots: int) -> Sequence[int]:
     """The shots that each circuit gets from the plan, if every batch runs `shots` times."""
     asked = plan.made_for.asked if isinstance(plan.made_for, ForJobs) else plan.asked
     if asked and shots == default_shots(plan):

@@ -16,8 +16,8 @@ from ..base.tables import Row
 from ..base.words import listed
 from ..device.load import load_device
 from ..device.model import COUPLER, Device
-from .layouts.idling import Clock, rhythm
-from .layouts.scoring import score_layouts
+from .layouts.idling import IdleTimeModel, timing_of
+from .layouts.scoring import log_successes, score_of
 from .layouts.workload import describe
 from .plan import Placement, Plan
 from .schedule import solve, workload_for
@@ -265,15 +265,16 @@ class _Scorer:
     """Scores placements on one calibration, as `schedule` does."""
 
     def __init__(self, device: Device, idle: bool) -> None:
-        self.device, self.clock = device, Clock(device) if idle else None
+        self.device, self.clock = device, IdleTimeModel(device) if idle else None
 
     def score(self, placement: Placement) -> float:
         """The placement's score; 1 if it uses something dead."""
         routed, layout = placement.routed, np.array([placement.qubits])
         waits: Any = 0.0
         if self.clock:
-            waits = self.clock.log_success(rhythm(routed.circuit, self.device.target.dt), layout)
-        return min(1.0, float(score_layouts(self.device, routed.terms, layout, waits)[0]))
+            waits = self.clock.log_success(timing_of(routed.circuit, self.device.target.dt), layout)
+        logs = log_successes(self.device, routed.terms, layout) + waits
+        return min(1.0, float(score_of(logs)[0]))
 
     def dead_parts(self, placement: Placement) -> tuple[str, ...]:
         """The dead qubits and couplers that a placement uses, in words."""

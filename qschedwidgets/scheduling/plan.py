@@ -15,6 +15,7 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
 from ..base.errors import plural
 from ..base.files import PathLike
+from ..base.progress import Progress
 from ..base.tables import Row, text_table
 from ..base.words import listed, named_qubits
 from ..circuits.delays import waits_in_dt, without_units
@@ -23,7 +24,7 @@ from ..device.model import Device
 from . import billing
 from .billing import JOB_EXECUTIONS, USUAL_SHOTS
 from .layouts.emit import duration, fit
-from .layouts.idling import Clock
+from .layouts.idling import IdleTimeModel
 from .layouts.routed import Routed
 from .layouts.scoring import success_of
 from .layouts.workload import describe
@@ -32,6 +33,7 @@ from .settings import Settings
 
 if TYPE_CHECKING:
     from ..execution.results import Results
+    from .drift import RescoredPlan
 
 __all__ = ["JOB_EXECUTIONS", "USUAL_SHOTS", "Batch", "Placement", "Plan"]
 
@@ -315,7 +317,7 @@ class Plan:
                 "The device has no dt, so delays keep their units, and Runtime would read them "
                 "as dt. For hardware, schedule on the backend itself."
             )
-        if self.settings.idle and Clock(self.device).blind:
+        if self.settings.idle and IdleTimeModel(self.device).lacks_data:
             notes.append(
                 "The calibration lacks T1 and T2, or the lengths of gates, so scores miss the "
                 "time that qubits wait for one another."
@@ -366,6 +368,27 @@ class Plan:
         from .explain import explain
 
         return explain(self, circuit)
+
+    def rescored(self, device: Any, *, progress: Progress | bool | None = None) -> RescoredPlan:
+        """Score these placements on another calibration of the chip, and plan again to compare.
+
+        Scores come from the error rates, before and after, even if the plan had a `cost_function`.
+
+        Args:
+            device: Anything that `load_device` takes.
+            progress: As for `schedule`.
+
+        Returns:
+            A plan with the same batches and qubits. Its `worse` and `dead` name circuits,
+            `replanned` and `gain` say what planning again gives, and `drift` puts it in words.
+
+        Raises:
+            QSchedError: If the device is another chip, lacks an operation that the plan uses, or
+                has no error rates.
+        """
+        from .drift import rescore
+
+        return rescore(self, device, progress=progress)
 
     def split(self, result: Any) -> Results:
         """Each circuit's own `Results`, from a sampler's result for the batches in order."""

@@ -19,7 +19,7 @@ from ..base.words import listed
 from ..device.load import load_device
 from .layouts.candidates import Candidates, Choice
 from .layouts.routing import Router
-from .layouts.variety import varied
+from .layouts.routing.variety import varied
 from .layouts.workload import Workload, as_circuits, describe, prepare, rank
 from .packing.bound import lower_bound
 from .packing.local_search.state import SearchState, shortlists

@@ -21,7 +21,8 @@ from .passes import translator
 from .routed import Routed
 
 
-def _runs(dag: DAGCircuit, target: Target) -> bool:
+def _is_native(dag: DAGCircuit, target: Target) -> bool:
+    """Whether the target offers every operation, on its qubits and in its direction."""
     check = GatesInBasis(target=target)
     check.run(dag)
     return bool(check.property_set["all_gates_in_basis"])
@@ -30,7 +31,7 @@ def _runs(dag: DAGCircuit, target: Target) -> bool:
 def fit(routed: Routed, device: Device, qubits: Sequence[int], who: str) -> QuantumCircuit:
     """The circuit with each two-qubit gate as its coupler runs it. Qubit i stays `qubits[i]`."""
     circuit, target = folded(routed.circuit, device, qubits), device.subtarget(qubits)
-    if _runs(dag := circuit_to_dag(circuit), target):
+    if _is_native(dag := circuit_to_dag(circuit), target):
         return circuit.copy()
     try:
         if len(device.coupler_gates) == 1:
@@ -40,9 +41,9 @@ def fit(routed: Routed, device: Device, qubits: Sequence[int], who: str) -> Quan
         if routed.optimize:
             dag = Optimize1qGatesDecomposition(target=target).run(dag)
         fitted = dag_to_circuit(dag, copy_operations=False)
-        if not _runs(dag, target):
+        if not _is_native(dag, target):
             fitted = translator(target, routed.optimize).run(fitted)
-            if not _runs(circuit_to_dag(fitted), target):
+            if not _is_native(circuit_to_dag(fitted), target):
                 raise QiskitError("some gate is not offered there")
     except QiskitError as error:
         raise QSchedError(

@@ -21,27 +21,27 @@ from ...circuits.guards import repeats
 from ...device.model import COUPLER, Device
 
 
-class Beat(NamedTuple):
-    """What the timing knows of one operation. `seconds` is a delay's; `times` is a loop's."""
+class TimedOperation(NamedTuple):
+    """One operation of a `Timing`. `seconds` is for a delay, `times` for a loop."""
 
     name: str
     qubits: tuple[int, ...]
     clbits: tuple[int, ...] = ()
     seconds: float = 0.0
-    blocks: tuple[Rhythm, ...] = ()
+    blocks: tuple[Timing, ...] = ()
     times: int = 1
 
 
-Rhythm = tuple[Beat, ...]
-"""Circuits that have the same rhythm wait alike on any layout."""
+Timing = tuple[TimedOperation, ...]
+"""Circuits that have the same timing wait alike on any layout."""
 
 
 def coherence(device: Device, qubit: int) -> tuple[float, float]:
     """T1 and T2 as Aer takes them: infinite if unknown, and T2 no more than twice T1."""
     known = device.target.qubit_properties
-    own = known[qubit] if known else None
-    t1 = getattr(own, "t1", None) or math.inf
-    return t1, min(getattr(own, "t2", None) or math.inf, 2 * t1)
+    properties = known[qubit] if known else None
+    t1 = getattr(properties, "t1", None) or math.inf
+    return t1, min(getattr(properties, "t2", None) or math.inf, 2 * t1)
 
 
 def delay_seconds(delay: Any, dt: float | None) -> float:
@@ -50,25 +50,25 @@ def delay_seconds(delay: Any, dt: float | None) -> float:
     return SECONDS.get(delay.unit, dt or 0.0) * length if isinstance(length, int | float) else 0.0
 
 
-def rhythm(circuit: QuantumCircuit, dt: float | None, wires: Sequence[int] = ()) -> Rhythm:
-    """A circuit without its angles."""
+def timing_of(circuit: QuantumCircuit, dt: float | None, wires: Sequence[int] = ()) -> Timing:
+    """What decides when a circuit's operations run: all of it but its angles."""
     wire = dict(zip(circuit.qubits, wires or range(circuit.num_qubits), strict=True))
     clbit = {bit: i for i, bit in enumerate(circuit.clbits)}
-    beats = []
+    timing = []
     for item in circuit.data:
         qubits = tuple(wire[q] for q in item.qubits)
-        beat = Beat(item.name, qubits, tuple(clbit[c] for c in item.clbits))
+        step = TimedOperation(item.name, qubits, tuple(clbit[c] for c in item.clbits))
         if item.is_control_flow():
-            blocks = tuple(rhythm(block, dt, qubits) for block in item.operation.blocks)
-            beat = beat._replace(blocks=blocks, times=repeats(item.operation))
+            blocks = tuple(timing_of(block, dt, qubits) for block in item.operation.blocks)
+            step = step._replace(blocks=blocks, times=repeats(item.operation))
         elif item.name == "delay":
-            beat = beat._replace(seconds=delay_seconds(item.operation, dt))
-        beats.append(beat)
-    return tuple(beats)
+            step = step._replace(seconds=delay_seconds(item.operation, dt))
+        timing.append(step)
+    return tuple(timing)
 
 
-class Clock:
-    """Times a rhythm on many layouts at once. Every time is an array, with an entry a layout."""
+class IdleTimeModel:
+    """Times a circuit on many layouts at once. Every time is an array, with an entry a layout."""
 
     def __init__(self, device: Device) -> None:
         n, target = device.num_qubits, device.target
@@ -82,53 +82,58 @@ class Clock:
         self._lengths[COUPLER] = np.where(pairs > 0, pairs, pairs.T)
 
     @property
-    def blind(self) -> bool:
+    def lacks_data(self) -> bool:
         """Whether the calibration lacks T1 and T2, or the lengths of its operations."""
         timed = any(table.any() for table in self._lengths.values())
         return not (timed and np.isfinite(self._t2).any())
 
-    def log_success(self, beats: Rhythm, layouts: Ints) -> Floats:
+    def log_success(self, timing: Timing, layouts: Ints) -> Floats:
         """For each layout, the log of the chance that no wait causes an error."""
         total = np.zeros(len(layouts))
         columns = np.ascontiguousarray(layouts.T, dtype=np.intp)
-        for qubit, wait, times in self._waits(beats, columns, {}, None, 1):
+        for qubit, wait, times in self._waits(timing, columns, {}, None, 1):
             t1, t2 = self._t1[columns[qubit]], self._t2[columns[qubit]]
             total += times * np.log(1 / 2 + np.exp(-wait / t2) / 3 + np.exp(-wait / t1) / 6)
         return total
 
     def _waits(
-        self, beats: Rhythm, columns: Ints, free: dict[int, Any], inside: Beat | None, times: int
+        self,
+        timing: Timing,
+        columns: Ints,
+        free: dict[int, Any],
+        enclosing: TimedOperation | None,
+        times: int,
     ) -> Iterator[tuple[int, Floats, int]]:
         """Each wait's qubit, seconds and number of runs. Time counts back from the end.
 
         `free` ends up with the start of each wire, where clbit c is wire ~c. The qubits of a
         block are busy before it and after it, so they wait whenever it does not use them.
         """
-        wanted: dict[int, Any] = dict.fromkeys(inside.qubits if inside else (), 0.0)
-        for beat in reversed(beats):
-            wires = (*beat.qubits, *(~c for c in beat.clbits))
+        next_use: dict[int, Any] = dict.fromkeys(enclosing.qubits if enclosing else (), 0.0)
+        for step in reversed(timing):
+            wires = (*step.qubits, *(~c for c in step.clbits))
             end = reduce(np.maximum, [free.get(wire, 0.0) for wire in wires] or [0.0])
-            length: Any = beat.seconds
-            for block in beat.blocks:
+            length: Any = step.seconds
+            for block in step.blocks:
                 starts: dict[int, Any] = {}
-                yield from self._waits(block, columns, starts, beat, times * beat.times)
-                length = np.maximum(length, beat.times * reduce(np.maximum, starts.values(), 0.0))
-            if beat.name not in ("barrier", "delay"):
-                if not beat.blocks:
-                    length = self._length(beat, columns)
-                for q in beat.qubits:
-                    if q in wanted and wanted[q] is not end:
-                        yield q, end - wanted[q], times
-                wanted.update(dict.fromkeys(beat.qubits, start := end + length))
+                yield from self._waits(block, columns, starts, step, times * step.times)
+                length = np.maximum(length, step.times * reduce(np.maximum, starts.values(), 0.0))
+            if step.name not in ("barrier", "delay"):
+                if not step.blocks:
+                    length = self._length(step, columns)
+                for q in step.qubits:
+                    if q in next_use and next_use[q] is not end:
+                        yield q, end - next_use[q], times
+                next_use.update(dict.fromkeys(step.qubits, start := end + length))
             else:
                 start = end + length
             free.update(dict.fromkeys(wires, start))
-        if inside:
+        if enclosing:
             whole = reduce(np.maximum, free.values(), 0.0)
-            yield from ((q, whole - wanted[q], times) for q in inside.qubits)
+            yield from ((q, whole - next_use[q], times) for q in enclosing.qubits)
 
-    def _length(self, beat: Beat, columns: Ints) -> Any:
-        table = self._lengths.get(COUPLER if len(beat.qubits) == 2 else beat.name)
-        if table is None or table.ndim != len(beat.qubits):
+    def _length(self, step: TimedOperation, columns: Ints) -> Any:
+        table = self._lengths.get(COUPLER if len(step.qubits) == 2 else step.name)
+        if table is None or table.ndim != len(step.qubits):
             return 0.0
-        return table[tuple(columns[q] for q in beat.qubits)]
+        return table[tuple(columns[q] for q in step.qubits)]

@@ -25,7 +25,7 @@ def _items(value: Any, expected: str) -> list[Any]:
 
 
 def as_pins(value: Any) -> Pins:
-    """From a dictionary, or its items."""
+    """Check the option `pinned`, given as a dictionary or as its items."""
     expected = "pinned must give circuits their qubits, such as {0: [4, 5, 6]}"
     given = value.items() if isinstance(value, Mapping) else () if value is None else value
     pins: dict[int, tuple[int, ...]] = {}
@@ -45,7 +45,7 @@ def as_pins(value: Any) -> Pins:
 
 
 def as_groups(value: Any) -> Groups:
-    """From lists of indices."""
+    """Check the option `together`, given as lists of indices."""
     expected = "together must be a list of groups of circuits' indices, such as [[0, 1], [2, 3]]"
     groups = tuple(
         tuple(whole_number("A circuit's index in together", i, 0) for i in _items(group, expected))
@@ -85,7 +85,7 @@ def without_qubits(device: Device, exclude: Sequence[int]) -> Device:
 
 
 def check_indices(count: int, pinned: Pins, together: Groups) -> None:
-    """Refuse a circuit that is not there."""
+    """Refuse an index that is past the last of `count` circuits."""
     named = {"pinned": [i for i, _ in pinned], "together": [i for g in together for i in g]}
     for option, indices in named.items():
         if indices and max(indices) >= count:
@@ -96,12 +96,12 @@ def check_indices(count: int, pinned: Pins, together: Groups) -> None:
 
 
 def pin_of_group(group: Sequence[int], pins: Mapping[int, tuple[int, ...]]) -> tuple[int, ...]:
-    """The pin that holds for the whole group, since it holds for a member; empty if none does."""
-    own = [i for i in group if i in pins]
-    longest = max((pins[i] for i in own), key=len, default=())
-    if any(pins[i] != longest[: len(pins[i])] for i in own):
+    """The pin of a group: that of its widest pinned member, or empty if none is pinned."""
+    pinned = [i for i in group if i in pins]
+    longest = max((pins[i] for i in pinned), key=len, default=())
+    if any(pins[i] != longest[: len(pins[i])] for i in pinned):
         raise QSchedError(
-            f"Circuits {listed(own)} are together, and are pinned to different qubits. "
+            f"Circuits {listed(pinned)} are together, and are pinned to different qubits. "
             "Pin only one of them, or take them out of their group."
         )
     return longest

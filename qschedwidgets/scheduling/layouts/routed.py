@@ -81,8 +81,8 @@ def edges_of(terms: Terms) -> Edges:
     return tuple(sorted({(min(q), max(q)) for name, q, _ in terms if name == COUPLER}))
 
 
-def survey(circuit: QuantumCircuit) -> tuple[Terms, bool]:
-    """A circuit's terms, and whether some pair of qubits has two gates on end."""
+def count_terms(circuit: QuantumCircuit) -> tuple[Terms, bool]:
+    """A circuit's terms, and whether some pair of qubits has two gates in a row."""
     counts: Counter[tuple[str, tuple[int, ...]]] = Counter()
     partner: dict[int, int] = {}
     repeated = False
@@ -109,6 +109,6 @@ def graph_of(size: int, edges: Edges) -> rx.PyGraph[int, None]:
 
 
 def gate_counts(routed: Routed) -> tuple[int, int]:
-    """Two-qubit gates, then the one-qubit operations that take time."""
+    """The number of two-qubit gates, and of all the operations that take time."""
     two = sum(count for name, _, count in routed.terms if name == COUPLER)
     return two, sum(count for name, _, count in routed.terms if name != "rz")

@@ -71,8 +71,8 @@ def score_parts(
 ) -> list[tuple[str, tuple[int, ...], int, float]]:
     """What one score is made of: the operation, its physical qubits, its count and its error."""
     counts: dict[tuple[str, tuple[int, ...]], int] = {}
-    for name, own, count in terms:
-        key = (name, tuple(qubits[q] for q in own))
+    for name, wires, count in terms:
+        key = (name, tuple(qubits[q] for q in wires))
         counts[key] = counts.get(key, 0) + count
     return [(*key, count, float(device.errors[key[0]][key[1]])) for key, count in counts.items()]
 

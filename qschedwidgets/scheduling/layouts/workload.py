@@ -18,12 +18,11 @@ from ...device.model import Device
 from .candidates import Candidates, CircuitType
 from .finding import Layout
 from .pins import Groups, Pins, check_indices, pin_of_group, without_qubits
-from .ranker import Ranker
-from .ranking import GroupRanking, Ranking, Tolerance
+from .ranking import GroupRanking, Ranker, Ranking, Tolerance
 from .routed import Routed
 from .routing import Place, Router
+from .routing.variety import varied
 from .scoring import CostFunction
-from .variety import varied
 from .zones import Zones
 
 MOST_CANDIDATES = 2_000_000

@@ -13,17 +13,17 @@ from qiskit.exceptions import QiskitError
 from qiskit.transpiler import PassManager, Target
 from qiskit.transpiler.passes import UnrollForLoops
 
-from ...base.errors import QSchedError, brief, plural, reason
-from ...base.words import named_qubits
-from ...circuits.definitions import as_defined
-from ...circuits.delays import in_dt
-from ...circuits.guards import check_circuit
-from ...circuits.wires import active_qubits, cut_down, walk
-from ...device.model import CONTROL_FLOW, Device
-from .fractional import offers_rzz
-from .passes import Reseedable, transpiler
-from .pins import without_qubits
-from .routed import NOT_GATES, Edges, Routed, edges_of, gate_counts, graph_of, survey
+from ....base.errors import QSchedError, brief, plural, reason
+from ....base.words import named_qubits
+from ....circuits.definitions import as_defined
+from ....circuits.delays import in_dt
+from ....circuits.guards import check_circuit
+from ....circuits.wires import active_qubits, cut_down, walk
+from ....device.model import CONTROL_FLOW, Device
+from ..fractional import offers_rzz
+from ..passes import Reseedable, transpiler
+from ..pins import without_qubits
+from ..routed import NOT_GATES, Edges, Routed, count_terms, edges_of, gate_counts, graph_of
 
 _CANNOT_BE_BUILT = {*CONTROL_FLOW, "measure", "reset", "delay"}
 
@@ -124,7 +124,7 @@ class Router:
         pairs = max(gates, key=len)  # swaps are chosen for the deepest, and reach the others' too
         pairs += sorted({pair for own in gates for pair in own}.difference(pairs))
         flat = _skeleton(len(roles), [(roles[a], roles[b]) for a, b in pairs])
-        qubits = self._witness(len(roles), edges_of(survey(flat)[0]))
+        qubits = self._witness(len(roles), edges_of(count_terms(flat)[0]))
         if not qubits:
             who = f"{next(iter(circuits))}, with those that are together with it,"
             room = self._room(len(roles), who)
@@ -246,7 +246,7 @@ class Router:
             active = _active(circuit) or [0]
             if len(active) < circuit.num_qubits or circuit.layout is not None:
                 circuit = cut_down(circuit, [circuit.qubits[q] for q in active])
-            terms, repeated = survey(circuit)
+            terms, repeated = count_terms(circuit)
             if start:
                 witness = tuple(start[q] for q in active)
                 fits = all(self.device.live[witness[a], witness[b]] for a, b in edges_of(terms))
@@ -280,7 +280,7 @@ class Router:
         active = sorted(_active(wide), key=role.__getitem__)
         circuit = cut_down(wide, [wide.qubits[q] for q in active])
         witness = tuple(room[q] for q in active)
-        return Routed(source, circuit, survey(circuit)[0], witness, self.optimize)
+        return Routed(source, circuit, count_terms(circuit)[0], witness, self.optimize)
 
     def _pairs(self, plain: QuantumCircuit) -> list[tuple[int, ...]]:
         """The qubits of each two-qubit gate, in order, inside control flow too."""

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints
-from ...device.model import Device
-from .finding import Layout, Pool
-from .routed import Terms
-from .scoring import SCORE_DIGITS, log_success_of, log_successes, score_of
+from ....base.arrays import Floats, Ints
+from ....device.model import Device
+from ..finding import Layout, Pool
+from ..routed import Terms
+from ..scoring import SCORE_DIGITS, log_success_of, log_successes, score_of
 
 # Near 1, scores are too coarse to tell layouts apart, and the logs of their successes decide.
 # Those are compared to this many decimals, so that rounding errors never break a true tie.
@@ -72,7 +72,7 @@ class Ranking:
     def leaders(self) -> tuple[Ints, Floats]:
         """Like `ranked`, but with only the best layout on each set of qubits."""
         rows, scores = self.ranked()
-        first = np.sort(np.unique(self.pool.footprints[rows], return_index=True)[1])
+        first = np.sort(np.unique(self.pool.qubit_sets[rows], return_index=True)[1])
         return rows[first].astype(np.int32), scores[first]
 
     @cached_property

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import rustworkx as rx
 
-from ...base.progress import Progress
-from .routed import Routed, gate_counts, graph_of
-from .routing import Router
+from ....base.progress import Progress
+from ..routed import Routed, gate_counts, graph_of
+from .router import Router
 
 _SEEDS, _MOST_SHAPES = 12, 6  # more seeds seldom find a new shape that is worth having
 _GATES_IN_ALL = 100_000  # routed again, over a workload: a few seconds

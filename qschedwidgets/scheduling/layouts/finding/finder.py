@@ -1,6 +1,6 @@
-"""Finding a routed circuit's layouts: all of them, or else a spread sample.
+"""A layout, a pool of layouts, and the search that fills the pool.
 
-Growing them in arrays is several times quicker than mapomatic's search, and a test holds the two
+Growing layouts in arrays is several times quicker than mapomatic's search, and a test holds the two
 equal. mapomatic takes over where there are too many partial layouts to hold.
 """
 
@@ -16,11 +16,11 @@ from mapomatic import matching_layouts
 from qiskit import QuantumCircuit
 from qiskit.transpiler import CouplingMap
 
-from ...base.arrays import Ints
-from ...device.model import Device
+from ....base.arrays import Ints
+from ....device.model import Device
+from ..routed import Edges, Routed, graph_of
+from ..scoring import log_success_of, success_of
 from .growth import grow_all, grow_sample, growth_order
-from .routed import Edges, Routed, graph_of
-from .scoring import log_success_of, success_of
 
 MOST_LAYOUTS = 60_000
 """Up to this many layouts, a circuit has them all listed."""
@@ -67,7 +67,7 @@ class Pool:
     routings: Ints | None = None
 
     @cached_property
-    def footprints(self) -> Ints:
+    def qubit_sets(self) -> Ints:
         """A number for each row, equal where two rows use the same qubits."""
         rows = np.ascontiguousarray(np.sort(self.layouts, axis=1).astype(">u2"))
         keys = rows.view(f"V{2 * rows.shape[1]}").ravel()
@@ -98,7 +98,7 @@ class LayoutFinder:
             return Pool(np.array([routed.witness], dtype=np.int16), complete=True)
         key = (routed.width, routed.edges)
         if key not in self._pools:
-            self._pools[key] = self._shared(*key)
+            self._pools[key] = self._all_layouts(*key)
         if pool := self._pools[key]:
             return pool
         rows = grow_sample(self.device, routed, self.sample_size)
@@ -108,7 +108,7 @@ class LayoutFinder:
         rows = np.unique(np.vstack([rows, [routed.witness]]).astype(np.int16), axis=0)
         return Pool(rows, complete=False)
 
-    def _shared(self, width: int, edges: Edges) -> Pool | None:
+    def _all_layouts(self, width: int, edges: Edges) -> Pool | None:
         """All layouts, borrowed from an isomorphic graph if one was met; None if too many."""
         graph = graph_of(width, edges)
         alike = self._by_degrees.setdefault(tuple(sorted(map(graph.degree, range(width)))), [])
@@ -117,7 +117,7 @@ class LayoutFinder:
             if mapping := dict(next(search, {})):
                 return pool and Pool(pool.layouts[:, [mapping[q] for q in range(width)]], True)
         rows = grow_all(self.device, width, edges, MOST_LAYOUTS)
-        if rows is None and self._at_most(width, edges) <= MOST_LAYOUTS:
+        if rows is None and self._count_bound(width, edges) <= MOST_LAYOUTS:
             rows = self._match(width, edges, call_limit=None)
         pool = None if rows is None else Pool(rows[np.lexsort(rows.T[::-1])], complete=True)
         alike.append((edges, pool))
@@ -130,7 +130,7 @@ class LayoutFinder:
         found = matching_layouts(skeleton, self._coupling, False, call_limit)
         return np.array(found, dtype=np.int16).reshape(-1, width)
 
-    def _at_most(self, width: int, edges: Edges) -> float:
+    def _count_bound(self, width: int, edges: Edges) -> float:
         """An upper bound on the layouts, since mapomatic's own limit cuts without saying so.
 
         It counts the ways to lay a spanning forest on the chip without stepping straight back.
