@@ -18,8 +18,9 @@ from ..device.model import CONTROL_FLOW, Device
 from ..device.snapshots import device_names
 
 Operations = list[tuple[str, tuple[int, ...]]]
+"""The name and the qubits of each operation."""
 
-_ANYWHERE = ("barrier", "store")
+_ALWAYS_SUPPORTED = ("barrier", "store")
 
 
 def backend_of(sampler: Any) -> Any:
@@ -36,8 +37,8 @@ def is_aer(thing: Any) -> bool:
 
 def chip_of(sampler: Any) -> Any:
     """The backend or device whose layout a sampler is tied to; None for a bare simulator."""
-    if isinstance(own := getattr(sampler, "device", None), Device):
-        return own
+    if isinstance(device := getattr(sampler, "device", None), Device):
+        return device
     backend = backend_of(sampler)
     if backend is None or (is_aer(backend) and backend.properties() is None):
         return None
@@ -45,19 +46,23 @@ def chip_of(sampler: Any) -> Any:
 
 
 def operations(circuit: QuantumCircuit) -> Operations:
-    """What a circuit does, each thing once."""
+    """The distinct operations of a circuit, inside control flow too."""
     return list(dict.fromkeys((name, qubits) for name, qubits, _ in walk(circuit)))
 
 
 def unsupported(needed: Operations, target: Target, working: bool = False) -> str | None:
-    """The first operation that a target does not run, in words. `working` also bars dead ones."""
+    """The first operation that a target does not run, in words.
+
+    With `working`, an operation whose error is 1 counts as one that it does not run.
+    """
     for name, qubits in needed:
         where = None if name in CONTROL_FLOW else qubits
-        if name in _ANYWHERE:
+        if name in _ALWAYS_SUPPORTED:
             continue
         runs = target.instruction_supported(name, where)
         if not runs or (working and (getattr(target[name].get(where), "error", 0) or 0) >= 1):
-            return f"{name} on qubit{'s' * (len(qubits) != 1)} {', '.join(map(str, qubits))}"
+            noun = "qubit" if len(qubits) == 1 else "qubits"
+            return f"{name} on {noun} {', '.join(map(str, qubits))}"
     return None
 
 
@@ -69,7 +74,7 @@ def was_placed(circuit: QuantumCircuit, device: Device) -> bool:
     return narrow and not unsupported(operations(circuit), device.target)
 
 
-def calibration(target: Target) -> tuple[object, ...]:
+def _calibration(target: Target) -> tuple[object, ...]:
     """Everything in a target that a plan depends on, to tell when it changes."""
     operations = [
         (name, [(q, p and (p.error, p.duration)) for q, p in table.items()])
@@ -80,7 +85,7 @@ def calibration(target: Target) -> tuple[object, ...]:
 
 
 def _ibm_name(name: str) -> str | None:
-    """The fez in ibm_fez, in its fake and in Aer's copy; None if the name is not IBM's."""
+    """The chip's name, such as fez for ibm_fez, its fake or Aer's copy; None if it is not IBM's."""
     found = re.search(r"(?:^|\()(?:(fake|ibmq?)_)?([a-z0-9]+)(?:_v2)?\)?$", name.lower())
     return found[2] if found and (found[1] or found[2] in device_names()) else None
 
@@ -138,13 +143,13 @@ class Calibrations:
     """Follows a device through `backend.refresh()`, and through changes to its target."""
 
     def __init__(self, device: Device) -> None:
-        self.device, self._seen = device, calibration(device.target)
+        self.device, self._seen = device, _calibration(device.target)
 
     def current(self) -> Device:
-        """The same object for as long as the calibration is the same."""
+        """The device, which is the same object for as long as the calibration is the same."""
         backend = self.device.backend
-        now = calibration(self.device.target if backend is None else backend.target)
-        if now != self._seen and repr(now) != repr(self._seen):  # NaN never equals itself
+        now = _calibration(self.device.target if backend is None else backend.target)
+        if now != self._seen and repr(now) != repr(self._seen):  # NaN never equals itself.
             self.device = replace(self.device) if backend is None else load_device(backend)
             self._seen = now
         return self.device
@@ -163,13 +168,13 @@ class DeviceBackend(BackendV2):  # type: ignore[misc]
 
     @property
     def target(self) -> Target:
-        """The device's."""
+        """The device's target."""
         return self._device.target
 
     @property
     def max_circuits(self) -> None:
-        """No limit: work is split into jobs as need be."""
+        """There is no limit, as work is split into as many jobs as it needs."""
 
     def run(self, run_input: Any, **options: Any) -> Any:
-        """Refuses: this only describes the device."""
+        """Raise an error, as this backend only describes the device."""
         raise QSchedError("This backend only describes a device. Run on a PackingBackend.")

@@ -25,7 +25,7 @@ from .pubs import Pin, Request
 from .runtime.cohort_planning import plan_apart
 from .runtime.cohorts import cohorts
 from .runtime.limits import Service
-from .sweeps import in_jobs
+from .sweeps import as_sweeps, split_into_jobs
 
 _KEPT_PLANS = 8  # an optimiser takes turns between a few: the energy, its gradient, a metric
 _KEPT_PLACEMENTS = 20_000
@@ -139,7 +139,8 @@ def _planned(order: Order, requests: Sequence[Request], progress: Progress) -> P
     shots = plan.shots or -(-max(request.shots for request in of) // copies)
     check_volume(shots, sum(p.routed.circuit.num_clbits for p in plan.placements))
     sizes = [(len(r.values), r.circuit.num_parameters, r.circuit.num_clbits) for r in requests]
-    lanes = [label.lane for label in labels]
-    jobs = in_jobs(plan, routed, lanes, whos, shots, service, order.job_each)
+    job_classes = [label.job_class for label in labels]
+    sweeps = as_sweeps(plan, routed, service.twirls_gates)
+    jobs = split_into_jobs(sweeps, job_classes, whos, shots, service, order.job_each)
     batches = tuple(batch for job in jobs for sweep in job for batch in sweep.batches)
     return Program(replace(plan, batches=batches), shots, jobs, owners, sizes, service.twirls)

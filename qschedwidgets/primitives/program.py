@@ -23,7 +23,7 @@ from ..scheduling.layouts.fractional import folded
 from ..scheduling.layouts.routed import Routed
 from ..scheduling.plan import Placement, Plan
 from .chip import Operations, operations
-from .pubs import Request, check_angles, curved_angles
+from .pubs import Request, check_angles, nonlinear_angles
 from .sweeps import Sweep
 
 Owner = tuple[int, int, int]
@@ -90,7 +90,7 @@ class Program:
     def _curved(self) -> dict[int, set[ParameterExpression]]:
         """Each request's angles that are not linear in its parameters, so may have no value."""
         routed = {self.owners[p.index][0]: p.routed for p in self.plan.placements}
-        found = {each: curved_angles(each.circuit) for each in set(routed.values())}
+        found = {each: nonlinear_angles(each.circuit) for each in set(routed.values())}
         return {request: found[each] for request, each in routed.items() if found[each]}
 
     def pubs(self, requests: Sequence[Request], target: Target) -> list[list[Any]]:
@@ -101,13 +101,13 @@ class Program:
 
         def pub(sweep: Sweep) -> Any:
             circuit, values = sweep.circuit, flat[self._sources[sweep]]
-            if sweep.binds_here:
+            if sweep.needs_binding:
                 try:
                     circuit = circuit.assign_parameters(values[0].tolist())
                 except QiskitError as error:
                     raise self._bad_value(sweep, requests, error) from error
                 circuit = folded(circuit, self.plan.device, range(circuit.num_qubits))
-            if sweep.binds_here or target is not self.plan.device.target:
+            if sweep.needs_binding or target is not self.plan.device.target:
                 circuit = in_dt(circuit, target)
             if not circuit.num_parameters and len(values) == 1:
                 return circuit

@@ -1,4 +1,4 @@
-"""What the primitives are given: pubs, checked, and the requests that they come down to."""
+"""Checking the pubs that the primitives are given, and reducing them to requests."""
 
 from __future__ import annotations
 
@@ -55,11 +55,11 @@ def as_list(pubs: Any, example: str) -> list[Any]:
 
 def sampler_pubs(pubs: Any, shots: int | None, default_shots: int) -> list[SamplerPub]:
     """The arguments of a sampler's `run`, checked."""
-    usual = default_shots if shots is None else whole_number("shots", shots, 1)
-    found = []
+    fallback = default_shots if shots is None else whole_number("shots", shots, 1)
+    checked = []
     for number, given in enumerate(as_list(pubs, "circuit")):
         try:
-            pub = SamplerPub.coerce(given, usual)
+            pub = SamplerPub.coerce(given, fallback)
             DataBin(**dict.fromkeys(register.name for register in pub.circuit.cregs))
         except (TypeError, ValueError) as error:
             raise QSchedError(
@@ -67,8 +67,8 @@ def sampler_pubs(pubs: Any, shots: int | None, default_shots: int) -> list[Sampl
                 "A pub is a circuit, or (circuit, parameter values, shots)."
             ) from error
         whole_number(f"shots of pub {number}", pub.shots, 1, limits.SHOTS)
-        found.append(pub)
-    return found
+        checked.append(pub)
+    return checked
 
 
 def points(number: int, pub: Any) -> Floats:
@@ -84,16 +84,16 @@ def points(number: int, pub: Any) -> Floats:
     return values.reshape(given.size, len(parameters))
 
 
-def curved_angles(circuit: QuantumCircuit) -> set[ParameterExpression]:
+def nonlinear_angles(circuit: QuantumCircuit) -> set[ParameterExpression]:
     """The angles, such as 1 / x or log(x), whose slope depends on a parameter."""
     angles = (a for item in circuit.data if item.is_parameterized() for a in item.params)
-    return {a for a in angles if isinstance(a, ParameterExpression) and _is_curved(a)}
+    return {a for a in angles if isinstance(a, ParameterExpression) and _is_nonlinear(a)}
 
 
-def _is_curved(angle: ParameterExpression) -> bool:
+def _is_nonlinear(angle: ParameterExpression) -> bool:
     try:
         return any(getattr(angle.gradient(p), "parameters", None) for p in angle.parameters)
-    except RuntimeError:  # such as sign(x), which has no slope
+    except RuntimeError:  # A function such as sign(x) has no slope.
         return True
 
 
@@ -127,9 +127,9 @@ def without_padding(circuit: QuantumCircuit) -> QuantumCircuit:
             measured.update(item.qubits)
         elif item.name not in ("barrier", "delay"):
             busy.update(item.qubits)
-    own = circuit.layout.final_index_layout(filter_ancillas=True)
-    if len(own) < circuit.num_qubits:  # a second transpilation forgets which were its own
-        busy.update(circuit.qubits[qubit] for qubit in own)
+    original = circuit.layout.final_index_layout(filter_ancillas=True)
+    if len(original) < circuit.num_qubits:  # A second transpilation forgets which are ancillas.
+        busy.update(circuit.qubits[qubit] for qubit in original)
     if len(measured) < circuit.num_qubits or not 0 < len(busy) < circuit.num_qubits:
         return circuit
     bare, written = circuit.copy_empty_like(), set()
@@ -141,13 +141,13 @@ def without_padding(circuit: QuantumCircuit) -> QuantumCircuit:
 
 
 def checked_places(pinned: Any, together: Any, count: int) -> tuple[dict[int, Pin], Groups]:
-    """The `pinned` and `together` of a `run` that has so many pubs."""
+    """The `pinned` and `together` of a call that has so many pubs, checked."""
     try:
         pins, groups = as_pins(pinned), as_groups(together)
         check_indices(count, pins, groups)
         for group in groups:
             pin_of_group(group, dict(pins))
-    except QSchedError as error:  # the checks are `schedule`'s, but here the numbers are pubs'
+    except QSchedError as error:  # The checks speak of circuits, but these numbers count pubs.
         text = str(error).replace("circuit", "pub").replace("Circuit", "Pub")
         raise QSchedError(text) from None
     return dict(pins), groups

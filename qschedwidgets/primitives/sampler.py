@@ -36,7 +36,7 @@ from .planner import Order, Planner
 from .program import Sampled
 from .pubs import Request, checked_places, points, sampler_pubs, without_padding
 from .runtime.limits import Service
-from .simulators import independent, mixes_methods, repeats_shots
+from .simulators import mixes_methods, repeats_shots, reseeded
 
 _PLANNING = threading.RLock()  # clients call `run` from threads; a lock of its own would not pickle
 
@@ -223,7 +223,7 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
 
 def _send(sampler: Any, service: Service, number: int, pubs: list[Any], **options: Any) -> Any:
     with _PLANNING, service.sparing_idle_qubits(sampler):
-        return independent(sampler, number).run(pubs, **options)
+        return reseeded(sampler, number).run(pubs, **options)
 
 
 def _result(

@@ -21,7 +21,7 @@ def mixes_methods(sampler: Any) -> bool:
     backend = backend_of(sampler)
     if backend is None or any("executor" in kind.__module__ for kind in type(sampler).__mro__):
         return False
-    if not is_aer(backend):  # Qiskit's and Runtime's fake backends run on Aer, with noise
+    if not is_aer(backend):  # Qiskit's and Runtime's fake backends run on Aer, with noise.
         return any(".fake_provider." in kind.__module__ for kind in type(backend).__mro__)
     options = getattr(sampler, "options", None)
     given = {**backend.options, **(getattr(options, "run_options", None) or {})}
@@ -34,8 +34,11 @@ def repeats_shots(sampler: Any) -> bool:
     return isinstance(getattr(options, "seed_simulator", None), Integral)
 
 
-def independent(sampler: Any, job: int) -> Any:
-    """The sampler for one of several jobs. Under one seed, copies would repeat their shots."""
+def reseeded(sampler: Any, job: int) -> Any:
+    """The sampler to use for the job of this number, with a seed of its own if it has one.
+
+    Under one seed, the copies of a circuit in different jobs would give the same shots.
+    """
 
     def next_seed(seed: Any) -> int:
         return int(np.random.default_rng([abs(int(seed)), job]).integers(2**31))

@@ -22,15 +22,24 @@ JOB_INSTRUCTIONS = 26_800_000
 """Control-system instructions on any one qubit, in one job."""
 
 _INSTRUCTIONS = {"barrier": 0, "rz": 1, "delay": 1, "sx": 2, "x": 2, "measure": 10, "reset": 17}
-_OTHER, _INIT = 5, 50  # IBM counts 5 for a two-qubit gate
-_DRESSING = 7  # rz, sx, rz, sx, rz, which twirling puts before each layer
-_DECOUPLING = 19  # the longest sequence, XY4: four x, six rz and five delays
+_TWO_QUBIT_GATE = 5  # Any operation that IBM does not list is counted as this too.
+_INITIALISATION = 50
+_TWIRL = 7  # Twirling puts rz, sx, rz, sx, rz before each layer.
+_DECOUPLING = 19  # The longest sequence is XY4, with four x, six rz and five delays.
 _CONDITION_BITS = 32
 
 
 @dataclass(frozen=True)
 class Service:
-    """The options of a sampler that bear on packing. All are off for one that is not Runtime's."""
+    """The options of a sampler that bear on packing. All are off for one that is not Runtime's.
+
+    Attributes:
+        runtime: Whether the sampler is Runtime's.
+        remote: Whether it runs on IBM's service, and not in local mode.
+        decouples: Whether dynamical decoupling is on.
+        starts_early: Whether decoupling schedules every operation as soon as possible.
+        twirls_idle_qubits: Whether the twirling strategy also twirls a qubit before its first gate.
+    """
 
     runtime: bool = False
     remote: bool = False
@@ -60,17 +69,18 @@ class Service:
         from qiskit_ibm_runtime import IBMBackend
 
         decouples = bool(option("options.dynamical_decoupling.enable"))
+        scheduling = option("options.dynamical_decoupling.scheduling_method")
         return cls(
-            True,
-            isinstance(backend_of(sampler), IBMBackend),
-            bool(option("options.twirling.enable_gates")),
-            bool(option("options.twirling.enable_measure")),
-            option("options.twirling.num_randomizations") or "auto",
-            option("options.twirling.shots_per_randomization") or "auto",
-            decouples,
-            decouples and option("options.dynamical_decoupling.scheduling_method") == "asap",
-            option("options.twirling.strategy") in ("active-circuit", "all"),
-            option("options.execution.rep_delay") or None,
+            runtime=True,
+            remote=isinstance(backend_of(sampler), IBMBackend),
+            twirls_gates=bool(option("options.twirling.enable_gates")),
+            twirls_measurements=bool(option("options.twirling.enable_measure")),
+            randomizations=option("options.twirling.num_randomizations") or "auto",
+            shots_per_randomization=option("options.twirling.shots_per_randomization") or "auto",
+            decouples=decouples,
+            starts_early=decouples and scheduling == "asap",
+            twirls_idle_qubits=option("options.twirling.strategy") in ("active-circuit", "all"),
+            rep_delay=option("options.execution.rep_delay") or None,
         )
 
     @property
@@ -83,7 +93,7 @@ class Service:
         """Whether a circuit that is held back for some layers is left in its ground state."""
         return self.twirls_gates and not self.twirls_idle_qubits
 
-    def rounds(self, shots: int) -> tuple[int, int]:
+    def randomized_shots(self, shots: int) -> tuple[int, int]:
         """The randomizations of a circuit that asks for so many shots, and the shots of each."""
         if not self.twirls:
             return 1, shots
@@ -101,20 +111,24 @@ class Service:
         return count, each
 
     def check(self, circuit: QuantumCircuit, who: str) -> bool:
-        """Refuse a routed circuit that would fail its job. True if it is doubtful, but may try."""
+        """Refuse a routed circuit that would fail its job.
+
+        Returns:
+            True if IBM's service would refuse the circuit, but a simulator may try it.
+        """
         if not self.runtime:
             return False
         if self.twirls or self.decouples:
             option = "twirling" if self.twirls else "dynamical decoupling"
-            odd = "control flow" if circuit.has_control_flow_op() else None
-            if odd := odd or ("a stretch" if circuit.num_stretches else None):
+            if circuit.has_control_flow_op() or circuit.num_stretches:
+                feature = "control flow" if circuit.has_control_flow_op() else "a stretch"
                 raise QSchedError(
-                    f"{who} has {odd}, which Runtime cannot combine with {option}. Turn that "
+                    f"{who} has {feature}, which Runtime cannot combine with {option}. Turn that "
                     "option off, or run this pub on a sampler of its own."
                 )
-        if not (fault := next(_faults(circuit), None)):
+        if not (feature := next(_refused_features(circuit), None)):
             return False
-        text = f"{who} has {fault}, which IBM's service refuses."
+        text = f"{who} has {feature}, which IBM's service refuses."
         if self.remote:
             raise QSchedError(f"{text} Rewrite it, or leave it out. Nothing was sent.")
         warnings.warn(
@@ -125,16 +139,17 @@ class Service:
     def instructions(self, circuit: QuantumCircuit) -> Ints:
         """What one randomization of a circuit counts on each qubit. It errs on the high side."""
         load, layers = np.zeros((2, circuit.num_qubits), dtype=np.int64)
+        decoupling = _DECOUPLING if self.decouples else 0
         for name, qubits, times in walk(circuit):
-            cost, where = _INSTRUCTIONS.get(name.partition("_")[0], _OTHER), list(qubits)
+            cost, where = _INSTRUCTIONS.get(name.partition("_")[0], _TWO_QUBIT_GATE), list(qubits)
             load[where] += times * cost
-            if cost >= _OTHER or name == "barrier":  # a qubit may have to wait for these
-                load[where] += _DECOUPLING * self.decouples
+            if cost >= _TWO_QUBIT_GATE or name == "barrier":  # A qubit may have to wait here.
+                load[where] += decoupling
                 layers[where] = layers[where].max(initial=0) + 1
         if self.twirls:
             deepest = layers.max() if self.twirls_gates else 1
-            load += (deepest + 1) * (_DRESSING + _DECOUPLING * self.decouples)
-        return np.asarray(load + _INIT)
+            load += (deepest + 1) * (_TWIRL + decoupling)
+        return np.asarray(load + _INITIALISATION)
 
     @contextmanager
     def sparing_idle_qubits(self, sampler: Any) -> Iterator[None]:
@@ -150,11 +165,11 @@ class Service:
             options.skip_reset_qubits = before
 
 
-def _faults(circuit: QuantumCircuit) -> Iterator[str]:
+def _refused_features(circuit: QuantumCircuit) -> Iterator[str]:
     """What the service refuses in a dynamic circuit, in words."""
     for item in circuit.data if circuit.has_control_flow_op() else ():
         if item.name == "if_else":
-            if _width(item.operation.condition) > _CONDITION_BITS:
+            if _condition_width(item.operation.condition) > _CONDITION_BITS:
                 yield f"a condition on more than {_CONDITION_BITS} bits"
             for inner in (inner for block in item.operation.blocks for inner in block.data):
                 if inner.is_control_flow():
@@ -165,7 +180,7 @@ def _faults(circuit: QuantumCircuit) -> Iterator[str]:
             yield {"switch_case": "a switch", "box": "a box"}.get(item.name, "a loop")
 
 
-def _width(condition: Any) -> int:
+def _condition_width(condition: Any) -> int:
     if isinstance(condition, tuple):
         return len(condition[0]) if isinstance(condition[0], ClassicalRegister) else 1
     return max((getattr(var.type, "width", 1) for var in expr.iter_vars(condition)), default=1)

@@ -16,10 +16,10 @@ from ...device.model import Device
 from ...execution.aer import final_measurements
 from ...scheduling.plan import Placement
 
-_TYPICAL_LAYER_ERROR = 1e-3  # on one qubit, for a device that gives no figures
+_TYPICAL_LAYER_ERROR = 1e-3  # On one qubit, for a device that gives no figures.
 
 
-def layers(circuit: QuantumCircuit) -> int:
+def two_qubit_depth(circuit: QuantumCircuit) -> int:
     """The depth in two-qubit gates, without regard to barriers."""
     depth = [0] * circuit.num_qubits
     for name, qubits, _ in walk(circuit):
@@ -29,25 +29,26 @@ def layers(circuit: QuantumCircuit) -> int:
     return max(depth)
 
 
-def in_step(batch: QuantumCircuit, placements: Sequence[Placement]) -> QuantumCircuit:
+def ending_together(batch: QuantumCircuit, placements: Sequence[Placement]) -> QuantumCircuit:
     """The batch with its circuits all ending in the last layer, and none skipping a layer.
 
-    Barriers hold each back, in its ground state, until its turn. Its own barriers go, as the
-    others' layers would fill the gaps that they leave. Runtime sends neither kind.
+    New barriers hold a shallow circuit in its ground state until it is due to start. The barriers
+    that it came with are removed, as each would leave a gap for the other circuits' layers to
+    fill. Runtime sends no barrier to the device.
     """
     if "delay" in batch.count_ops() or final_measurements(batch) is None:
-        return batch  # its timing matters, so its cohort holds only copies of one circuit
-    new, depths = batch.copy_empty_like(), [layers(p.circuit) for p in placements]
+        return batch  # Its timing matters, so its cohort holds only copies of one circuit.
+    aligned, depths = batch.copy_empty_like(), [two_qubit_depth(p.circuit) for p in placements]
     for p, depth in zip(placements, depths, strict=True):
         for _ in range(max(depths) - depth):
-            new.barrier(p.qubits)
+            aligned.barrier(p.qubits)
     for item in batch.data:
         if item.name not in ("barrier", "measure"):
-            new.append(item, copy=False)
-    new.barrier([qubit for p in placements for qubit in p.qubits])
+            aligned.append(item, copy=False)
+    aligned.barrier([qubit for p in placements for qubit in p.qubits])
     for item in batch.get_instructions("measure"):
-        new.append(item, copy=False)
-    return new
+        aligned.append(item, copy=False)
+    return aligned
 
 
 def layer_error(device: Device) -> float:
@@ -59,6 +60,6 @@ def layer_error(device: Device) -> float:
     target, qubits = device.target, device.target.qubit_properties or ()
     pulses = [p for p in target["sx"].values() if p] if "sx" in target else []
     gates = [p for name in device.coupler_gates for p in target[name].values() if p]
-    time = median([p.duration for p in gates]) + 2 * median([p.duration for p in pulses])
+    seconds = median([p.duration for p in gates]) + 2 * median([p.duration for p in pulses])
     rate = median([1 / (4 * q.t1) + 1 / (2 * q.t2) for q in qubits if q and q.t1 and q.t2])
-    return 2 * median([p.error for p in pulses]) + time * rate or _TYPICAL_LAYER_ERROR
+    return 2 * median([p.error for p in pulses]) + seconds * rate or _TYPICAL_LAYER_ERROR
