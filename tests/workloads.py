@@ -110,8 +110,9 @@ def check_plan(plan, count):
             slack = math.inf if plan.settings.epsilon is None else plan.settings.epsilon
             assert p.best_score <= p.score
             if p.score > p.best_score + slack + 1e-12:
-                assert any(p.index in group for group in plan.settings.together)
-                assert any("beyond epsilon" in note for note in plan.notes)
+                tied = any(p.index in group for group in plan.settings.together)
+                assert tied or p.index in dict(plan.settings.pinned)
+                assert plan.notes
 
 
 @cache

@@ -1,148 +1,132 @@
-"""From candidates to batches: which solver runs for which options."""
+"""From a workload to batches: which solver runs for which options.
+
+`packing/auto.py` has the default method. The paper's two methods plan one batch at a time, and
+this module gives them the same three goals: by batches, within `max_batches`, and by shots.
+"""
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from ..base.errors import QSchedError, plural
-from ..base.progress import Progress
-from .layouts.candidates import Candidates, Packing
+from ..base.progress import Progress, silent
+from .layouts.candidates import Candidates
 from .layouts.workload import Workload
-from .packing.auto import Search, first_fit
-from .packing.bound import Bound, at_least, lower_bound, zone_worth
-from .packing.clique_cuts import lifted
+from .packing import auto
+from .packing.bound import lower_bound
 from .packing.greedy import greedy_batches
 from .packing.ilp import ilp_batches
-from .packing.shots.demand import TRIES, Demand, objective
-from .packing.shots.solve import fewest_executions
-from .paper.steps import last
+from .packing.incumbent import Incumbent, Solution, finish
+from .packing.local_search.batch_removal import first_fit
+from .packing.narration import SearchStep
+from .packing.params import PAPER, Run
+from .packing.shots.demand import Demand, ShotSplit
+from .packing.shots.solve import shot_solution
 from .settings import Settings
-
-_LADDER = (0.0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4)
-_LOOSE = 1.03  # of the bound on executions: a plan above this is worth a second, slower bound
-
-
-@dataclass(frozen=True)
-class Solution:
-    candidates: Candidates
-    packing: Packing
-    bound: int
-    timed_out: bool = False
-    proofs: Sequence[bool] = ()
-    shots: int | None = None
-    executions_bound: int | None = None
-
-    @property
-    def objective(self) -> float:
-        return objective(self.shots or 1, len(self.packing))
 
 
 def choose_batches(
     workload: Workload, settings: Settings, deadline: float, progress: Progress
 ) -> Solution:
-    """Choose each batch's candidates, by the method and for the goal that the settings name."""
-    if settings.max_batches is not None:
-        return _within(workload, settings, settings.max_batches, deadline, progress)
-    candidates = settings.candidates(workload)
-    if asked := settings.asked(len(workload)):
-        return _by_shots(Demand(candidates, asked), settings, deadline, progress)
-    return _pack(candidates, settings, deadline, progress)
+    """Choose each batch's candidates, by the method and for the goal that the settings name.
 
-
-def _by_shots(demand: Demand, settings: Settings, deadline: float, progress: Progress) -> Solution:
-    """The fewest executions."""
-    candidates = demand.candidates
-    bound = lower_bound(candidates, progress, deadline, demand.of_kinds)
-    if settings.method == "auto":
-        cut, least = fewest_executions(demand, bound, settings.seed, deadline, progress)
-        search = Search(demand.cut(cut.shots)[0], settings.seed, None, deadline, progress)
-        end, shots = last(search.polished(cut.packing, bound, cut.jammed)), cut.shots
-        best = Solution(candidates, end.packing, 1, end.timed_out, shots=shots)
-    else:
-        least, tried = bound.load, list[Solution]()
-        for shots, batches in demand.options(zone_worth(candidates, bound))[:TRIES]:
-            if not tried or objective(shots, batches) < min(each.objective for each in tried):
-                answer = _pack(demand.cut(shots)[0], settings, deadline, progress)
-                tried.append(replace(answer, shots=shots))
-        best = min(tried, key=lambda each: each.objective)
-    assert best.shots
-    if best.shots * len(best.packing) > _LOOSE * least and (strict := lifted(candidates)):
-        least = max(least, lower_bound(strict, progress, deadline, demand.of_kinds).load)
-    owners = demand.cut(best.shots)[1]
-    return replace(
-        best,
-        candidates=candidates,
-        packing=[[(owners[chunk], option) for chunk, option in batch] for batch in best.packing],
-        bound=max(best.bound, at_least(least / best.shots)),
-        executions_bound=at_least(least),
-    )
-
-
-def _pack(
-    candidates: Candidates,
-    settings: Settings,
-    deadline: float,
-    progress: Progress,
-    enough: int | None = None,
-    known: Bound | None = None,
-) -> Solution:
-    if settings.method == "auto":
-        end = last(Search(candidates, settings.seed, enough, deadline, progress).steps(known))
-        return Solution(candidates, end.packing, end.bound, end.timed_out)
-    ilp = settings.method == "ilp"
-    bound = lower_bound(
-        candidates, progress, (3 * time.monotonic() + deadline) / 4 if ilp else math.inf
-    )
-    free = candidates
-    if candidates.tied_groups:
-        free = candidates.untied(first_fit(candidates, bound, settings.seed).packing())
-    if ilp:
-        packing, proofs, late = ilp_batches(free, bound, deadline, progress)
-    else:
-        packing, proofs, late, placed = [], [], False, 0
-        for batch in greedy_batches(free):
-            packing.append(batch)
-            progress("Taking cliques", placed := placed + len(batch), len(free.type_index))
-    return Solution(candidates, candidates.restated(free, packing), bound.batches, late, proofs)
-
-
-def _within(
-    workload: Workload, settings: Settings, most: int, deadline: float, progress: Progress
-) -> Solution:
-    """The best plan in so many batches.
-
-    The search weighs all layouts at once, unless everyone can have their best. The paper's methods
-    have no such dial, so they get the least epsilon on a ladder that is enough.
+    Raises:
+        QSchedError: If no plan within `max_batches` is found.
     """
-    everything, auto = workload.candidates(settings.buffer), settings.method == "auto"
-    # A bound that has reached `most` needs refining only if no such plan turns up.
-    rough = lower_bound(everything, progress, deadline, against=most - 1)
+    run, method = Run(settings.seed, deadline, progress), settings.method
+    candidates = settings.candidates(workload)
+    if max_batches := settings.max_batches:
+        if method == "auto":
+            best_only = _at_epsilon(workload, settings, 0.0)
+            attempts = auto.within_batches(candidates, best_only, max_batches, run)
+        else:
+            attempts = _paper_within_batches(workload, candidates, settings, max_batches, run)
+        return _first_that_fits(attempts, max_batches, workload)
+    if asked := settings.asked(len(workload)):
+        demand = Demand(candidates, asked)
+        return (
+            auto.by_shots(demand, run) if method == "auto" else _paper_by_shots(demand, method, run)
+        )
+    if method == "auto":
+        return finish(auto.by_batches, Incumbent.start(candidates, run))
+    return _paper_by_batches(candidates, method, run)
 
-    def attempts() -> Iterator[tuple[Candidates, Bound | None]]:
-        if rough.batches <= most:
-            for epsilon in (0.0,) if auto else _LADDER:
-                some = workload.candidates(settings.buffer, epsilon)
-                if lower_bound(some, progress, deadline, against=most).batches <= most:
-                    yield some, None
-            yield everything, rough
-        if rough.batches > most or (auto and rough.batches == most):
-            yield everything, lower_bound(everything, progress, deadline, against=len(workload))
 
-    bound, fewest, late = rough.batches, len(workload), False
-    for candidates, prices in attempts():
-        answer = _pack(candidates, settings, deadline, progress, most if prices else None, prices)
-        bound = max(bound, answer.bound) if prices else bound
-        fewest, late = min(fewest, len(answer.packing)), late or answer.timed_out
-        if fewest <= most:
-            return replace(answer, bound=bound, timed_out=late)
+def search_steps(
+    workload: Workload, settings: Settings, progress: Progress = silent
+) -> tuple[Candidates, tuple[SearchStep, ...]]:
+    """The candidates, and each step that `method="auto"` takes to place every circuit once."""
+    run = Run(settings.seed, progress=progress)
+    best = Incumbent.start(settings.candidates(workload), run, settings.max_batches)
+    return best.candidates, tuple(auto.by_batches(best))
+
+
+def _at_epsilon(workload: Workload, settings: Settings, epsilon: float) -> Candidates:
+    """The candidates with an epsilon in place of `max_batches`."""
+    return replace(settings, max_batches=None, epsilon=epsilon).candidates(workload)
+
+
+def _first_that_fits(
+    attempts: Iterable[Solution], max_batches: int, workload: Workload
+) -> Solution:
+    """The first attempt within `max_batches`, or else an error that says how many are needed."""
+    bound, fewest, timed_out = 1, len(workload), False
+    for attempt in attempts:
+        bound, fewest = max(bound, attempt.bound), min(fewest, len(attempt.packing))
+        timed_out = timed_out or attempt.timed_out
+        if fewest <= max_batches:
+            return replace(attempt, bound=bound, timed_out=timed_out)
     needed = f"{fewest} are needed"
     if fewest > bound:
         needed = f"at least {bound} are needed, and the fewest found is {fewest}"
-    verdict = "do not fit" if bound > most else "were not fitted"
+    verdict = "do not fit" if bound > max_batches else "were not fitted"
     raise QSchedError(
-        f"The circuits {verdict} in {plural(most, 'batch')} on {workload.device.name}: {needed}. "
-        f"Use max_batches={fewest}, a smaller buffer or a larger device."
+        f"The circuits {verdict} in {plural(max_batches, 'batch')} on {workload.device.name}: "
+        f"{needed}. Use max_batches={fewest}, a smaller buffer or a larger device."
     )
+
+
+def _paper_by_batches(candidates: Candidates, method: str, run: Run) -> Solution:
+    """Take the best batch that the method finds, remove its circuits, and repeat."""
+    bound_seconds = PAPER.bound_time * run.seconds_left() if method == "ilp" else math.inf
+    bound = lower_bound(candidates, replace(run, deadline=time.monotonic() + bound_seconds))
+    untied = candidates
+    if candidates.tied_groups:
+        untied = candidates.untied(first_fit(candidates, bound, run.seed).packing())
+    if method == "ilp":
+        packing, proofs, timed_out = ilp_batches(untied, bound, run)
+    else:
+        packing, proofs, timed_out, placed = [], [], False, 0
+        for batch in greedy_batches(untied):
+            packing.append(batch)
+            run.progress("Taking cliques", placed := placed + len(batch), len(untied.type_index))
+    packing = candidates.restated(untied, packing)
+    return Solution(candidates, packing, bound.batches, timed_out, proofs)
+
+
+def _paper_within_batches(
+    workload: Workload, allowed: Candidates, settings: Settings, max_batches: int, run: Run
+) -> Iterator[Solution]:
+    """Plans at rising epsilons, and last with every layout that is allowed."""
+    bound = lower_bound(allowed, run, against=max_batches - 1).batches
+    for epsilon in PAPER.epsilons if bound <= max_batches else ():
+        fewer = _at_epsilon(workload, settings, epsilon)
+        if lower_bound(fewer, run, against=max_batches).batches <= max_batches:
+            yield replace(_paper_by_batches(fewer, settings.method, run), bound=bound)
+    solution = _paper_by_batches(allowed, settings.method, run)
+    yield replace(solution, bound=max(bound, solution.bound))
+
+
+def _paper_by_shots(demand: Demand, method: str, run: Run) -> Solution:
+    """Pack the chunks of a few shot counts, and keep the plan with the fewest executions."""
+    bound, tried = lower_bound(demand.candidates, run, demand.by_type), dict[int, Solution]()
+
+    def pack(shots: int, _: int) -> ShotSplit:
+        tried[shots] = _paper_by_batches(demand.chunks(shots), method, run)
+        return ShotSplit(shots, tried[shots].packing)
+
+    shots = demand.best_split(demand.candidates.least_prices(bound.prices), pack).shots
+    return shot_solution(demand, replace(tried[shots], shots=shots), bound.load, run)

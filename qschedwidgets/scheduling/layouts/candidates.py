@@ -11,10 +11,10 @@ import numpy as np
 from ...base.arrays import Floats, Ints
 from .finding import Layout
 from .ranking import Ranking
-from .zones import Zones, pay
+from .zones import Zones, mask_prices
 
 Choice = tuple[int, int]
-"""A circuit's index, and the position of one of its kind's candidates."""
+"""A circuit's index, and an option: the position of a candidate among those of its type."""
 
 Packing = list[list[Choice]]
 """A plan in the making: the choices of each batch."""
@@ -24,8 +24,16 @@ Packing = list[list[Choice]]
 class CircuitType:
     """Circuits that have the same candidates at the same costs. Candidates are best first.
 
-    Where `tied` is above 1, each run of that many `circuits` must take one candidate, and so
-    needs that many batches.
+    Attributes:
+        circuits: Their indices in the workload.
+        ranking: All their layouts, candidates or not.
+        area: Each circuit's qubits times depth, as a fraction of the workload's largest.
+        rows: Each candidate's row in the ranking's pool of layouts.
+        scores: Each candidate's score.
+        masks: Each candidate's zones, as bits.
+        complete: Whether these are all the candidates, and not a sample.
+        tied: The size of its tied groups, or 1. The circuits of a group are consecutive in
+            `circuits`. They must all take the same candidate, and so different batches.
     """
 
     circuits: tuple[int, ...]
@@ -46,6 +54,11 @@ class CircuitType:
         return self.scores * self.area
 
     @property
+    def groups(self) -> list[tuple[int, ...]]:
+        """The circuits, in their tied groups. A circuit that is not tied is a group of one."""
+        return [self.circuits[i : i + self.tied] for i in range(0, len(self.circuits), self.tied)]
+
+    @property
     def layouts(self) -> Ints:
         """Each candidate's qubits."""
         return self.ranking.pool.layouts[self.rows]
@@ -63,18 +76,21 @@ class CircuitType:
         return replace(self, rows=rows, scores=scores, masks=masks, complete=False)
 
     def spread(self, count: int, by: Floats | None = None) -> Ints:
-        """The positions of `count` candidates: the best in each part of the chip, in turns.
+        """The options of a sample of `count` candidates, from all over the chip.
 
+        Candidates are grouped by their median qubit, and the groups take turns to give their best.
         The best have the least `by`, or else the least score.
         """
         if count >= len(self):
             return np.arange(len(self))
         order = np.argsort(self.scores if by is None else np.round(by, 10), kind="stable")
-        place = np.sort(self.layouts[order], axis=1)[:, self.ranking.pool.layouts.shape[1] // 2]
-        by_place = np.argsort(place, kind="stable")
+        region = np.sort(self.layouts[order], axis=1)[:, self.ranking.pool.layouts.shape[1] // 2]
+        by_region = np.argsort(region, kind="stable")
         turn = np.empty(len(self), dtype=int)
-        turn[by_place] = np.arange(len(self)) - np.searchsorted(place[by_place], place[by_place])
-        turn[: count // 4] = 0  # the very best, wherever they lie
+        turn[by_region] = np.arange(len(self)) - np.searchsorted(
+            region[by_region], region[by_region]
+        )
+        turn[: count // 4] = 0  # A quarter of the sample is the very best, wherever they lie.
         return np.sort(order[np.argsort(turn, kind="stable")[:count]])
 
 
@@ -87,37 +103,32 @@ class Candidates:
 
     @cached_property
     def type_index(self) -> dict[int, int]:
-        """The position in `kinds` of each circuit, by the circuit's index."""
-        return dict(sorted((c, k) for k, kind in enumerate(self.types) for c in kind.circuits))
+        """The position in `types` of each circuit's type, by the circuit's index."""
+        return dict(sorted((c, t) for t, type_ in enumerate(self.types) for c in type_.circuits))
 
     def type_of(self, circuit: int) -> CircuitType:
-        """A circuit's kind."""
+        """A circuit's type."""
         return self.types[self.type_index[circuit]]
 
     @cached_property
     def tied_groups(self) -> dict[int, tuple[int, ...]]:
-        """For each circuit that is tied to others, all those that take its candidate."""
-        runs = (
-            kind.circuits[start : start + kind.tied]
-            for kind in self.types
-            if kind.tied > 1
-            for start in range(0, len(kind.circuits), kind.tied)
-        )
-        return {circuit: run for run in runs for circuit in run}
+        """For each circuit that is tied to others, its whole group."""
+        groups = (group for type_ in self.types if type_.tied > 1 for group in type_.groups)
+        return {circuit: group for group in groups for circuit in group}
 
     def untied(self, packing: Packing) -> Candidates:
-        """For methods that know no ties: tied circuits keep only the candidate that they have."""
+        """The same without ties: each tied group keeps only the candidate that it has in a plan."""
         option = dict(choice for batch in packing for choice in batch)
-        kinds = [kind for kind in self.types if kind.tied == 1]
-        for first, run in self.tied_groups.items():
-            if first == run[0]:
-                kind = self.type_of(first)
-                one = kind.only([option[first]])
-                kinds.append(replace(one, circuits=run, tied=1, complete=kind.complete))
-        return Candidates(self.zones, tuple(kinds))
+        types = [type_ for type_ in self.types if type_.tied == 1]
+        for first, group in self.tied_groups.items():
+            if first == group[0]:
+                type_ = self.type_of(first)
+                one = type_.only([option[first]])
+                types.append(replace(one, circuits=group, tied=1, complete=type_.complete))
+        return Candidates(self.zones, tuple(types))
 
     def restated(self, fewer: Candidates, packing: Packing) -> Packing:
-        """A packing of a subset of these candidates, with positions among all of them."""
+        """Renumber the options of a packing of `fewer`, a subset of these candidates, as ours."""
         if fewer is self:
             return packing
 
@@ -129,17 +140,21 @@ class Candidates:
     @property
     def size(self) -> int:
         """The number of vertices in the compatibility graph."""
-        return sum(len(kind) * len(kind.circuits) for kind in self.types)
+        return sum(len(type_) * len(type_.circuits) for type_ in self.types)
 
     @property
     def truncated(self) -> tuple[int, ...]:
         """The circuits whose candidates are only a sample."""
         return tuple(circuit for circuit in self.type_index if not self.type_of(circuit).complete)
 
-    def paid(self, prices: Floats) -> list[Floats]:
-        """What each kind's candidates pay for their zones."""
-        together = pay(np.concatenate([kind.masks for kind in self.types]), prices)
-        return np.split(together, np.cumsum([len(kind) for kind in self.types[:-1]], dtype=int))
+    def prices(self, zone_prices: Floats) -> list[Floats]:
+        """For each circuit type, each candidate's price: the sum of its zones' prices."""
+        joined = mask_prices(np.concatenate([type_.masks for type_ in self.types]), zone_prices)
+        return np.split(joined, np.cumsum([len(type_) for type_ in self.types[:-1]], dtype=int))
+
+    def least_prices(self, zone_prices: Floats) -> Floats:
+        """For each circuit type, the price of its lowest-priced candidate."""
+        return np.array([prices.min() for prices in self.prices(zone_prices)])
 
     def cost(self, choices: Iterable[Choice]) -> float:
         """The summed cost of some choices."""
@@ -154,9 +169,9 @@ class Candidates:
         wanted: dict[int, list[int]] = {}
         for circuit in circuits:
             wanted.setdefault(self.type_index[circuit], []).append(circuit)
-        kinds = (replace(self.types[k], circuits=tuple(wanted[k])) for k in sorted(wanted))
-        return Candidates(self.zones, tuple(kinds))
+        types = (replace(self.types[t], circuits=tuple(wanted[t])) for t in sorted(wanted))
+        return Candidates(self.zones, tuple(types))
 
     def narrowed(self, choose: Callable[[CircuitType], Ints | Sequence[int]]) -> Candidates:
-        """The same circuits, with the candidates that `choose` keeps of each kind."""
-        return Candidates(self.zones, tuple(kind.only(choose(kind)) for kind in self.types))
+        """The same circuits, with the candidates that `choose` keeps of each circuit type."""
+        return Candidates(self.zones, tuple(type_.only(choose(type_)) for type_ in self.types))

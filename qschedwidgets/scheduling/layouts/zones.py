@@ -31,9 +31,9 @@ class Zones:
         if self.buffer % 2 and self.device.couplers:
             a, b = np.array(self.device.couplers).T
             balls = np.vstack([balls[a] | balls[b], balls])
-        packed = np.packbits(balls, axis=1)  # much quicker to sort than rows of flags
+        packed = np.packbits(balls, axis=1)  # Bytes sort much faster than rows of flags.
         balls = balls[np.unique(packed.view(f"V{packed.shape[1]}"), return_index=True)[1][::-1]]
-        counts = sparse.csr_array(balls, dtype=np.int32)  # a dense product leaves BLAS spinning
+        counts = sparse.csr_array(balls, dtype=np.int32)  # A dense product leaves BLAS spinning.
         inside = (counts @ counts.T).toarray() == balls.sum(axis=1)[:, None]
         return np.asarray(balls[inside.sum(axis=1) == 1])
 
@@ -41,12 +41,12 @@ class Zones:
         return len(self.qubits)
 
     @cached_property
-    def _words(self) -> Ints:
-        return words(self.qubits)
+    def _qubit_masks(self) -> Ints:
+        return qubit_masks(self.qubits)
 
     def masks(self, layouts: Ints) -> Ints:
-        """The zones that each layout touches, 64 to a word."""
-        return union(self._words, layouts)
+        """Each layout's mask: the zones that it touches, as bits, 64 to a word."""
+        return union(self._qubit_masks, layouts)
 
     def unpack(self, masks: Ints) -> Bools:
         """Masks as rows of flags, one flag for each zone."""
@@ -54,14 +54,14 @@ class Zones:
         return np.unpackbits(flat, axis=-1, count=len(self), bitorder="little").view(bool)
 
 
-def words(zones: Bools) -> Ints:
+def qubit_masks(zones: Bools) -> Ints:
     """From a row of qubits for each zone, a mask of zones for each qubit."""
     padded = np.pad(zones.T, ((0, 0), (0, -len(zones) % 64)))
     return np.ascontiguousarray(np.packbits(padded, axis=1, bitorder="little")).view("<u8")
 
 
 def union(of_qubit: Ints, layouts: Ints) -> Ints:
-    """For each layout, its qubits' masks together."""
+    """For each layout, the union of its qubits' masks."""
     masks = of_qubit[layouts[:, 0]]
     for column in layouts.T[1:]:
         masks |= of_qubit[column]
@@ -78,7 +78,7 @@ def as_matrix(flags: Bools, last: Floats) -> sparse.csc_array:
     return sparse.csc_array((values, rows, starts.astype(np.int32)), (count, width + 1))
 
 
-def pay(masks: Ints, prices: Floats) -> Floats:
+def mask_prices(masks: Ints, prices: Floats) -> Floats:
     """The summed prices of the zones in each mask, looked up eight zones at a time."""
     octets = np.ascontiguousarray(masks).view(np.uint8)
     padded = np.pad(prices, (0, 8 * octets.shape[1] - len(prices))).reshape(-1, 8)
@@ -87,6 +87,18 @@ def pay(masks: Ints, prices: Floats) -> Floats:
     for position in np.flatnonzero(padded.any(axis=1)):
         total += tables[position][octets[:, position]]
     return total
+
+
+def undominated(masks: Ints, in_order: bool = False) -> list[int]:
+    """The positions of the masks that contain no other mask, from the smallest mask up.
+
+    A layout that touches all of another's zones is never needed to make a plan fit. With
+    `in_order`, only an earlier mask can dominate, which suits masks that are sorted by cost.
+    """
+    sizes = np.unpackbits(np.ascontiguousarray(masks).view(np.uint8), axis=1).sum(axis=1)
+    order = np.arange(len(masks)) if in_order else np.argsort(sizes, kind="stable")
+    masks = masks[order]
+    return [int(order[i]) for i, mask in enumerate(masks) if (masks[:i] & ~mask).any(axis=1).all()]
 
 
 _BITS = np.arange(256)[:, None] >> np.arange(8) & 1

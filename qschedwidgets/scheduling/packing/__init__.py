@@ -1,1 +1,1 @@
-"""The fast solvers, which choose batches from candidates."""
+"""The solvers, which choose batches from candidates. Start reading at `auto.py`."""

@@ -1,220 +1,99 @@
-"""The whole-plan search behind `method="auto"`: fewest batches first, then least cost.
+"""What `method="auto"` does, in order. The terms are in `scheduling/__init__.py`.
 
-Its effort is counted in moves, so one seed gives one plan. The deadline is only a safety net.
+Each stage improves `best`, the best plan so far, and yields steps for a learner to watch. A stage
+does nothing if it cannot help, or once the deadline has passed, so there is always a valid plan.
 """
 
 from __future__ import annotations
 
-import math
-import time
 from collections.abc import Iterator
+from dataclasses import replace
 
-import numpy as np
-
-from ...base.arrays import Floats
-from ...base.progress import Progress, silent
-from ..layouts.candidates import Candidates, Packing
-from .bound import Bound, at_least, lower_bound, zone_worth
-from .branch_and_bound import exact_packing
-from .colgen.classes import Sorts, sorts_of
-from .colgen.master import Columns, Relaxed, of_families, suits
-from .greedy import greedy_batches
-from .local_search.cost_reduction import Cheapener
-from .local_search.state import RISE, SOLID, WEIGHT, SearchState, effort, shortlists
-from .narration import TOLD_CIRCUITS, TOLD_MOVES, SearchStep, Story
-
-_ROUND = 500  # moves between two looks at the clock, at which old clashes also fade
-_EVEN = 0.2  # the share of a zone's worth that is the same for all, so that free zones still count
-# Removing a batch takes about as long as columns take for two sorts, or for this many at any size.
-_FAR = 10
+from ...base.progress import Progress
+from ..layouts.candidates import Candidates
+from . import narration
+from .bound import lower_bound
+from .branch_and_bound import branch_on_batches, branch_on_cost
+from .colgen.generation import columns_are_quicker, generate_columns
+from .greedy import compare_with_greedy
+from .incumbent import Incumbent, Solution, finish
+from .local_search.assignment import reassign_places
+from .local_search.batch_removal import first_fit_decreasing, remove_batches
+from .local_search.cost_reduction import descend, negotiate_cost
+from .narration import Steps
+from .params import Run
+from .shots.demand import Demand
+from .shots.solve import shot_solution, split_by_columns, split_by_search
 
 
-def _worth(bound: Bound) -> Floats:
-    """Each zone's worth, at 1 on average: scarce zones are dearer."""
-    return (1 - _EVEN) * bound.prices * len(bound.prices) + _EVEN
+def by_batches(best: Incumbent) -> Steps:
+    """The default goal: the fewest batches, and then the least cost."""
+    yield narration.bounded(best)  # A linear program over the zones has given a lower bound.
+    yield from fewest_batches(best)
+    yield from compare_with_greedy(best)  # Take the paper's greedy plan if that is better.
+    yield from least_cost(best)
 
 
-def _table(candidates: Candidates, paid: list[Floats], packing: Packing, seed: int) -> SearchState:
-    """A table on which circuits prefer the candidates that pay least."""
-    return SearchState(
-        candidates, shortlists(candidates, paid, WEIGHT / 2, packing), packing, SOLID, seed
-    )
+def fewest_batches(best: Incumbent, columns: bool = True) -> Steps:
+    """Make a first plan, and take batches away until it meets the bound or the target."""
+    first_fit_decreasing(best)  # Place the circuits that need the scarcest zones first.
+    columns_first = columns and columns_are_quicker(best)
+    yield narration.first_fitted(best, columns_first)
+    if columns_first:
+        yield from generate_columns(best)  # Solve it as a cutting-stock problem.
+    yield from remove_batches(best)  # Empty one batch at a time, and resolve the overlaps.
+    yield from branch_on_batches(best)  # If it is small, find one batch fewer or rule that out.
+    if columns and not columns_first:
+        yield from generate_columns(best)
 
 
-def first_fit(candidates: Candidates, bound: Bound, seed: int) -> SearchState:
-    """A valid plan, quickly: the circuits that need most scarce room choose first."""
-    paid = candidates.paid(_worth(bound))
-    table = _table(candidates, paid, [[]], seed)
-    need = [round(float(each.min()), 9) for each in paid]
-    for _ in range(bound.batches - 1):
-        table.add_batch()
-    for circuit in sorted(candidates.type_index, key=lambda c: -need[candidates.type_index[c]]):
-        if circuit in table.where:  # it came with one that it is tied to
-            continue
-        table.place(circuit, len(table.members) - 1)
-        if table.crowded and circuit in table.tied_groups:
-            for _ in table.crowded:
-                table.add_batch()
-            table.place(circuit)
-        elif table.crowded:
-            table.lift(circuit)
-            table.put(circuit, table.add_batch(), int(table.menu[circuit].base.argmin()))
-    return table
+def least_cost(best: Incumbent) -> Steps:
+    """Move circuits to better qubits, without adding to the batches."""
+    if gap := best.cost_gap():
+        yield from negotiate_cost(best, gap)  # Let circuits compete for the best qubits.
+        yield from reassign_places(best)  # Give each place to the circuit that gains most by it.
+        yield from descend(best, gap)  # Move each circuit to the best place that is free.
+        yield from branch_on_cost(best)  # If it is small, search for the least cost.
+    yield narration.ended(best)
+
+
+def within_batches(
+    allowed: Candidates, best_only: Candidates, max_batches: int, run: Run
+) -> Iterator[Solution]:
+    """With `max_batches`: the least cost in so many. The caller takes the first plan that fits."""
+    rough = lower_bound(allowed, run, against=max_batches - 1)
+    if rough.batches <= max_batches:
+        # Try giving every circuit its best layout. Then try all layouts, stopping at the target.
+        if lower_bound(best_only, run, against=max_batches).batches <= max_batches:
+            yield replace(finish(by_batches, Incumbent.start(best_only, run)), bound=rough.batches)
+        yield finish(by_batches, Incumbent(allowed, rough, run, max_batches))
+    if rough.batches >= max_batches:
+        # The fit is tight or impossible. Refine the bound, whose prices guide the search.
+        refined = lower_bound(allowed, run, against=len(allowed.type_index))
+        yield finish(by_batches, Incumbent(allowed, refined, run, max_batches))
+
+
+def by_shots(demand: Demand, run: Run) -> Solution:
+    """With `shots`: the fewest executions. Circuits are cut into chunks of one shot count."""
+    bound = lower_bound(demand.candidates, run, demand.by_type)
+    # Choose the shot count and pack its chunks: by column generation, or else as circuits are.
+    split, min_executions = split_by_columns(demand, bound, run)
+    if split is None or not split.final:
+        split = split_by_search(demand, bound, run, lambda best: fewest_batches(best, False), split)
+    chunks = demand.chunks(split.shots)
+    best = Incumbent(chunks, bound, run, packing=split.packing, known_tight=split.tight)
+    solution = replace(finish(least_cost, best), bound=1, shots=split.shots)
+    return shot_solution(demand, solution, min_executions, run)  # Clique cuts may raise the bound.
 
 
 class Search:
-    """One run. With `enough`, it stops closing batches there, and uses them all to cut the cost."""
+    """`by_batches` as an object."""
 
     def __init__(
-        self,
-        candidates: Candidates,
-        seed: int = 0,
-        enough: int | None = None,
-        deadline: float = math.inf,
-        progress: Progress = silent,
+        self, candidates: Candidates, seed: int, target: int | None, progress: Progress
     ) -> None:
-        self.candidates, self.seed, self.enough = candidates, seed, enough
-        self.deadline, self.progress = deadline, progress
-        self.count = len(candidates.type_index)
-        self.now = Story(candidates.zones, [])
-        self._combined = False  # whether columns gave a plan
+        self._best = Incumbent.start(candidates, Run(seed, progress=progress), target)
 
-    def steps(self, bound: Bound | None = None) -> Iterator[SearchStep]:
+    def steps(self) -> Steps:
         """Run the search. The last step holds the plan."""
-        bound = bound or lower_bound(self.candidates, self.progress, self.deadline)
-        yield from self.fewest(bound)
-        if not self.candidates.tied_groups:
-            yield from self._try_greedy(bound)
-        yield from self.polished(self.now.best, bound, self._combined and self._excess() > 0)
-
-    def fewest(self, bound: Bound, columns: bool = True) -> Iterator[SearchStep]:
-        """The first half: as few batches as can be found, with `columns` or by search alone."""
-        now = self.now
-        now.bound = bound.batches
-        yield now.bounded(bound)
-        table = first_fit(self.candidates, bound, self.seed)
-        now.best = first = table.packing()
-        sorts = sorts_of(self.candidates)
-        columns = columns and not self.candidates.tied_groups
-        far = self.count > TOLD_CIRCUITS and self._excess() > min(len(sorts.masks) / 2, _FAR)
-        yield now.first_fitted(columns and far)
-        if columns and far:
-            yield from self._combine(sorts, bound)
-        if now.best is not first and self._unsettled():
-            table = _table(
-                self.candidates, self.candidates.paid(_worth(bound)), now.best, self.seed
-            )
-        yield from self._close_batches(table, bound)
-        yield from self._prove(bound)
-        if columns and not far:
-            yield from self._combine(sorts, bound)
-
-    def polished(
-        self, packing: Packing, bound: Bound, jammed: bool = False
-    ) -> Iterator[SearchStep]:
-        """The second half: the least cost in a plan's batches."""
-        now = self.now
-        now.best = packing
-        self._late()  # the plan's maker may have been
-        if self.enough is None or len(packing) <= self.enough:
-            work = Cheapener(self.candidates, self.enough, self.seed, self._late, self.progress)
-            for before, now.best, after in work.improvements(packing, bound, jammed):
-                yield now.cheapened(before, after)
-        yield now.ended()
-
-    def _late(self) -> bool:
-        self.now.timed_out = self.now.timed_out or time.monotonic() > self.deadline
-        return self.now.timed_out
-
-    def _excess(self) -> int:
-        return len(self.now.best) - max(self.now.bound, self.enough or 0)
-
-    def _unsettled(self) -> bool:
-        return self._excess() > 0 and not self._late()
-
-    def _close_batches(self, table: SearchState, bound: Bound) -> Iterator[SearchStep]:
-        now, first, told = self.now, len(self.now.best), self.count <= TOLD_CIRCUITS
-        table.weight[:] = WEIGHT
-        worth = np.round(1000 * _worth(bound))
-        patience = effort(self.count, 200, 8000, 4)
-        patience *= 3 if self.enough else 1  # failing there is an error, not just a batch more
-        patience //= 4 if self._combined else 1  # after columns, it works at once or not at all
-        while self._unsettled():
-            lightest = int((worth @ table.load).argmin())
-            evicted = table.close_batch(lightest)
-            for circuit in evicted:
-                table.place(circuit)
-            if told:
-                yield now.removed(table, lightest, evicted)
-            start = table.moves
-            while told and table.crowded and table.moves < start + TOLD_MOVES:
-                table.negotiate(1, RISE)
-                yield now.moved(table, table.moves - start)
-            while not table.negotiate(_ROUND, RISE):
-                self.progress("Removing batches", first - len(now.best), first - now.bound)
-                # A larger table takes longer to learn its weights, so it forgets more slowly.
-                table.forget(1 - 0.2 * min(1, 40 / len(now.best)) ** 2, WEIGHT)
-                if table.moves > start + patience or self._late():
-                    yield now.stuck(table.moves - start)
-                    return
-            self.progress("Removing batches", first - len(now.best), first - now.bound)
-            now.best = table.packing()
-            yield now.parted(table.moves - start)
-
-    def _prove(self, bound: Bound) -> Iterator[SearchStep]:
-        now = self.now
-        while self._unsettled():
-            found, covered = exact_packing(self.candidates, len(now.best) - 1, bound.prices)
-            if found:
-                now.best = found
-                yield now.solved()
-            elif covered:
-                now.bound = len(now.best)
-                yield now.ruled_out()
-            else:
-                return
-
-    def _combine(self, sorts: Sorts, bound: Bound) -> Iterator[SearchStep]:
-        """Column generation, from the batches that we have."""
-        if not self._unsettled():
-            return
-        now, found = self.now, None
-        if suits(sorts):
-            columns, demand = Columns(sorts, self.seed, self.deadline, self.progress), sorts.total()
-            columns.learn(now.best)
-            relaxed = columns.relax(demand, self._settled)
-            if at_least(relaxed.bound) > now.bound:
-                now.bound = at_least(relaxed.bound)
-                yield now.relaxed(relaxed.bound)
-            if self._excess() > 0:
-                goal = max(now.bound, self.enough or 0)
-                found = columns.seated(self.candidates, columns.cover(demand, goal, again=3))
-        elif made := of_families(
-            sorts, None, bound.prices, self.seed, self.deadline, self.progress
-        ):
-            columns, relaxed = made
-            if (goal := at_least(relaxed.runs)) < len(now.best):
-                found = columns.seated(self.candidates, columns.dive(columns.sorts.total(), goal))
-        if found and len(found) < len(now.best):
-            now.best, self._combined = found, True
-            yield now.combined()
-        self._late()
-
-    def _settled(self, relaxed: Relaxed) -> bool:
-        enough = max(self.now.bound, at_least(relaxed.bound), self.enough or 0)
-        return at_least(relaxed.runs) <= enough
-
-    def _try_greedy(self, bound: Bound) -> Iterator[SearchStep]:
-        """Follow greedy for as long as it could still do as well."""
-        candidates, load, now = self.candidates, bound.load, self.now
-        packing: Packing = []
-        need = zone_worth(candidates, bound)
-        for batch in greedy_batches(candidates):
-            self.progress("Comparing with greedy", len(packing), len(now.best))
-            packing.append(batch)
-            load -= sum(need[candidates.type_index[circuit]] for circuit, _ in batch)
-            if len(packing) + max(load, 0) > len(now.best) + 1e-6 or self._late():
-                return
-        if candidates.quality(packing) < candidates.quality(now.best):
-            now.best = packing
-            yield now.took_greedy()
+        return by_batches(self._best)

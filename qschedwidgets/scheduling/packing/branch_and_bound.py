@@ -1,7 +1,8 @@
-"""Branch and bound, which settles small workloads for good.
+"""Branch and bound, which solves small workloads exactly.
 
-Candidates are numbered so that a set of them is an integer. Each batch keeps the set that still
-fits, and the kind with the fewest places left chooses next.
+The candidates of all circuit types are numbered as vertices, so that a set of them is an integer.
+Each batch keeps the set that still fits into it (forward checking), and the circuit type with the
+fewest places left is branched on next.
 """
 
 from __future__ import annotations
@@ -11,89 +12,120 @@ import math
 import numpy as np
 
 from ...base.arrays import Floats, bitset, lowest, members
-from ..layouts.candidates import Candidates, CircuitType, Packing
-from ..layouts.zones import pay
+from ..layouts.candidates import Candidates, Packing
+from ..layouts.zones import mask_prices, undominated
+from . import narration
+from .incumbent import Incumbent
+from .local_search.cost_reduction import offer
+from .narration import Steps
+from .params import EXACT
 
-_CIRCUITS, _VERTICES = 20, 4000
+
+def branch_on_batches(best: Incumbent) -> Steps:
+    """Find a plan with one batch fewer, again and again, or prove that there is none."""
+    while best.wants_fewer():
+        fewer = len(best.packing) - 1
+        found, exhausted = exact_packing(best.candidates, fewer, best.zone_bound.prices)
+        if found:
+            best.packing = found
+            yield narration.branched(best)
+        elif exhausted:
+            best.proved_batches = len(best.packing)
+            yield narration.ruled_out(best)
+        else:
+            return
 
 
-def _undominated(kind: CircuitType, by_cost: bool) -> list[int]:
-    """The options for which no other, that is no dearer if `by_cost`, touches fewer zones."""
-    zones = [int.from_bytes(mask.tobytes(), "little") for mask in kind.masks]
-    kept: list[int] = []
-    for option in sorted(range(len(kind)), key=lambda o: 0 if by_cost else zones[o].bit_count()):
-        if all(zones[other] & ~zones[option] for other in kept):
-            kept.append(option)
-    return kept
+def branch_on_cost(best: Incumbent) -> Steps:
+    """Look for a cheaper plan with no more batches."""
+    if not best.out_of_time():
+        prices = best.zone_bound.prices
+        if found := exact_packing(best.candidates, best.usable_batches, prices, best.cost)[0]:
+            yield from offer(best, found)
 
 
 def exact_packing(
     candidates: Candidates, batches: int, prices: Floats, below: float | None = None
 ) -> tuple[Packing | None, bool]:
-    """A plan of at most so many batches: any, or else the cheapest found that costs under `below`.
+    """Search for a plan with at most so many batches, up to a limit on nodes.
 
-    `prices` are the bound's. The flag says that every possibility was covered: then None means
-    that there is no such plan.
+    Args:
+        candidates: What the circuits may choose from. A large workload is not searched at all.
+        batches: The most batches that the plan may have.
+        prices: Zone prices that add up to at most 1, such as the zone bound's. They prune the tree.
+        below: If given, look for the cheapest plan that costs less than this. Otherwise any plan.
+
+    Returns:
+        The plan or None, and whether the whole tree was searched. If it was, None proves that
+        there is no such plan.
     """
-    kinds = candidates.types
+    types, by_cost = candidates.types, below is not None
     if candidates.tied_groups:
         return None, False
-    if len(candidates.type_index) > _CIRCUITS or sum(map(len, kinds)) > _VERTICES:
+    if len(candidates.type_index) > EXACT.max_circuits:
         return None, False
-    pairs = [(k, o) for k, kind in enumerate(kinds) for o in _undominated(kind, below is not None)]
-    masks = np.array([kinds[k].masks[o] for k, o in pairs])
-    apart = [bitset(np.asarray((masks & mask).sum(axis=1, dtype=bool) == 0)) for mask in masks]
-    owners = np.array([k for k, _ in pairs])
-    own = [bitset(owners == k) for k in range(len(kinds))]
-    cost = [0.0 if below is None else float(kinds[k].costs[o]) for k, o in pairs]
-    paid = pay(masks, prices)
-    needs = np.array([paid[owners == k].min() for k in range(len(kinds))])
-    waste = (paid - needs[owners]).tolist()
-    left = [len(kind.circuits) for kind in kinds]
+    if sum(map(len, types)) > EXACT.max_candidates:
+        return None, False
+    vertices = [(t, o) for t, each in enumerate(types) for o in undominated(each.masks, by_cost)]
+    masks = np.array([types[t].masks[option] for t, option in vertices])
+    compatible = [bitset(np.asarray((masks & mask).sum(axis=1, dtype=bool) == 0)) for mask in masks]
+    vertex_type = np.array([t for t, _ in vertices])
+    of_type = [bitset(vertex_type == t) for t in range(len(types))]
+    cost = [float(types[t].costs[option]) if by_cost else 0.0 for t, option in vertices]
+    price = mask_prices(masks, prices)
+    least_price = np.array([price[vertex_type == t].min() for t in range(len(types))])
+    waste = (price - least_price[vertex_type]).tolist()
+    unplaced = [len(each.circuits) for each in types]
 
-    free, path = [(1 << len(pairs)) - 1] * batches, list[tuple[int, int]]()
-    best, limit, tries = list[tuple[int, int]](), math.inf if below is None else below, 0
-    budget = 20_000 if below is None else 4000
+    fitting = [(1 << len(vertices)) - 1] * batches  # The vertices that still fit into each batch.
+    path, best_path = list[tuple[int, int]](), list[tuple[int, int]]()  # Pairs of vertex and batch.
+    cost_limit = math.inf if below is None else below
+    nodes, max_nodes = 0, EXACT.cost_nodes if by_cost else EXACT.batch_nodes
 
-    def extend(spent: float, slack: float, opened: int) -> None:
-        """`slack` is the price of the zones that can still be left idle or wasted."""
-        nonlocal best, limit, tries
-        tries += 1
-        usable, floor, next_kind = free[: opened + 1], spent, (math.inf, -1, 0.0)
-        for k, waiting in enumerate(left):
-            if waiting:
+    def branch(spent: float, slack: float, opened: int) -> None:
+        """Place one more circuit. `slack` is the zone price that may still go to waste."""
+        nonlocal best_path, cost_limit, nodes
+        nodes += 1
+        usable = fitting[: opened + 1]  # Empty batches are all alike, so only one is tried.
+        cost_bound, most_constrained = spent, (math.inf, -1, 0.0)
+        for t, count in enumerate(unplaced):
+            if count:
                 places = anywhere = 0
-                for room in usable:
-                    places += (room & own[k]).bit_count()
-                    anywhere |= room
+                for fits in usable:
+                    places += (fits & of_type[t]).bit_count()
+                    anywhere |= fits
                 if not places:
                     return
-                least = cost[lowest(anywhere & own[k])]
-                floor += waiting * least
-                next_kind = min(next_kind, (places, k, least))
-        _, k, least = next_kind
-        if k < 0:
-            best, limit = list(path), spent
+                least_cost = cost[lowest(anywhere & of_type[t])]
+                cost_bound += count * least_cost
+                most_constrained = min(most_constrained, (places, t, least_cost))
+        _, t, least_cost = most_constrained
+        if t < 0:
+            best_path, cost_limit = list(path), spent
             return
-        left[k] -= 1
-        before = list(free)
-        for v, b in sorted((v, b) for b, room in enumerate(usable) for v in members(room & own[k])):
-            if floor - least + cost[v] >= limit - 1e-12 or tries > budget:
+        choices = of_type[t]
+        unplaced[t] -= 1
+        before = list(fitting)
+        for v, b in sorted(
+            (v, b) for b, fits in enumerate(usable) for v in members(fits & choices)
+        ):
+            if cost_bound - least_cost + cost[v] >= cost_limit - 1e-12 or nodes > max_nodes:
                 break
-            room = free[b]
+            fits = fitting[b]
             if waste[v] <= slack:
-                free[b] = room & apart[v]
+                fitting[b] = fits & compatible[v]
                 path.append((v, b))
-                extend(spent + cost[v], slack - waste[v], max(opened, b + 1))
+                branch(spent + cost[v], slack - waste[v], max(opened, b + 1))
                 path.pop()
-            # That covered every plan with this choice, whichever equal circuit makes it.
-            free[b] = room ^ 1 << v if b < opened else room
-        free[:] = before
-        left[k] += 1
+            # That covered every plan with this choice, whichever circuit of the type makes it.
+            fitting[b] = fits ^ 1 << v if b < opened else fits
+        fitting[:] = before
+        unplaced[t] += 1
 
-    extend(0.0, batches - float(needs @ np.array(left)) + 1e-6, 0)
+    branch(0.0, batches - float(least_price @ np.array(unplaced)) + 1e-6, 0)
     packing: Packing = [[] for _ in range(batches)]
-    circuits = [iter(kind.circuits) for kind in kinds]
-    for v, batch in best:
-        packing[batch].append((next(circuits[pairs[v][0]]), pairs[v][1]))
-    return [choices for choices in packing if choices] or None, tries <= budget
+    circuits = [iter(each.circuits) for each in types]
+    for v, batch in best_path:
+        t, option = vertices[v]
+        packing[batch].append((next(circuits[t]), option))
+    return [batch for batch in packing if batch] or None, nodes <= max_nodes

@@ -1,8 +1,11 @@
-"""Stricter zones, for a tighter bound on chips with short cycles.
+"""Clique cuts, which tighten the zone bound on chips with short cycles.
+
+The layouts that touch one zone all overlap each other, so they form a clique of conflicts. Lifting
+adds more layouts to that clique.
 
 On a square of qubits a, b, d, c, a layout that has both c and d overlaps every layout that touches
-the zone of a and b, though it does not touch that zone itself. So it may as well be charged for
-it: a batch still pays for the zone once at most. Heavy-hex chips have no such squares.
+the zone of a and b, though it does not touch that zone itself. We say that the coupler from c to d
+flanks the zone, and count the layout as touching it. Heavy-hex chips have no such squares.
 """
 
 from __future__ import annotations
@@ -14,13 +17,12 @@ import numpy as np
 
 from ...base.arrays import Bools, Ints
 from ..layouts.candidates import Candidates
-from ..layouts.zones import Zones, union, words
+from ..layouts.zones import Zones, qubit_masks, union
+from .params import BOUND
 
-_MOST_ZONES = 1000  # beyond this, the bound's program is too slow
 
-
-class _Lifted(Zones):
-    """A zone for each coupler that flanks one, and the zones that nothing flanks."""
+class _LiftedZones(Zones):
+    """A copy of a zone for each coupler that flanks it, and the zones that nothing flanks."""
 
     @cached_property
     def plain(self) -> Bools:
@@ -29,12 +31,12 @@ class _Lifted(Zones):
 
     @cached_property
     def flanks(self) -> list[tuple[int, int, int]]:
-        """Each zone, with each coupler outside it that is too close to all its qubits."""
+        """Each (zone, c, d) where every qubit of the zone is within the buffer of c or of d."""
         far, found = self.device.distances > min(self.buffer, self.device.num_qubits), []
         for c, d in self.device.live_couplers:
-            barred = far[c] & far[d]
-            barred[[c, d]] = True
-            flanked = np.flatnonzero(~(self.plain & barred).any(axis=1)).tolist()
+            excluded = far[c] & far[d]
+            excluded[[c, d]] = True
+            flanked = np.flatnonzero(~(self.plain & excluded).any(axis=1)).tolist()
             found += [(zone, c, d) for zone in flanked]
         return found
 
@@ -49,7 +51,7 @@ class _Lifted(Zones):
         ends = np.zeros((2, *self.qubits.shape), dtype=bool)
         for number, (_, c, d) in enumerate(self.flanks):
             ends[0, number, c] = ends[1, number, d] = True
-        return [words(each) for each in ends]
+        return [qubit_masks(each) for each in ends]
 
     def masks(self, layouts: Ints) -> Ints:
         """The zones that each layout touches or flanks."""
@@ -57,10 +59,10 @@ class _Lifted(Zones):
         return super().masks(layouts) | c & d
 
 
-def lifted(candidates: Candidates) -> Candidates | None:
-    """The same candidates with stricter zones; None if the chip has none, or too many."""
-    zones = _Lifted(candidates.zones.device, candidates.zones.buffer)
-    if not 0 < len(zones.flanks) <= _MOST_ZONES:
+def with_clique_cuts(candidates: Candidates) -> Candidates | None:
+    """The same candidates with lifted zones, or None if the chip has no flanks or too many."""
+    zones = _LiftedZones(candidates.zones.device, candidates.zones.buffer)
+    if not 0 < len(zones.flanks) <= BOUND.max_cuts:
         return None
-    kinds = (replace(kind, masks=zones.masks(kind.layouts)) for kind in candidates.types)
-    return Candidates(zones, tuple(kinds))
+    types = (replace(type_, masks=zones.masks(type_.layouts)) for type_ in candidates.types)
+    return Candidates(zones, tuple(types))

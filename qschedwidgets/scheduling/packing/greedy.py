@@ -1,8 +1,10 @@
-"""The greedy clique on a graph too large to build: the twin of `clique.py`, on sets of bits.
+"""The paper's greedy clique, on a compatibility graph that is too large to build.
+
+It gives the same batches as `paper/clique.py`, and holds each set of vertices as one integer.
 
 Once the heaviest edge is taken, the next edge that Algorithm 4 accepts always joins the clique's
-cheapest member to the cheapest vertex that fits. So no edges need to be listed or sorted. Equal
-circuits share their vertices here, and a vertex lives while one of them is still waiting.
+cheapest member to the cheapest vertex that fits. So no edges need to be listed or sorted. The
+circuits of one type share their vertices, which stay in the graph while one of them is waiting.
 """
 
 from __future__ import annotations
@@ -13,35 +15,46 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...base.arrays import bitset, lowest, members
-from ..layouts.candidates import Candidates, Choice
+from ..layouts.candidates import Candidates, Choice, Packing
+from . import narration
+from .incumbent import Incumbent
+from .narration import Steps
+
+_CACHED_TYPES = 200  # Each cached set has a bit for every vertex, so this bounds the memory.
 
 
 class _Graph:
-    """Vertices numbered from the cheapest, with neighbours worked out when they are wanted."""
+    """Vertices numbered from the cheapest, with neighbours worked out when they are wanted.
+
+    Attributes:
+        waiting: For each circuit type, the circuits that are in no batch yet.
+        touching: For each zone, the vertices that touch it.
+        alive: The vertices whose circuit type still has a circuit waiting.
+    """
 
     def __init__(self, candidates: Candidates, waiting: list[deque[int]]) -> None:
         self.waiting, self.zones = waiting, candidates.zones
-        kinds = [(k, kind) for k, kind in enumerate(candidates.types) if waiting[k]]
-        kind = np.concatenate([np.full(len(each), k, dtype=np.int32) for k, each in kinds])
-        option = np.concatenate([np.arange(len(each), dtype=np.int32) for _, each in kinds])
-        cost = np.concatenate([each.costs for _, each in kinds])
-        order = np.lexsort((kind, option, cost))
-        self.kind, self.option, self.cost = kind[order], option[order], cost[order]
-        self.masks = np.concatenate([each.masks for _, each in kinds])[order]
+        types = [(t, each) for t, each in enumerate(candidates.types) if waiting[t]]
+        type_ = np.concatenate([np.full(len(each), t, dtype=np.int32) for t, each in types])
+        option = np.concatenate([np.arange(len(each), dtype=np.int32) for _, each in types])
+        cost = np.concatenate([each.costs for _, each in types])
+        order = np.lexsort((type_, option, cost))
+        self.type_of, self.option, self.cost = type_[order], option[order], cost[order]
+        self.masks = np.concatenate([each.masks for _, each in types])[order]
         octets = np.ascontiguousarray(self.masks.view(np.uint8).T)
         self.touching = [bitset(octets[z // 8] & (1 << z % 8) > 0) for z in range(len(self.zones))]
         self.alive = (1 << len(order)) - 1
-        self._of_kind: dict[int, int] = {}
+        self._of_type: dict[int, int] = {}
 
-    def of_kind(self, kind: int) -> int:
-        """The vertices of one kind of circuit."""
-        if kind not in self._of_kind:
-            if len(self._of_kind) > 200:
-                self._of_kind.clear()
-            self._of_kind[kind] = bitset(self.kind == kind)
-        return self._of_kind[kind]
+    def of_type(self, type_: int) -> int:
+        """The vertices of one circuit type."""
+        if type_ not in self._of_type:
+            if len(self._of_type) > _CACHED_TYPES:
+                self._of_type.clear()
+            self._of_type[type_] = bitset(self.type_of == type_)
+        return self._of_type[type_]
 
-    def apart(self, vertex: int, among: int) -> int:
+    def disjoint(self, vertex: int, among: int) -> int:
         """Those of `among` that do not overlap a vertex."""
         near = 0
         for zone in np.flatnonzero(self.zones.unpack(self.masks[vertex])).tolist():
@@ -50,9 +63,9 @@ class _Graph:
 
     def neighbours(self, vertex: int, among: int) -> int:
         """Those of `among` that an edge joins to a vertex."""
-        found, kind = self.apart(vertex, among), int(self.kind[vertex])
-        if found and len(self.waiting[kind]) == 1:
-            found ^= found & self.of_kind(kind)
+        found, type_ = self.disjoint(vertex, among), int(self.type_of[vertex])
+        if found and len(self.waiting[type_]) == 1:
+            found ^= found & self.of_type(type_)
         return found
 
     def components(self) -> Iterator[int]:
@@ -63,7 +76,8 @@ class _Graph:
             unseen ^= component
             scatter = 0
             while frontier and unseen:
-                # Vertices of about equal cost lie together. Taking scattered ones ends sooner.
+                # Vertices of about equal cost lie together. Taking scattered ones, by a
+                # golden-ratio stride, reaches the rest of the chip sooner.
                 scatter = (scatter + 0x9E3779B1) % frontier.bit_length()
                 vertex = scatter + lowest(frontier >> scatter)
                 found = self.neighbours(vertex, unseen)
@@ -81,14 +95,14 @@ class _Graph:
             among ^= 1 << u
             if 2 * self.cost[u] > best[0]:
                 break
-            # A footprint that two cheaper circuits have tried has nothing more to give.
-            kinds = tried.setdefault(self.masks[u].tobytes(), set())
-            if len(kinds) < 2:
-                kinds.add(int(self.kind[u]))
+            # A mask that two cheaper circuit types have tried cannot give a better edge.
+            types = tried.setdefault(self.masks[u].tobytes(), set())
+            if len(types) < 2:
+                types.add(int(self.type_of[u]))
                 if found := self.neighbours(u, among):
                     v = lowest(found)
                     best = min(best, (self.cost[u] + self.cost[v], u, v))
-                    among &= (1 << v) - 1  # a later start needs an earlier end
+                    among &= (1 << v) - 1  # A dearer first end needs a cheaper second end.
         return best
 
     def clique(self, first: int, second: int, component: int) -> list[int]:
@@ -97,9 +111,9 @@ class _Graph:
         free, vertex = component, first
         while free:
             clique.append(vertex)
-            free, kind = self.apart(vertex, free), int(self.kind[vertex])
-            if np.count_nonzero(self.kind[clique] == kind) == len(self.waiting[kind]):
-                free ^= free & self.of_kind(kind)
+            free, type_ = self.disjoint(vertex, free), int(self.type_of[vertex])
+            if np.count_nonzero(self.type_of[clique] == type_) == len(self.waiting[type_]):
+                free ^= free & self.of_type(type_)
             vertex = second if len(clique) == 1 else lowest(free)
         return clique
 
@@ -116,15 +130,36 @@ class _Graph:
 
 def greedy_batches(candidates: Candidates) -> Iterator[list[Choice]]:
     """The paper's greedy plan: take a clique, remove its circuits, repeat."""
-    waiting = [deque(kind.circuits) for kind in candidates.types]
+    waiting = [deque(type_.circuits) for type_ in candidates.types]
     graph = _Graph(candidates, waiting)
     while any(waiting):
-        if graph.alive.bit_count() < len(graph.kind) // 2:
+        if graph.alive.bit_count() < len(graph.type_of) // 2:
             graph = _Graph(candidates, waiting)
         batch = []
         for vertex in graph.best_clique():
-            kind = int(graph.kind[vertex])
-            batch.append((waiting[kind].popleft(), int(graph.option[vertex])))
-            if not waiting[kind]:
-                graph.alive ^= graph.of_kind(kind)
+            type_ = int(graph.type_of[vertex])
+            batch.append((waiting[type_].popleft(), int(graph.option[vertex])))
+            if not waiting[type_]:
+                graph.alive ^= graph.of_type(type_)
         yield batch
+
+
+def compare_with_greedy(best: Incumbent) -> Steps:
+    """Take greedy's plan if it is better, so that `method="auto"` is never the worse of the two.
+
+    Greedy is abandoned as soon as the zone bound shows that it will need more batches.
+    """
+    candidates, load = best.candidates, best.zone_bound.load
+    if candidates.tied_groups:
+        return
+    packing: Packing = []
+    least_price = candidates.least_prices(best.zone_bound.prices)
+    for batch in greedy_batches(candidates):
+        best.run.progress("Comparing with greedy", len(packing), len(best.packing))
+        packing.append(batch)
+        load -= sum(least_price[candidates.type_index[circuit]] for circuit, _ in batch)
+        if len(packing) + max(load, 0) > len(best.packing) + 1e-6 or best.out_of_time():
+            return
+    if candidates.quality(packing) < candidates.quality(best.packing):
+        best.packing = packing
+        yield narration.took_greedy(best)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,143 +11,165 @@ from ...base.arrays import Bools
 from ...base.errors import plural
 from ...base.words import listed, named_qubits
 from ..layouts.candidates import Packing
-from ..layouts.zones import Zones
 from ..paper.steps import Step
-from .bound import Bound
+from .incumbent import Incumbent
 from .local_search.state import SearchState
 
 SEARCH_CODE = (
-    "bound ← what the crowded zones allow",
+    "bound ← batches the busiest zones need",
     "place the hardest circuits first",
     "while batches > bound:",
-    "  remove the lightest batch",
+    "  remove the emptiest batch",
     "  move circuits that overlap",
     "  if overlaps remain: undo; stop",
     "if still above: combine whole batches",
-    "try cheaper layouts, keeping it valid",
+    "move circuits to better qubits",
     "return the plan",
 )
 
-TOLD_MOVES, TOLD_CIRCUITS = 8, 60  # as much as a reader will follow
-_SCARCE = 0.6  # of the dearest zone's price
+# A reader will follow this many moves of one removal, in a workload of up to this many circuits.
+NARRATED_MOVES, NARRATED_CIRCUITS = 8, 60
+_BUSY = 0.6  # A zone is shown as busy if its price is at least this share of the highest.
 
 
 @dataclass(frozen=True)
 class SearchStep(Step):
-    """The plan so far. It has overlaps while `clashes` (batch, qubits) is not empty."""
+    """One moment of the search.
+
+    Attributes:
+        packing: The plan so far, which is valid unless there are `clashes`.
+        bound: No plan has fewer batches.
+        scarce: The qubits of the busiest zones, in the step that gives the bound.
+        mover: The circuit that has just moved.
+        clashes: Each batch that has overlaps, with the qubits of the zones that are shared.
+    """
 
     packing: Packing
     bound: int
     scarce: tuple[int, ...] = ()
     mover: int | None = None
     clashes: tuple[tuple[int, tuple[int, ...]], ...] = ()
-    timed_out: bool = False
 
 
-@dataclass
-class Story:
-    """What a search has reached. Each method gives the step that tells of one event."""
+Steps = Iterator[SearchStep]
 
-    zones: Zones
-    best: Packing
-    bound: int = 1
-    timed_out: bool = False
 
-    def bounded(self, bound: Bound) -> SearchStep:
-        """The zones have been priced."""
-        if self.bound == 1:
-            text = "No zone is in enough demand to force a second batch, so the bound is 1."
-            return SearchStep(1, text, True, [], 1)
-        scarce = self._qubits(bound.prices >= _SCARCE * bound.prices.max())
-        text = (
-            f"Room is scarcest round {named_qubits(scarce)}. However the circuits spread out, "
-            f"some zone is wanted {bound.load:.2f} times or more, and a batch can give it "
-            f"out only once. So no plan has fewer than {self.bound} batches."
-        )
-        return SearchStep(1, text, True, [], self.bound, scarce)
+def bounded(best: Incumbent) -> SearchStep:
+    """The zone bound is known."""
+    if best.bound == 1:
+        text = "No zone is needed often enough to force a second batch, so the lower bound is 1."
+        return _step(best, 1, text)
+    prices = best.zone_bound.prices
+    scarce = _qubits(best, prices >= _BUSY * prices.max())
+    text = (
+        f"The busiest zones are around {named_qubits(scarce)}. However the circuits spread out, "
+        f"some zone is needed at least {best.zone_bound.load:.2f} times, and a batch can use it "
+        f"only once. So no plan has fewer than {best.bound} batches."
+    )
+    return SearchStep(1, text, True, [], best.bound, scarce)
 
-    def first_fitted(self, far: bool) -> SearchStep:
-        """There is a first valid plan, which may be `far` from the bound."""
-        text = "The circuits that need the most scarce room choose first, and the rest fill in"
-        skip = " Removing so many one by one is slow, so try line 7 first." * far
-        return self._step(2, f"{text}: {self._batches}.{skip}")
 
-    def removed(self, table: SearchState, batch: int, circuits: Sequence[int]) -> SearchStep:
-        """A batch's circuits have been put among the others."""
-        text = f"Remove batch {batch + 1}. Its circuits ({listed(circuits)}) squeeze in"
-        return self._snapshot(table, 4, f"{text} where they overlap least.", None)
+def first_fitted(best: Incumbent, columns_first: bool) -> SearchStep:
+    """There is a first valid plan."""
+    text = f"Place the circuits that need the busiest zones first. That gives {_batches(best)}."
+    if columns_first:
+        text += " Removing so many one by one is slow, so try line 7 first."
+    return _step(best, 2, text)
 
-    def moved(self, table: SearchState, move: int) -> SearchStep:
-        """One circuit has chosen again."""
-        batch = table.where[table.mover][0]
-        text = (
-            f"Move {move}: circuit {table.mover} overlaps, so it looks again and picks "
-            f"batch {batch + 1}"
-        )
-        if batch in table.crowded:
-            text += "; the penalty for the zones that it still shares goes up"
-        if table.crowded and move == TOLD_MOVES:
-            text += ". It goes on like this, and we skip to the outcome"
-        return self._snapshot(table, 5, f"{text}.", table.mover)
 
-    def parted(self, moves: int) -> SearchStep:
-        """The negotiation has worked."""
-        text = f"After {plural(moves, 'move')} nothing overlaps"
-        return self._step(3, f"{text}: a valid plan of {self._batches}.")
+def removed(best: Incumbent, state: SearchState, batch: int, circuits: Sequence[int]) -> SearchStep:
+    """A batch's circuits have been put into the other batches."""
+    text = f"Remove batch {batch + 1}. Its circuits ({listed(circuits)}) go into the other batches"
+    return _snapshot(best, state, 4, f"{text}, where they overlap least.", None)
 
-    def stuck(self, moves: int) -> SearchStep:
-        """It has not."""
-        text = f"After {moves:,} moves some circuits still overlap."
-        return self._step(6, f"{text} Go back to {self._batches}.")
 
-    def solved(self) -> SearchStep:
-        """Branch and bound has found fewer batches."""
-        return self._step(3, f"A systematic search finds {self._batches}.")
+def moved(best: Incumbent, state: SearchState, move: int) -> SearchStep:
+    """A circuit that overlapped another has chosen its place again."""
+    circuit = state.last_moved
+    batch = state.where[circuit][0]
+    text = (
+        f"Move {move}: circuit {circuit} overlaps another, so it takes the place with the lowest "
+        f"penalty, in batch {batch + 1}."
+    )
+    if batch in state.overlaps:
+        text += " Any zone that it still shares gets a higher penalty."
+    if state.overlaps and move == NARRATED_MOVES:
+        text += " More such moves follow, and we skip to the result."
+    return _snapshot(best, state, 5, text, circuit)
 
-    def ruled_out(self) -> SearchStep:
-        """It has shown that there cannot be fewer."""
-        text = f"This workload is small enough to try everything, and {self.bound - 1} will not do."
-        return self._step(6, f"{text} The bound rises to {self.bound}.")
 
-    def relaxed(self, runs: float) -> SearchStep:
-        """Columns have raised the bound."""
-        text = f"Even in fractions, whole batches take {runs:.2f} runs or more."
-        return self._step(7, f"{text} The bound rises to {self.bound}.")
+def resolved(best: Incumbent, moves: int) -> SearchStep:
+    """The overlaps are gone, so the removal has worked."""
+    text = f"After {plural(moves, 'move')} nothing overlaps"
+    return _step(best, 3, f"{text}: a valid plan of {_batches(best)}.")
 
-    def combined(self) -> SearchStep:
-        """Columns have given fewer batches."""
-        text = "Well-filled batches, each used as often as it helps"
-        return self._step(7, f"{text}, make a plan of {self._batches}.")
 
-    def took_greedy(self) -> SearchStep:
-        """Greedy has done better."""
-        return self._step(8, "Here greedy's plan is a better start, so go on from that.")
+def gave_up(best: Incumbent, moves: int) -> SearchStep:
+    """The moves have run out, so the removal is undone."""
+    text = f"After {moves:,} moves some circuits still overlap."
+    return _step(best, 6, f"{text} Go back to {_batches(best)}.")
 
-    def cheapened(self, before: float, after: float) -> SearchStep:
-        """The cost has fallen."""
-        text = f"Circuits trade places for quieter qubits: the cost goes from {before:.4f}"
-        return self._step(8, f"{text} to {after:.4f}.")
 
-    def ended(self) -> SearchStep:
-        """The plan is final."""
-        verdict = "meets the bound, so no plan has fewer with these candidates"
-        if len(self.best) > self.bound:
-            verdict = f"is above the bound of {self.bound}, so fewer may be possible"
-        return self._step(9, f"The plan has {self._batches}. That {verdict}.")
+def branched(best: Incumbent) -> SearchStep:
+    """Branch and bound has found fewer batches."""
+    return _step(best, 3, f"Trying the possibilities one by one finds a plan of {_batches(best)}.")
 
-    @property
-    def _batches(self) -> str:
-        return plural(len(self.best), "batch")
 
-    def _qubits(self, zones: Bools) -> tuple[int, ...]:
-        return tuple(np.flatnonzero(self.zones.qubits[zones].any(axis=0)).tolist())
+def ruled_out(best: Incumbent) -> SearchStep:
+    """Branch and bound has shown that there cannot be fewer batches."""
+    text = "There are few enough circuits to try every plan, and none has fewer batches."
+    return _step(best, 6, f"{text} The bound rises to {best.bound}.")
 
-    def _step(self, line: int, text: str) -> SearchStep:
-        return SearchStep(line, text, True, self.best, self.bound, timed_out=self.timed_out)
 
-    def _snapshot(self, table: SearchState, line: int, text: str, mover: int | None) -> SearchStep:
-        numbers = [b for b, members in enumerate(table.members) if members]
-        clashes = tuple(
-            (numbers.index(b), self._qubits(table.load[:, b] > 1)) for b in sorted(table.crowded)
-        )
-        return SearchStep(line, text, line == 4, table.packing(), self.bound, (), mover, clashes)
+def bound_raised(best: Incumbent, batches: float) -> SearchStep:
+    """Column generation has raised the bound."""
+    text = f"Even if we could run a fraction of a batch, we would need {batches:.2f} batches."
+    return _step(best, 7, f"{text} The bound rises to {best.bound}.")
+
+
+def combined(best: Incumbent) -> SearchStep:
+    """Column generation has found fewer batches."""
+    text = "Look for well-filled batches, and combine the best of them."
+    return _step(best, 7, f"{text} That gives a plan of {_batches(best)}.")
+
+
+def took_greedy(best: Incumbent) -> SearchStep:
+    """The greedy method has done better."""
+    return _step(best, 8, "Here the greedy method's plan is better, so go on from that one.")
+
+
+def cost_lowered(best: Incumbent, before: float) -> SearchStep:
+    """The cost has fallen."""
+    text = f"Circuits move to qubits with lower errors: the cost goes from {before:.4f}"
+    return _step(best, 8, f"{text} to {best.cost:.4f}.")
+
+
+def ended(best: Incumbent) -> SearchStep:
+    """The plan is final."""
+    verdict = "meets the bound, so no plan has fewer with these candidates"
+    if len(best.packing) > best.bound:
+        verdict = f"is above the bound of {best.bound}, so fewer may be possible"
+    return _step(best, 9, f"The plan has {_batches(best)}. That {verdict}.")
+
+
+def _batches(best: Incumbent) -> str:
+    return plural(len(best.packing), "batch")
+
+
+def _qubits(best: Incumbent, zones: Bools) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(best.candidates.zones.qubits[zones].any(axis=0)).tolist())
+
+
+def _step(best: Incumbent, line: int, text: str) -> SearchStep:
+    return SearchStep(line, text, True, best.packing, best.bound)
+
+
+def _snapshot(
+    best: Incumbent, state: SearchState, line: int, text: str, mover: int | None
+) -> SearchStep:
+    """A step that shows the local search as it stands, overlaps included."""
+    shown = [batch for batch, members in enumerate(state.members) if members]
+    clashes = tuple(
+        (shown.index(b), _qubits(best, state.load[:, b] > 1)) for b in sorted(state.overlaps)
+    )
+    return SearchStep(line, text, line == 4, state.packing(), best.bound, (), mover, clashes)

@@ -1,1 +1,1 @@
-"""Column generation, in which each column is a whole batch."""
+"""Column generation, in which each column is a whole batch. Start reading at `generation.py`."""

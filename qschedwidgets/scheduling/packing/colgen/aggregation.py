@@ -1,75 +1,107 @@
-"""Thousands of sorts as a few families, each of which keeps the footprints that its members share.
+"""Aggregation: merge thousands of packing classes into a few, which keep the masks that they share.
 
 Circuits of one shape have most of their candidates in common, however their gates differ. So we
-start from the fewest families that share anything, and keep splitting the one that has lost most.
-Any plan for the families is a plan for the circuits.
+start from the fewest aggregates that share anything, and keep splitting the one that gains most by
+it, as in divisive clustering. Any plan for the aggregates is a plan for the circuits. Candidates
+are left out, so a bound for the aggregates is not a bound for the circuits.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import random
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from ....base.arrays import Floats, Ints
-from ...layouts.zones import pay
-from .classes import Sorts
-
-# A footprint that pays this share of a mean circuit's price more than another counts 1/e as much.
-# Much less, and a family clings to one footprint; much more, and it keeps those that no plan uses.
-_SOFTNESS = 0.03
-_TRIED = 200  # footprints to split a family by: the work grows as their square
+from ...layouts.zones import mask_prices
+from ..params import AGGREGATION, COLUMNS
+from .classes import PackingClasses
 
 
 @dataclass(frozen=True, eq=False)
-class _Family:
-    """Some sorts, their `shared` footprints, and the best way to split them."""
+class _Aggregate:
+    """Some classes, the masks that they share, and the `halves` and `gain` of their best split."""
 
-    sorts: Ints
+    classes: Ints
     shared: Ints
     gain: float
     halves: tuple[Ints, ...]
 
 
-def _family(sorts: Ints, offered: sparse.csr_array, demand: Floats, paid: Floats) -> _Family:
-    """A split parts those who have some footprint from the rest. Each half then shares more."""
-    own, demand = offered[sorts], demand[sorts]
-    seen, holders = np.unique(own.indices, return_counts=True)
-    appeal = np.exp(np.maximum(paid[seen].min() - paid[seen], -200))  # never quite 0
-    everyone = holders == len(sorts)
-    if everyone.all():
-        return _Family(sorts, seen, 0.0, ())
-    some = np.flatnonzero(~everyone)
-    some = some[np.argsort(-np.round(np.log(appeal * holders), 9)[some], kind="stable")[:_TRIED]]
-    has = own[:, seen[some]].toarray()
-    gain, bits = np.zeros(len(some)), np.packbits(has, axis=0)
-    for half, own_bits in ((has, bits), (~has, np.packbits(~has, axis=0))):
-        gained = ~(own_bits[:, :, None] & ~bits[:, None, :]).any(axis=0)  # by split, by footprint
-        more = (gained * appeal[some]).sum(axis=1) / appeal[everyone].sum()
-        gain += (half.T * demand).sum(axis=1) * np.log1p(more)
-    split = has[:, np.round(gain, 6).argmax()]
-    return _Family(sorts, seen[everyone], round(gain.max(), 6), (sorts[split], sorts[~split]))
+def _merge(classes: Ints, has_mask: sparse.csr_array, demand: Floats, price: Floats) -> _Aggregate:
+    """Merge some classes, and find their best split.
+
+    A split separates the classes that have some mask from those that lack it. Each half then
+    shares more masks, and gains by the logarithm of how many more, with cheap ones counting most.
+    """
+    rows, demand = has_mask[classes], demand[classes]
+    masks, holders = np.unique(rows.indices, return_counts=True)
+    weight = np.exp(np.maximum(price[masks].min() - price[masks], -200))  # It never reaches 0.
+    shared = holders == len(classes)
+    if shared.all():
+        return _Aggregate(classes, masks, 0.0, ())
+    tried = np.flatnonzero(~shared)
+    order = np.argsort(-np.round(np.log(weight * holders), 9)[tried], kind="stable")
+    tried = tried[order[: AGGREGATION.split_masks]]
+    has = rows[:, masks[tried]].toarray()
+    gain, bits = np.zeros(len(tried)), np.packbits(has, axis=0)
+    for half, half_bits in ((has, bits), (~has, np.packbits(~has, axis=0))):
+        # Entry [s, m] tells whether everyone in this half of split s has mask m.
+        newly_shared = ~(half_bits[:, :, None] & ~bits[:, None, :]).any(axis=0)
+        growth = (newly_shared * weight[tried]).sum(axis=1) / weight[shared].sum()
+        gain += (half.T * demand).sum(axis=1) * np.log1p(growth)
+    side = has[:, np.round(gain, 6).argmax()]
+    return _Aggregate(classes, masks[shared], round(gain.max(), 6), (classes[side], classes[~side]))
 
 
-def families(sorts: Sorts, demand: Floats, prices: Floats, count: int) -> Sorts:
-    """`count` families, or more if so few cannot share. `prices` tell which footprints matter."""
-    masks, offered = sorts.footprints
-    paid = pay(masks, prices)
-    least = np.minimum.reduceat(paid[offered.indices], offered.indptr[:-1])
-    paid /= _SOFTNESS * np.average(least, weights=demand) or 1
-    found, left = list[_Family](), np.arange(len(demand))
+def aggregate(
+    classes: PackingClasses, demand: Floats, prices: Floats, count: int
+) -> PackingClasses:
+    """Merge classes into `count` aggregates, or up to twice as many if so few cannot share masks.
+
+    Args:
+        classes: What is to be merged. It is returned as it is if its classes share too little.
+        demand: Each class's circuits or shots.
+        prices: The zones' prices, which tell which masks are worth keeping.
+        count: The number of aggregates wanted.
+    """
+    masks, has_mask = classes.incidence
+    price = mask_prices(masks, prices)
+    least = np.minimum.reduceat(price[has_mask.indices], has_mask.indptr[:-1])
+    price /= AGGREGATION.softness * np.average(least, weights=demand) or 1
+    found, left = list[_Aggregate](), np.arange(len(demand))
     while len(left):
-        if len(found) == 2 * count:  # these circuits have little in common
-            return sorts
-        own = offered[left]
-        has = own[:, [np.bincount(own.indices).argmax()]].toarray().ravel()
-        found.append(_family(left[has], offered, demand, paid))
-        left = left[~has]
-    while len(found) < count and (worst := max(found, key=lambda each: each.gain)).halves:
-        found.remove(worst)
-        found += [_family(half, offered, demand, paid) for half in worst.halves]
-    home = np.empty(len(demand), dtype=int)
-    for number, family in enumerate(found):
-        home[family.sorts] = number
-    return Sorts(sorts.candidates, home[sorts.of_kind], [masks[each.shared] for each in found])
+        if len(found) == 2 * count:
+            return classes
+        rows = has_mask[left]
+        has_commonest = rows[:, [np.bincount(rows.indices).argmax()]].toarray().ravel()
+        found.append(_merge(left[has_commonest], has_mask, demand, price))
+        left = left[~has_commonest]
+    while len(found) < count and (split := max(found, key=lambda each: each.gain)).halves:
+        found.remove(split)
+        found += [_merge(half, has_mask, demand, price) for half in split.halves]
+    number_of = np.empty(len(demand), dtype=int)
+    for number, each in enumerate(found):
+        number_of[each.classes] = number
+    shared = [masks[each.shared] for each in found]
+    return PackingClasses(classes.candidates, number_of[classes.of_type], shared)
+
+
+def without_wasteful_masks(
+    classes: PackingClasses, demand: Floats, prices: Floats, seed: int
+) -> tuple[PackingClasses, Floats]:
+    """The classes with only their low-priced masks, and the lowest price in each class."""
+    priced = [np.round(mask_prices(masks, prices), 9) for masks in classes.masks]
+    least = np.array([price.min() for price in priced])
+    waste = AGGREGATION.max_waste * np.average(least, weights=demand)
+    # Many classes take many rounds, so each round must be quicker.
+    limit = COLUMNS.max_masks // len(classes) // (2 if len(classes) > COLUMNS.max_classes else 1)
+    kept, rng = [], np.random.default_rng(random.Random(seed).getrandbits(32))
+    for masks, price in zip(classes.masks, priced, strict=True):
+        order = np.argsort(
+            price + AGGREGATION.noise * waste * rng.random(len(price)), kind="stable"
+        )
+        kept.append(masks[order[price[order] <= price.min() + waste][:limit]])
+    return replace(classes, masks=kept), least

@@ -1,4 +1,4 @@
-"""Circuits as bounds and columns see them: by the room that they need, whatever it costs."""
+"""Circuits as bounds and column generation see them: by the zones that they need, not by cost."""
 
 from __future__ import annotations
 
@@ -14,21 +14,34 @@ from ...layouts.candidates import Candidates
 
 
 @dataclass(frozen=True, eq=False)
-class Sorts:
-    """Circuits that can take one another's places.
+class PackingClasses:
+    """A partition of the circuits into classes whose members can take one another's places.
 
     Attributes:
-        of_kind: Each kind's sort.
-        masks: Each sort's footprints, as the zones that they touch. Each of its kinds has them all.
+        candidates: The circuits and their candidates.
+        of_type: The class of each circuit type.
+        masks: For each class, masks that every one of its circuits has among its candidates.
     """
 
     candidates: Candidates
-    of_kind: Ints
+    of_type: Ints
     masks: list[Ints]
 
+    @classmethod
+    def of(cls, candidates: Candidates) -> PackingClasses:
+        """The classes that lose no candidate: circuit types with the same masks share one."""
+        numbers: dict[bytes, int] = {}
+        keys = (each.masks[np.lexsort(each.masks.T)].tobytes() for each in candidates.types)
+        of_type = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
+        firsts = np.unique(of_type, return_index=True)[1]
+        return cls(candidates, of_type, [candidates.types[t].masks for t in firsts])
+
+    def __len__(self) -> int:
+        return len(self.masks)
+
     @cached_property
-    def footprints(self) -> tuple[Ints, sparse.csr_array]:
-        """Every mask once, and a matrix whose row marks those of a sort."""
+    def incidence(self) -> tuple[Ints, sparse.csr_array]:
+        """The distinct masks of all classes, and a matrix whose row c marks those of class c."""
         masks = np.concatenate(self.masks)
         order = np.lexsort(masks.T)
         masks = masks[order]
@@ -36,21 +49,12 @@ class Sorts:
         position = np.empty(len(order), dtype=np.int32)
         position[order] = np.cumsum(new) - 1
         starts = np.cumsum([0, *map(len, self.masks)], dtype=np.int32)
-        offered = sparse.csr_array((np.ones(len(order), dtype=bool), position, starts))
-        offered.sum_duplicates()  # two sets of qubits can touch the same zones
-        return masks[new], offered
+        has_mask = sparse.csr_array((np.ones(len(order), dtype=bool), position, starts))
+        has_mask.sum_duplicates()  # Two footprints can touch the same zones.
+        return masks[new], has_mask
 
-    def total(self, of_kinds: Any = None) -> Floats:
-        """A quantity summed over each sort's kinds. By default, their circuits."""
-        if of_kinds is None:
-            of_kinds = [len(kind.circuits) for kind in self.candidates.types]
-        return np.bincount(self.of_kind, of_kinds).astype(float)
-
-
-def sorts_of(candidates: Candidates) -> Sorts:
-    """Kinds that differ only in cost are one sort."""
-    numbers: dict[bytes, int] = {}
-    keys = (kind.masks[np.lexsort(kind.masks.T)].tobytes() for kind in candidates.types)
-    of_kind = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
-    firsts = np.unique(of_kind, return_index=True)[1]
-    return Sorts(candidates, of_kind, [candidates.types[k].masks for k in firsts])
+    def total(self, by_type: Any = None) -> Floats:
+        """A quantity summed over each class's circuit types. By default, the number of circuits."""
+        if by_type is None:
+            by_type = [len(each.circuits) for each in self.candidates.types]
+        return np.bincount(self.of_type, by_type).astype(float)

@@ -1,4 +1,8 @@
-"""Keep a plan's footprints where they are, and give each to the circuit that gains most by it."""
+"""Keep a plan's places where they are, and solve a linear assignment of circuits to them.
+
+A place is a batch and a mask. A circuit can take it if one of its candidates has exactly that mask,
+so the new plan touches the same zones as the old, and is valid however tightly that was packed.
+"""
 
 from __future__ import annotations
 
@@ -8,43 +12,52 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ...layouts.candidates import Candidates, Choice, Packing
+from ..incumbent import Incumbent
+from ..narration import Steps
+from ..params import COST
+from .cost_reduction import offer
 
-_AT_ONCE = 600  # circuits in one assignment, whose time grows as their cube
+
+def reassign_places(best: Incumbent) -> Steps:
+    """Give each of the plan's places to the circuit that gains most by it."""
+    if not best.candidates.tied_groups and not best.out_of_time():
+        yield from offer(best, reassigned(best.candidates, best.packing))
 
 
-def reseated(candidates: Candidates, packing: Packing) -> Packing:
-    """A plan that touches the same zones, and costs no more. It knows nothing of ties."""
+def reassigned(candidates: Candidates, packing: Packing) -> Packing:
+    """The cheapest plan with the same places. Only circuits of one width exchange places."""
     by_width: dict[int, list[tuple[int, int]]] = {}
     for number, batch in enumerate(packing):
         for position, (circuit, _) in enumerate(batch):
             width = candidates.type_of(circuit).ranking.pool.layouts.shape[1]
             by_width.setdefault(width, []).append((number, position))
     found = [list(batch) for batch in packing]
-    for alike in by_width.values():
-        parts = -(-len(alike) // _AT_ONCE)
-        for seats in (alike[start::parts] for start in range(parts)):
-            choices = _assigned(candidates, [packing[b][position] for b, position in seats])
-            for (b, position), choice in zip(seats, choices, strict=True):
+    for same_width in by_width.values():
+        parts = -(-len(same_width) // COST.assignment_size)
+        for places in (same_width[start::parts] for start in range(parts)):
+            choices = _assign(candidates, [packing[b][position] for b, position in places])
+            for (b, position), choice in zip(places, choices, strict=True):
                 found[b][position] = choice
     return found
 
 
-def _assigned(candidates: Candidates, choices: Sequence[Choice]) -> Sequence[Choice]:
-    """For the footprint of each of these choices, the circuit that should have it."""
-    kinds, row = np.unique([candidates.type_index[c] for c, _ in choices], return_inverse=True)
-    if len(kinds) == 1:
+def _assign(candidates: Candidates, choices: Sequence[Choice]) -> Sequence[Choice]:
+    """For the place of each of these choices, the circuit that should have it, and its option."""
+    types, row = np.unique([candidates.type_index[c] for c, _ in choices], return_inverse=True)
+    if len(types) == 1:
         return choices
     masks = np.array([candidates.type_of(circuit).masks[option] for circuit, option in choices])
-    whole = f"V{masks[0].nbytes}"
-    seats, column = np.unique(masks.view(whole).ravel(), return_inverse=True)
-    options = np.zeros((len(kinds), len(seats)), dtype=int)
+    as_bytes = f"V{masks[0].nbytes}"  # Viewed so, a mask is one value that can be sorted.
+    distinct, column = np.unique(masks.view(as_bytes).ravel(), return_inverse=True)
+    options = np.zeros((len(types), len(distinct)), dtype=int)
     costs = np.full(options.shape, np.inf)
-    for number, k in enumerate(kinds):
-        kind = candidates.types[k]
-        own = np.ascontiguousarray(kind.masks).view(whole).ravel()
-        seat = np.searchsorted(seats, own) % len(seats)
-        fitting = np.flatnonzero(seats[seat] == own)
-        seat, best = np.unique(seat[fitting], return_index=True)  # candidates are best first
-        options[number, seat], costs[number, seat] = fitting[best], kind.costs[fitting[best]]
+    for number, t in enumerate(types):
+        type_ = candidates.types[t]
+        offered = np.ascontiguousarray(type_.masks).view(as_bytes).ravel()
+        nearest = np.searchsorted(distinct, offered) % len(distinct)
+        matching = np.flatnonzero(distinct[nearest] == offered)
+        # Candidates are best first, so the first with each mask is the cheapest.
+        found, first = np.unique(nearest[matching], return_index=True)
+        options[number, found], costs[number, found] = matching[first], type_.costs[matching[first]]
     takers = linear_sum_assignment(np.round(costs, 12)[np.ix_(row, column)].T)[1]
-    return [(choices[t][0], int(options[row[t], s])) for t, s in zip(takers, column, strict=True)]
+    return [(choices[i][0], int(options[row[i], m])) for i, m in zip(takers, column, strict=True)]

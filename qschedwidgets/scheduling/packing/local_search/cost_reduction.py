@@ -1,106 +1,86 @@
-"""Lowering a plan's cost, with no more batches."""
+"""A lower cost by local search, with no more batches.
+
+Both stages take the `gap`: the plan's cost above that of giving every circuit its best candidate.
+It sets the scale on which costs are turned into whole-number penalties.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 from ....base.arrays import Floats
-from ....base.progress import Progress
-from ...layouts.candidates import Candidates, Packing
-from ..bound import Bound
-from ..branch_and_bound import exact_packing
-from .assignment import reseated
-from .lagrangian import scarcity
-from .state import RISE, WEIGHT, SearchState, effort, shortlists
+from ...layouts.candidates import Packing
+from .. import narration
+from ..incumbent import Incumbent
+from ..narration import Steps
+from ..params import COST, SEARCH
+from .lagrangian import multipliers
+from .state import SearchState, shortlists
 
-# What a typical circuit must give up to make room, in the table's units. For that much it puts up
-# with a clash for a dozen moves, which is long enough for its rival to find another place.
-_LOSS = 450
-_LEAST_LOSS = 0.02  # of the first gap; where prices foresee less, they have missed something
-_STALE = 0.005  # of the first gap: a round that gains less than this has gained nothing
-_KEPT = 0.8  # of the weights, from round to round: with less, the same quarrels come back
-_FINE = 1e6  # units for a typical circuit's gap, where only costs are compared
+_RESOLUTION = 1e6  # A descent tells costs apart to one part in this many of a circuit's mean gap.
 
 
-@dataclass
-class Cheapener:
-    """With `enough`, it may use that many batches. It stops when it is `late`."""
+def offer(best: Incumbent, packing: Packing) -> Steps:
+    """Take a valid plan if it is better. With a target, only its cost counts."""
+    before, (batches, cost) = best.cost, best.candidates.quality(packing)
+    saved = 0 if best.target_batches else len(best.packing) - batches
+    if saved > 0 or (saved == 0 and cost < before):
+        best.packing = packing
+        yield narration.cost_lowered(best, before)
 
-    candidates: Candidates
-    enough: int | None
-    seed: int
-    late: Callable[[], bool]
-    progress: Progress
-    _best: Packing = field(default_factory=list)
-    _cost: float = 0.0
 
-    def improvements(
-        self, packing: Packing, bound: Bound, jammed: bool = False
-    ) -> Iterator[tuple[float, Packing, float]]:
-        """Each better plan, between the old cost and its own.
+def _state(best: Incumbent, penalties: Sequence[Floats], scale: float) -> SearchState:
+    """A local search that starts from the plan, with any spare batches open and empty."""
+    start = best.packing + [[]] * (best.usable_batches - len(best.packing))
+    lists = shortlists(best.candidates, penalties, scale, start)
+    return SearchState(best.candidates, lists, start, SEARCH.initial_weight, best.run.seed)
 
-        In a `jammed` plan, circuits that came to overlap would not part again, so none may.
-        """
-        self._best, self._cost = packing, self.candidates.quality(packing)[1]
-        gap = self._cost - sum(k.costs[0] * len(k.circuits) for k in self.candidates.types)
-        for found in self._proposals(bound, gap, jammed) if gap >= 1e-9 else ():
-            count, cost = self.candidates.quality(found)
-            fewer = 0 if self.enough else len(self._best) - count
-            if fewer > 0 or (fewer == 0 and cost < self._cost):
-                yield self._cost, found, cost
-                self._best, self._cost = found, cost
 
-    def _proposals(self, bound: Bound, gap: float, jammed: bool) -> Iterator[Packing]:
-        candidates, count = self.candidates, len(self.candidates.type_index)
-        if not jammed and not self.late():
-            yield from self._negotiated(gap)
-        if not candidates.tied_groups and not self.late():
-            yield reseated(candidates, self._best)
-        if not self.late():
-            table = self._table([kind.costs for kind in candidates.types], _FINE * count / gap)
-            table.settle()
-            yield table.packing()
-            if found := exact_packing(candidates, self._batches, bound.prices, self._cost)[0]:
-                yield found
+def negotiate_cost(best: Incumbent, gap: float) -> Steps:
+    """Iterated local search: move circuits to good qubits even if they overlap, then negotiate.
 
-    @property
-    def _batches(self) -> int:
-        return min(self.enough or len(self._best), len(self.candidates.type_index))
+    A candidate's base penalty is its cost plus the Lagrange multipliers of its zones, so circuits
+    that gain little from the best qubits leave them to those that gain much. Each round that ends
+    without overlaps offers its plan.
+    """
+    if best.tight or best.out_of_time():
+        return
+    candidates, circuits = best.candidates, best.circuits
+    prices, cost_bound = multipliers(candidates, best.usable_batches, best.cost)
+    priced = zip(candidates.types, candidates.prices(prices), strict=True)
+    penalties = [type_.costs + price for type_, price in priced]
+    unavoidable = max(gap - (best.cost - cost_bound), COST.min_loss * gap)
+    state = _state(best, penalties, COST.typical_loss * circuits / unavoidable)
+    budget, rounds, stale_rounds = COST.budget.moves(circuits), 0, 0
+    doubling_moves = COST.doubling_moves + COST.doubling_moves_per_circuit * circuits
 
-    def _table(self, charges: Sequence[Floats], scale: float) -> SearchState:
-        start = self._best + [[]] * (self._batches - len(self._best))
-        lists = shortlists(self.candidates, charges, scale, start)
-        return SearchState(self.candidates, lists, start, WEIGHT, self.seed)
+    def within_budget() -> bool:
+        best.run.progress("Lowering the cost", min(state.moves, budget), budget)
+        overrun = COST.overrun[rounds] if rounds < len(COST.overrun) else 0
+        limit = budget + min(budget, COST.max_overrun) * overrun
+        return state.moves < limit and not best.out_of_time()
 
-    def _negotiated(self, gap: float) -> Iterator[Packing]:
-        """Circuits rush for good qubits, and then negotiate their overlaps away."""
-        candidates, count = self.candidates, len(self.candidates.type_index)
-        prices, least = scarcity(candidates, self._batches, self._cost)
-        paid = zip(candidates.types, candidates.paid(prices), strict=True)
-        loss = max(gap - (self._cost - least), _LEAST_LOSS * gap)
-        table = self._table([kind.costs + own for kind, own in paid], _LOSS * count / loss)
-        budget, rounds, stale = effort(count, 100, 2000, 20), 0, 0
+    while within_budget() and stale_rounds < COST.stale_rounds:
+        before, shuffled = best.cost, sorted(state.where, key=lambda _: state.random())
+        for circuit in shuffled[::2] if rounds else shuffled:  # Later rounds disturb only half.
+            state.move(circuit)
+        start, rise = state.moves, SEARCH.weight_rise
+        while not state.negotiate(COST.round_moves, rise):
+            if not within_budget():
+                return
+            doublings = min(COST.max_doublings, (state.moves - start) // doubling_moves)
+            rise = SEARCH.weight_rise << doublings
+        yield from offer(best, state.packing())
+        short = state.moves < start + COST.round_moves
+        stale = short and before - best.cost < COST.stale_gain * gap
+        rounds, stale_rounds = rounds + 1, stale_rounds + 1 if stale else 0
+        state.decay(COST.weight_kept, 1)
 
-        def going() -> bool:
-            self.progress("Lowering the cost", min(table.moves, budget), budget)
-            # Only a finished round gains anything, so the first two get longer.
-            return (
-                table.moves < budget + min(budget, 2500) * (2, 0.5, 0)[min(rounds, 2)]
-                and not self.late()
-            )
 
-        while going() and stale < 12:
-            before, order = self._cost, sorted(table.where, key=lambda _: table.random())
-            for circuit in order[:: 2 if rounds else 1]:
-                table.move(circuit)
-            start, rise = table.moves, RISE
-            while not table.negotiate(100, rise):
-                if not going():
-                    return
-                rise = RISE << min(10, (table.moves - start) // (200 + 6 * count))
-            yield table.packing()
-            # With batches to spare, rounds are short and soon stop gaining.
-            idle = before - self._cost < _STALE * gap and table.moves < start + 100
-            rounds, stale = rounds + 1, stale + 1 if idle else 0
-            table.forget(_KEPT, 1)
+def descend(best: Incumbent, gap: float) -> Steps:
+    """Move each circuit to its cheapest candidate that overlaps nothing."""
+    if not best.out_of_time():
+        costs = [type_.costs for type_ in best.candidates.types]
+        state = _state(best, costs, _RESOLUTION * best.circuits / gap)
+        state.descend()
+        yield from offer(best, state.packing())

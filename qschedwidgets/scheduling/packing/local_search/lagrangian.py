@@ -1,4 +1,4 @@
-"""What a zone is worth in a plan of so many batches: the Lagrange multipliers of its capacity."""
+"""Lagrangian relaxation of the rule that each batch touches a zone at most once."""
 
 from __future__ import annotations
 
@@ -7,43 +7,48 @@ import numpy as np
 from ....base.arrays import Floats
 from ...layouts.candidates import Candidates
 from ...layouts.zones import as_matrix
+from ..params import COST
 
-_ROUNDS = 100
 
+def multipliers(candidates: Candidates, batches: int, known_cost: float) -> tuple[Floats, float]:
+    """Zone prices at which circuits, each choosing alone, use no zone more than `batches` times.
 
-def scarcity(candidates: Candidates, batches: int, known_cost: float) -> tuple[Floats, float]:
-    """Prices at which the circuits, each choosing for itself, ask for no zone too often.
+    They come from the subgradient method with Polyak's step length, on a sample of the candidates.
 
-    They come from subgradient steps towards `known_cost`, the cost of some valid plan. They only
-    guide the search, so a sample of the candidates is enough. With them comes about the least
-    that a plan could cost.
+    Args:
+        candidates: What the circuits may choose from.
+        batches: The number of batches in the plan.
+        known_cost: The cost of some valid plan, which the steps aim at.
+
+    Returns:
+        The multiplier of each zone, and the dual value, which estimates the least possible cost.
     """
-    zones, kinds = candidates.zones, candidates.types
-    kept = [kind.spread(max(20, 20_000 // len(kinds))) for kind in kinds]
-    masks = np.concatenate([kind.masks[k] for kind, k in zip(kinds, kept, strict=True)])
-    costs = np.concatenate([kind.costs[k] for kind, k in zip(kinds, kept, strict=True)])
-    counts = np.array([len(kind.circuits) for kind in kinds])
-    sizes = [len(k) for k in kept]
+    zones, types = candidates.zones, candidates.types
+    samples = [each.spread(max(COST.min_sample, COST.total_sample // len(types))) for each in types]
+    masks = np.concatenate([each.masks[kept] for each, kept in zip(types, samples, strict=True)])
+    costs = np.concatenate([each.costs[kept] for each, kept in zip(types, samples, strict=True)])
+    counts = np.array([len(each.circuits) for each in types])
+    sizes = [len(kept) for kept in samples]
     starts = np.cumsum([0, *sizes[:-1]])
 
     flags = zones.unpack(masks)
-    bill = as_matrix(flags, costs).tocsr()
-    prices = best = np.zeros(len(zones))
-    best_value, stride = -np.inf, 1.0
-    for _ in range(_ROUNDS):
-        charges = np.round(bill @ np.append(prices, 1), 10)
-        least = np.minimum.reduceat(charges, starts)
-        ties = np.flatnonzero(charges == np.repeat(least, sizes))
-        chosen = flags[ties[np.searchsorted(ties, starts)]]
+    matrix = as_matrix(flags, costs).tocsr()
+    prices = best_prices = np.zeros(len(zones))
+    best_value, step_scale = -np.inf, 1.0
+    for _ in range(COST.subgradient_steps):
+        priced_costs = np.round(matrix @ np.append(prices, 1), 10)
+        least = np.minimum.reduceat(priced_costs, starts)
+        minimisers = np.flatnonzero(priced_costs == np.repeat(least, sizes))
+        chosen = flags[minimisers[np.searchsorted(minimisers, starts)]]
         value = float((least * counts).sum() - batches * prices.sum())
         if value > best_value:
-            best_value, best = value, prices
+            best_value, best_prices = value, prices
         else:
-            stride *= 0.93
-        excess = (chosen * counts[:, None]).sum(axis=0) - batches
-        excess[(prices <= 0) & (excess < 0)] = 0
-        if not excess.any() or value >= known_cost:
+            step_scale *= COST.step_decay
+        subgradient = (chosen * counts[:, None]).sum(axis=0) - batches
+        subgradient[(prices <= 0) & (subgradient < 0)] = 0
+        if not subgradient.any() or value >= known_cost:
             break
-        step = stride * (known_cost - value) / int((excess**2).sum())
-        prices = np.maximum(0, prices + step * excess)
-    return best, best_value
+        step = step_scale * (known_cost - value) / int((subgradient**2).sum())
+        prices = np.maximum(0, prices + step * subgradient)
+    return best_prices, best_value

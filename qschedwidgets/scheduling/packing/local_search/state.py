@@ -1,9 +1,12 @@
-"""A table of zones against batches, on which circuits negotiate for room.
+"""The state of the local search, and its one move: a circuit takes the place with least penalty.
 
-Circuits may overlap while they negotiate. Each cell has a weight, which a circuit pays for every
-other circuit that is there. A cell that stays crowded gets heavier, until someone finds a dearer
-layout or another batch worth moving to. All sums are of whole numbers, so one seed gives
-one answer. They are held as floats, which multiply faster and are exact at these sizes.
+The method is negotiated congestion, as in McMurchie and Ebeling's router PathFinder. Circuits may
+overlap during the search. A cell is one zone in one batch, and has a weight. A place's penalty is
+its candidate's base penalty, plus each cell's weight for every other circuit in that cell. A cell
+that stays shared gains weight, until one of its circuits prefers a worse layout or another batch.
+
+All penalties are whole numbers, so one seed gives one answer on any machine. They are held as
+floats, which multiply faster and are exact at these sizes.
 """
 
 from __future__ import annotations
@@ -17,67 +20,74 @@ import numpy as np
 from ....base.arrays import Floats, Ints, members
 from ...layouts.candidates import Candidates, Choice, CircuitType, Packing
 from ...layouts.zones import Zones, as_matrix
+from ..params import SEARCH
 
-_WINDOW = 48  # batches that one move looks at, so that a move's time does not grow with the plan
-_HEAVIEST = 2**30  # so that no sum of weights can overflow, or outweigh SOLID
-# A menu's least and greatest length, and the length of all together, which bounds their memory.
-_MENU, _MENUS_IN_ALL = (50, 500), 150_000
+_MAX_WEIGHT = 2**30  # No sum of such weights loses precision, or reaches PROHIBITIVE.
 
-WEIGHT, RISE = 100, 30
-"""A cell's first weight, and what each clash adds: a few clashes make a cell worth avoiding."""
-
-SOLID = 2**40
-"""A weight at which no circuit overlaps another if it can help it."""
-
-
-def effort(count: int, each: int, base: int, slope: int) -> int:
-    """Moves for so many circuits: many `each` for a few, and then only a few more for each more."""
-    return min(each * count, base + slope * count)
+PROHIBITIVE = 2**40
+"""A weight at which no circuit overlaps another if it has any alternative."""
 
 
 class Shortlist:
-    """The candidates that one kind of circuit chooses from, and what each costs it.
+    """The candidates that the search considers for one circuit type. Each is an `item`.
 
-    `bill`, times the zones' prices with a 1 after them, gives what each item pays in all.
+    Attributes:
+        options: Each item's position among all the type's candidates.
+        masks: Each item's zones, as bits.
+        flags: The same, as a row of booleans.
+        base: Each item's penalty where it overlaps nothing.
+        matrix: `flags`, with `base` as one more column. Multiplied by the zones' penalties with a
+            1 after them, it gives each item's whole penalty.
     """
 
-    def __init__(self, zones: Zones, kind: CircuitType, options: Ints, base: Floats) -> None:
+    def __init__(self, zones: Zones, type_: CircuitType, options: Ints, base: Floats) -> None:
         self.options: list[int] = options.tolist()
-        self.masks = kind.masks[options]
-        self.base = np.round(np.minimum(base, _HEAVIEST))
+        self.masks = type_.masks[options]
+        self.base = np.round(np.minimum(base, _MAX_WEIGHT))
         self.flags = zones.unpack(self.masks)
-        self.bill = as_matrix(self.flags, self.base)
-
-    def bits(self, item: int) -> int:
-        """The zones that an item touches, as a set of bits."""
-        return int.from_bytes(self.masks[item].tobytes(), "little")
+        self.matrix = as_matrix(self.flags, self.base)
 
 
 def shortlists(
     candidates: Candidates,
-    charges: Sequence[Floats],
+    penalties: Sequence[Floats],
     scale: float,
     packing: Sequence[Sequence[Choice]] = (),
 ) -> list[Shortlist]:
-    """For each kind, a short list of its least charged candidates, and those in use.
+    """For each circuit type, its candidates of least penalty from all over the chip.
 
-    A candidate's base price is what it is charged above the least, times `scale`.
+    Args:
+        candidates: All the candidates.
+        penalties: For each circuit type, a number for each candidate. Lower is better.
+        scale: Turns a penalty above the type's least into a base penalty, in units of weight.
+        packing: A plan whose candidates must be on the shortlists too.
     """
-    used: list[list[int]] = [[] for _ in candidates.types]
+    in_use: list[list[int]] = [[] for _ in candidates.types]
     for circuit, option in chain.from_iterable(packing):
-        used[candidates.type_index[circuit]].append(option)
-    length = int(np.clip(_MENUS_IN_ALL // len(used), *_MENU))
+        in_use[candidates.type_index[circuit]].append(option)
+    share = SEARCH.total_shortlists // len(in_use)
+    length = min(max(share, SEARCH.min_shortlist), SEARCH.max_shortlist)
     found = []
-    for kind, charge, own in zip(candidates.types, charges, used, strict=True):
-        options = np.union1d(kind.spread(length, charge), np.array(own, dtype=int))
-        found.append(
-            Shortlist(candidates.zones, kind, options, (charge - charge.min())[options] * scale)
-        )
+    for type_, penalty, used in zip(candidates.types, penalties, in_use, strict=True):
+        options = np.union1d(type_.spread(length, penalty), np.array(used, dtype=int))
+        base = (penalty - penalty.min())[options] * scale
+        found.append(Shortlist(candidates.zones, type_, options, base))
     return found
 
 
 class SearchState:
-    """Where every circuit is, and each cell's `load` and `weight`, by zone and then by batch."""
+    """A plan in which circuits may overlap.
+
+    Attributes:
+        shortlist: Each circuit's shortlist.
+        where: The batch and the item of each circuit that is placed.
+        members: For each batch, its circuits and the zones that each touches, as bits.
+        load: The number of circuits in each cell, by zone and then by batch.
+        weight: Each cell's weight, likewise.
+        overlaps: For each batch that has any, the zones with a load above 1, as bits.
+        moves: The number of moves so far, by which effort is measured.
+        last_moved: The circuit that `move` was last called for.
+    """
 
     def __init__(
         self,
@@ -87,151 +97,166 @@ class SearchState:
         weight: int,
         seed: int,
     ) -> None:
-        self.menu = {circuit: shortlists[k] for circuit, k in candidates.type_index.items()}
+        self.shortlist = {circuit: shortlists[t] for circuit, t in candidates.type_index.items()}
         self.tied_groups = candidates.tied_groups
-        self.random = random.Random(seed).random  # the one method that Python keeps stable
+        self.random = random.Random(seed).random  # Python keeps only this method's output stable.
+        self.where: dict[int, tuple[int, int]] = {}
+        self.members: list[dict[int, int]] = [{} for _ in packing]
         self.load = np.zeros((len(candidates.zones), len(packing)))
         self.weight = np.full_like(self.load, weight)
-        self._loads = list(self.load.T)  # views, by batch
-        self._digits = [[0] for _ in packing]  # a batch's loads in binary: a set of zones a digit
-        self._prices = np.ones((len(candidates.zones) + 1, 0))  # kept, as making it takes time
-        self.members: list[dict[int, int]] = [{} for _ in packing]  # circuit -> its zones' bits
-        self.where: dict[int, tuple[int, int]] = {}  # circuit -> batch, item
-        self.crowded: dict[int, int] = {}  # batch -> the bits of its crowded zones
-        self.moves = 0
-        self.mover = -1  # the circuit that moved last
+        self.overlaps: dict[int, int] = {}
+        self.moves, self.last_moved = 0, -1
+        self._batch_loads = list(self.load.T)  # Views of the columns, which are quicker to reach.
+        # The loads again, as bit-sliced counters: entry k of a batch has bit k of every zone's
+        # load. They tell which zones are shared without a pass over the array.
+        self._load_bits = [[0] for _ in packing]
+        self._buffer = np.ones((len(candidates.zones) + 1, 0))  # Reused by `_penalties`.
         for batch, choices in enumerate(packing):
             for circuit, option in choices:
-                self.put(circuit, batch, self.menu[circuit].options.index(option))
+                self.put(circuit, batch, self.shortlist[circuit].options.index(option))
 
     def packing(self) -> Packing:
-        """The batches that hold something."""
+        """The batches that are not empty."""
         return [
-            [(c, self.menu[c].options[self.where[c][1]]) for c in sorted(own)]
-            for own in self.members
-            if own
+            [(c, self.shortlist[c].options[self.where[c][1]]) for c in sorted(circuits)]
+            for circuits in self.members
+            if circuits
         ]
 
     def put(self, circuit: int, batch: int, item: int) -> None:
-        """Place a circuit."""
-        menu = self.menu[circuit]
-        self.where[circuit] = batch, item
-        self.members[batch][circuit] = carry = menu.bits(item)
-        self._loads[batch] += menu.flags[item]
-        digits = self._digits[batch]
-        if clash := carry & (digits[0] | (crowded := self.crowded.get(batch, 0))):
-            self.crowded[batch] = crowded | clash
-        for place, digit in enumerate(digits):
-            digits[place], carry = digit ^ carry, digit & carry
+        """Place a circuit that is not placed."""
+        shortlist = self.shortlist[circuit]
+        carry = int.from_bytes(shortlist.masks[item].tobytes(), "little")
+        self.where[circuit], self.members[batch][circuit] = (batch, item), carry
+        self._batch_loads[batch] += shortlist.flags[item]
+        counter, shared = self._load_bits[batch], self.overlaps.get(batch, 0)
+        if newly_shared := carry & (counter[0] | shared):
+            self.overlaps[batch] = shared | newly_shared
+        for k, bits in enumerate(counter):
+            counter[k], carry = bits ^ carry, bits & carry
         if carry:
-            digits.append(carry)
+            counter.append(carry)
 
-    def lift(self, circuit: int) -> tuple[int, int]:
-        """Take a circuit off the table. Returns where it was."""
+    def remove(self, circuit: int) -> tuple[int, int]:
+        """Take a circuit out of its batch. Returns the batch and the item that it had."""
         batch, item = self.where.pop(circuit)
-        borrow, digits = self.members[batch].pop(circuit), self._digits[batch]
-        self._loads[batch] -= self.menu[circuit].flags[item]
-        crowded = 0
-        for place, digit in enumerate(digits):
-            digits[place], borrow = digit ^ borrow, ~digit & borrow
-            crowded |= place and digits[place]
-        if crowded:
-            self.crowded[batch] = crowded
+        borrow, counter = self.members[batch].pop(circuit), self._load_bits[batch]
+        self._batch_loads[batch] -= self.shortlist[circuit].flags[item]
+        shared = 0
+        for k, bits in enumerate(counter):
+            counter[k], borrow = bits ^ borrow, ~bits & borrow
+            shared |= counter[k] if k else 0
+        if shared:
+            self.overlaps[batch] = shared
         else:
-            self.crowded.pop(batch, None)
+            self.overlaps.pop(batch, None)
         return batch, item
 
-    def _paid(self, circuit: int, *spans: slice) -> Floats:
-        """What a lifted circuit would pay for each item, in these batches or else in all."""
-        count = _WINDOW if spans else len(self.members)
-        if self._prices.shape[1] != count:
-            self._prices = np.ones((len(self.load) + 1, count))
-        if spans:
-            parts = [self.load[:, span] * self.weight[:, span] for span in spans]
-            np.concatenate(parts, axis=1, out=self._prices[:-1])
+    lift = remove
+
+    def _penalties(self, circuit: int, *window: slice) -> Floats:
+        """An unplaced circuit's penalty by item and batch, in a window of batches or in all."""
+        count = SEARCH.window if window else len(self.members)
+        if self._buffer.shape[1] != count:
+            self._buffer = np.ones((len(self.load) + 1, count))
+        if window:
+            parts = [self.load[:, span] * self.weight[:, span] for span in window]
+            np.concatenate(parts, axis=1, out=self._buffer[:-1])
         else:
-            np.multiply(self.load, self.weight, self._prices[:-1])
-        paid: Floats = self.menu[circuit].bill @ self._prices
-        return paid
+            np.multiply(self.load, self.weight, self._buffer[:-1])
+        penalties: Floats = self.shortlist[circuit].matrix @ self._buffer
+        return penalties
 
     def cheapest(self, circuit: int, home: int | None = None) -> tuple[int, int]:
-        """The batch and item where a lifted circuit pays least. `home` is always looked at."""
+        """The batch and the item of least penalty for an unplaced circuit.
+
+        In a long plan, only a random window of batches is looked at, and the batch `home`.
+        """
         self.moves += 1
-        count = len(self.members)
-        first = int(self.random() * count)  # so that ties do not all go to one batch
-        if count > _WINDOW:
-            end = first + _WINDOW - 1
+        count, window = len(self.members), SEARCH.window
+        first = int(self.random() * count)  # Ties go to a random batch, not always to the first.
+        if count > window:
+            end = first + window - 1
             last = end % count if home is None else home
             spans = slice(first, end), slice(max(0, end - count)), slice(last, last + 1)
-            item, column = divmod(int(self._paid(circuit, *spans).argmin()), _WINDOW)
-            return (last if column == _WINDOW - 1 else (first + column) % count), item
-        paid = self._paid(circuit)
-        item, batch = divmod(int(paid.argmin()), count)
-        later = first + int(paid[item, first:].argmin()) if first > batch else batch
-        return (later if paid.item(item, later) == paid.item(item, batch) else batch), item
+            item, column = divmod(int(self._penalties(circuit, *spans).argmin()), window)
+            return (last if column == window - 1 else (first + column) % count), item
+        penalty = self._penalties(circuit)
+        item, batch = divmod(int(penalty.argmin()), count)
+        later = first + int(penalty[item, first:].argmin()) if first > batch else batch
+        return (later if penalty.item(item, later) == penalty.item(item, batch) else batch), item
 
     def place(self, circuit: int, home: int | None = None) -> None:
-        """Put a circuit where it pays least. Those tied to it come too, wherever they were."""
+        """Put an unplaced circuit where its penalty is least. Its tied group moves with it."""
         if circuit not in self.tied_groups:
             self.put(circuit, *self.cheapest(circuit, home))
             return
-        mates, count = self.tied_groups[circuit], len(self.members)
-        for mate in mates:
-            if mate in self.where:
-                self.lift(mate)
-        self.moves += len(mates)
+        group, count = self.tied_groups[circuit], len(self.members)
+        for member in group:
+            if member in self.where:
+                self.remove(member)
+        self.moves += len(group)
         batches = np.roll(np.arange(count), int(self.random() * count))
-        paid = self._paid(circuit)[:, batches]
-        item = int(np.sort(paid, axis=1)[:, : len(mates)].sum(axis=1).argmin())
-        for mate, batch in zip(mates, batches[np.argsort(paid[item], kind="stable")], strict=False):
-            self.put(mate, int(batch), item)
+        penalty = self._penalties(circuit)[:, batches]
+        item = int(np.sort(penalty, axis=1)[:, : len(group)].sum(axis=1).argmin())
+        cheapest_first = batches[np.argsort(penalty[item], kind="stable")]
+        for member, batch in zip(group, cheapest_first, strict=False):
+            self.put(member, int(batch), item)
 
     def move(self, circuit: int) -> bool:
-        """Move a circuit to where it pays least. Returns whether that is somewhere new."""
-        self.mover, before = circuit, self.lift(circuit)
+        """Move a circuit to where its penalty is least. Returns whether that is a new place."""
+        self.last_moved, before = circuit, self.remove(circuit)
         self.place(circuit, before[0])
         return self.where[circuit] != before
 
-    def settle(self) -> None:
-        """Let every circuit take the cheapest room that is free, a few times over."""
-        self.weight[:] = SOLID
-        for _ in range(3):
+    def descend(self) -> None:
+        """Move each circuit in turn to the best place that is free, a few times over."""
+        self.weight[:] = PROHIBITIVE
+        for _ in range(SEARCH.descent_passes):
             if not sum(self.move(circuit) for circuit in sorted(self.where)):
                 break
 
+    settle = descend
+
     def negotiate(self, moves: int, rise: int) -> bool:
-        """Move overlapping circuits until none is left, or the moves run out."""
+        """Move overlapping circuits, at random, until none is left or the moves run out.
+
+        After each move, the cells that the circuit still shares gain `rise` in weight. Returns
+        whether the plan is now free of overlaps.
+        """
         for _ in range(moves):
-            if not self.crowded:
+            if not self.overlaps:
                 break
-            batch = list(self.crowded)[int(self.random() * len(self.crowded))]
-            clash = self.crowded[batch]
-            rivals = [circuit for circuit, bits in self.members[batch].items() if bits & clash]
-            circuit = rivals[int(self.random() * len(rivals))]
+            batch = list(self.overlaps)[int(self.random() * len(self.overlaps))]
+            shared = self.overlaps[batch]
+            overlapping = [c for c, zones in self.members[batch].items() if zones & shared]
+            circuit = overlapping[int(self.random() * len(overlapping))]
             self.move(circuit)
             batch = self.where[circuit][0]
-            for zone in members(self.members[batch][circuit] & self.crowded.get(batch, 0)):
-                self.weight[zone, batch] = min(self.weight.item(zone, batch) + rise, _HEAVIEST)
-        return not self.crowded
+            for zone in members(self.members[batch][circuit] & self.overlaps.get(batch, 0)):
+                self.weight[zone, batch] = min(self.weight.item(zone, batch) + rise, _MAX_WEIGHT)
+        return not self.overlaps
 
-    def forget(self, keep: float, least: int) -> None:
-        """Lighten all cells, so that old quarrels fade."""
-        self.weight[:] = np.floor(least + (self.weight - least) * keep)
+    def decay(self, kept: float, floor: int) -> None:
+        """Keep only a share of each weight above `floor`, so that past overlaps count for less."""
+        self.weight[:] = np.floor(floor + (self.weight - floor) * kept)
+
+    forget = decay
 
     def add_batch(self) -> int:
-        """Open an empty batch, and return its number."""
+        """Open an empty batch, with prohibitive weights. Returns its number."""
         self.load = np.pad(self.load, ((0, 0), (0, 1)))
-        self.weight = np.pad(self.weight, ((0, 0), (0, 1)), constant_values=SOLID)
-        self._loads = list(self.load.T)
-        self._digits.append([0])
+        self.weight = np.pad(self.weight, ((0, 0), (0, 1)), constant_values=PROHIBITIVE)
+        self._batch_loads = list(self.load.T)
+        self._load_bits.append([0])
         self.members.append({})
         return len(self.members) - 1
 
-    def close_batch(self, batch: int) -> list[int]:
-        """Remove a batch from a table with no overlaps. Returns its circuits, now lifted."""
+    def remove_batch(self, batch: int) -> list[int]:
+        """Delete a batch from a plan without overlaps. Returns its circuits, now unplaced."""
         circuits = list(self.members.pop(batch))
         self.load, self.weight = np.delete(self.load, batch, 1), np.delete(self.weight, batch, 1)
-        self._loads = list(self.load.T)
-        del self._digits[batch]
+        self._batch_loads = list(self.load.T)
+        del self._load_bits[batch]
         self.where = {c: (b - (b > batch), i) for c, (b, i) in self.where.items() if b != batch}
         return circuits

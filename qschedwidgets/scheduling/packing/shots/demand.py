@@ -1,15 +1,15 @@
-"""Plans by shots: the fewest executions, where a circuit may be placed as often as helps.
+"""The shots that circuits ask for, and the ways to cut them into chunks.
 
 Every batch runs the same number of shots. So a circuit that asks for d shots is cut into
 ceil(d / shots) chunks, and the chunks are packed like any circuits. What is left to choose is
-that one number.
+that one shot count.
 """
 
 from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,33 +17,47 @@ import numpy as np
 
 from ....base import limits
 from ....base.arrays import Floats, Ints
-from ...layouts.candidates import Candidates
-from ..bound import at_least
-
-# Twice the batches must save 1% of the executions: each takes time to build, send and load.
-_BATCH_PENALTY = math.log2(1.01)
-_BATCH_SHOTS = 0.25  # and each counts as a little longer, or tiny demands get a batch a shot
-# A circuit's last chunk is half empty on average, so 24 chunks waste 2%. A small workload can
-# afford more, up to what is planned and built in a second or two.
-_CHUNKS_EACH, _CHUNKS_ANYWAY = 24, 1000
-TRIES = 6
-"""The counts of shots that are tried. After so many, the hopes are within 1% of each other."""
+from ...layouts.candidates import Candidates, Packing
+from ..bound import round_up
+from ..params import SHOTS
 
 
 def objective(shots: int, batches: int) -> float:
-    """What plans by shots are compared by: executions, and a little for each batch."""
-    return float((shots + _BATCH_SHOTS) * batches ** (1 + _BATCH_PENALTY))
+    """What plans by shots are compared by: executions, and a little more for each batch."""
+    return float((shots + SHOTS.batch_shots) * batches ** (1 + math.log2(1 + SHOTS.doubling_gain)))
 
 
 def shares(asked: int, placements: int) -> list[int]:
-    """Shots in equal shares, to within one."""
+    """Divide a circuit's shots among its placements, equally to within one."""
     each, extra = divmod(asked, placements)
     return [each + (k < extra) for k in range(placements)]
 
 
 @dataclass(frozen=True, eq=False)
+class ShotSplit:
+    """A shot count, and a plan for the chunks that it cuts the circuits into.
+
+    Attributes:
+        shots: The shots that every batch runs.
+        packing: The batches. Their circuits are those of `Demand.chunks(shots)`.
+        final: Whether the local search is unlikely to do better, so need not be tried.
+        tight: Whether the batches are so full that circuits which overlapped would not part again.
+    """
+
+    shots: int
+    packing: Packing
+    final: bool = False
+    tight: bool = False
+
+    @property
+    def objective(self) -> float:
+        """What splits are compared by."""
+        return objective(self.shots, len(self.packing))
+
+
+@dataclass(frozen=True, eq=False)
 class Demand:
-    """The shots that each circuit asks for, by its index."""
+    """The shots that each circuit has `asked` for, by its index."""
 
     candidates: Candidates
     asked: Sequence[int]
@@ -52,63 +66,90 @@ class Demand:
         assert list(self.candidates.type_index) == list(range(len(self.asked)))
 
     @property
-    def of_kinds(self) -> Floats:
-        """The shots that each kind asks for in all."""
+    def by_type(self) -> Floats:
+        """The shots that each circuit type asks for in all."""
         return np.bincount(list(self.candidates.type_index.values()), self.asked).astype(float)
 
     @cached_property
-    def _hungriest(self) -> Ints:
-        """Tied circuits need equally many chunks, so each counts as the hungriest of them."""
-        asked = np.array(self.asked)
-        for run in set(self.candidates.tied_groups.values()):
-            asked[list(run)] = asked[list(run)].max()
-        return asked
+    def _planned(self) -> Ints:
+        """The shots to make room for. Tied circuits need equally many chunks, so take the most."""
+        planned = np.array(self.asked)
+        for group in set(self.candidates.tied_groups.values()):
+            planned[list(group)] = planned[list(group)].max()
+        return planned
 
-    def chunks(self, shots: int) -> Floats:
-        """How many chunks each kind has."""
-        own = -(-self._hungriest // shots)
-        return np.bincount(list(self.candidates.type_index.values()), own).astype(float)
+    def _chunk_counts(self, shots: int) -> Ints:
+        return -(-self._planned // shots)
 
-    def cut(self, shots: int) -> tuple[Candidates, list[int]]:
-        """The chunks as circuits to pack, and the circuit that each of them belongs to."""
-        counts, owners, kinds = -(-self._hungriest // shots), list[int](), []
-        for kind in self.candidates.types:
-            first = len(owners)
-            for start in range(0, len(kind.circuits), kind.tied):
-                run = kind.circuits[start : start + kind.tied]
-                owners += run * int(counts[run[0]])
-            kinds.append(replace(kind, circuits=tuple(range(first, len(owners)))))
-        return Candidates(self.candidates.zones, tuple(kinds)), owners
+    def chunks_by_type(self, shots: int) -> Floats:
+        """The number of chunks that each circuit type has at a shot count."""
+        types = list(self.candidates.type_index.values())
+        return np.bincount(types, self._chunk_counts(shots)).astype(float)
+
+    def owners(self, shots: int) -> list[int]:
+        """The circuit that each chunk belongs to. Chunks are numbered type by type."""
+        counts = self._chunk_counts(shots).tolist()
+        groups = (group for type_ in self.candidates.types for group in type_.groups)
+        return [circuit for group in groups for circuit in group * counts[group[0]]]
+
+    def chunks(self, shots: int) -> Candidates:
+        """The chunks at a shot count, as circuits to pack."""
+        ends = np.cumsum(self.chunks_by_type(shots), dtype=int).tolist()
+        spans = zip(self.candidates.types, [0, *ends], ends, strict=False)
+        types = (replace(type_, circuits=tuple(range(a, b))) for type_, a, b in spans)
+        return Candidates(self.candidates.zones, tuple(types))
 
     @cached_property
-    def fewest_shots(self) -> int:
-        """Below this, there would be too many chunks, or one with no shot."""
-        asked = self._hungriest
-        most = min(max(_CHUNKS_EACH * len(asked), _CHUNKS_ANYWAY), limits.CIRCUITS)
-        counts = range(1, int(asked.max()) + 1)
-        least = 1 + bisect_left(counts, True, key=lambda s: (-(-asked // s)).sum() <= most)
-        for run in set(self.candidates.tied_groups.values()):
-            least = max(least, -(-int(asked[run[0]]) // min(self.asked[c] for c in run)))
-        return min(least, int(asked.max()))
+    def min_shots(self) -> int:
+        """Below this shot count there would be too many chunks, or a chunk without a shot."""
+        planned = self._planned
+        limit = max(SHOTS.chunks_per_circuit * len(planned), SHOTS.small_workload_chunks)
+        limit, counts = min(limit, limits.CIRCUITS), range(1, int(planned.max()) + 1)
+        least = 1 + bisect_left(counts, True, key=lambda s: self._chunk_counts(s).sum() <= limit)
+        for group in set(self.candidates.tied_groups.values()):
+            least = max(least, -(-int(planned[group[0]]) // min(self.asked[c] for c in group)))
+        return min(least, int(planned.max()))
 
-    def options(self, worth: Floats, spare: int = 0) -> list[tuple[int, int]]:
-        """Numbers of shots, each with the batches that it should need, most hopeful first.
+    def lowest_count(self, shots: int, fits: Callable[[int], bool]) -> int:
+        """The lowest shot count that `fits`, given that `shots` does."""
+        counts = range(self.min_shots, shots + 1)
+        return counts[bisect_left(counts, True, key=fits)]
 
-        `worth` is the part of a batch that a chunk of each kind takes up, and `spare` the
-        batches that rounding is expected to waste.
-        """
-        asked = self._hungriest
-        each = worth[list(self.candidates.type_index.values())]
-        tied = max(kind.tied for kind in self.candidates.types)
+    def _estimates(self, sizes: Floats, spare_batches: int) -> list[tuple[int, int]]:
+        """For each number of batches, the lowest shot count that should fit, and that number."""
+        size = sizes[list(self.candidates.type_index.values())]
+        largest_group = max(type_.tied for type_ in self.candidates.types)
 
         def batches(shots: int) -> int:
-            return max(tied, at_least(float(-(-asked // shots) @ each)))
+            return max(largest_group, round_up(float(self._chunk_counts(shots) @ size)))
 
-        found, shots = [], int(asked.max())
-        while shots >= self.fewest_shots:
-            need = batches(shots)
-            span = range(self.fewest_shots, shots + 1)
-            shots = span[bisect_left(span, True, key=lambda s: batches(s) <= need)]
-            found.append((shots, need + spare))
+        found, shots = [], int(self._planned.max())
+        while shots >= self.min_shots:
+            needed = batches(shots)
+            shots = self.lowest_count(shots, lambda s: batches(s) <= needed)  # noqa: B023
+            found.append((shots, needed + spare_batches))
             shots -= 1
-        return sorted(found, key=lambda option: objective(*option))
+        return found
+
+    def best_split(
+        self,
+        sizes: Floats,
+        pack: Callable[[int, int], ShotSplit],
+        best: ShotSplit | None = None,
+        spare_batches: int = 0,
+    ) -> ShotSplit:
+        """Try the most promising shot counts, for as long as one could beat the best so far.
+
+        Args:
+            sizes: The share of a batch that a chunk of each circuit type takes up.
+            pack: Packs the chunks, given a shot count and the batches that it should need.
+            best: A split that is already known.
+            spare_batches: The batches that `pack` is expected to waste.
+        """
+        estimates = sorted(self._estimates(sizes, spare_batches), key=lambda pair: objective(*pair))
+        for shots, batches in estimates[: SHOTS.counts_tried]:
+            if best is None or objective(shots, batches) < best.objective:
+                split = pack(shots, batches)
+                best = split if best is None or split.objective < best.objective else best
+        assert best is not None
+        return best

@@ -1,89 +1,91 @@
-"""The fewest executions: which count of shots to run, and the batches for its chunks."""
+"""The stages of a plan by shots: choose the shot count, pack its chunks, and bound the result."""
 
 from __future__ import annotations
 
-from bisect import bisect_left
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from ....base.arrays import Floats
-from ....base.progress import Progress
-from ...layouts.candidates import Packing
-from ...paper.steps import last
-from ..auto import Search
-from ..bound import Bound, lower_bound, zone_worth
-from ..colgen.classes import sorts_of
-from ..colgen.master import Columns, of_families, suits
-from ..colgen.pricing import Column
-from .demand import TRIES, Demand, objective
-
-_MANY = 40  # families
-_TILED = 1.005  # of the zones' bound: above it, how batches tile is what limits a plan
-_GOOD = 1.04  # of the bound: the search seldom beats families that come this near
-_NEAR = 0.98  # of the known batches' runs; to prove a bound nearer than this takes ten times longer
+from ..bound import Bound, lower_bound, round_up
+from ..clique_cuts import with_clique_cuts
+from ..colgen.generation import solve_master
+from ..colgen.master import Relaxation
+from ..incumbent import Incumbent, Solution, finish
+from ..narration import Steps
+from ..params import SHOTS, Run
+from .demand import Demand, ShotSplit
 
 
-@dataclass(frozen=True, eq=False)
-class Cut:
-    """Each batch's shots, and a packing of `demand.cut(shots)`. `Cheapener` explains `jammed`."""
+def split_by_columns(demand: Demand, bound: Bound, run: Run) -> tuple[ShotSplit | None, float]:
+    """Solve the master problem with shots as its demand, and round it at a few shot counts.
 
-    shots: int
-    packing: Packing
-    jammed: bool = False
+    Args:
+        demand: The shots that are asked for.
+        bound: The zone bound for that demand.
+        run: The seed, the deadline and the progress callback.
 
-    @property
-    def objective(self) -> float:
-        """What such plans are compared by."""
-        return objective(self.shots, len(self.packing))
+    Returns:
+        The best split, or None if column generation does not suit the workload, and a lower bound
+        on executions.
+    """
 
+    def good_enough(relaxation: Relaxation) -> bool:
+        return max(relaxation.bound, bound.load) >= SHOTS.accuracy * relaxation.objective
 
-def fewest_executions(
-    demand: Demand, bound: Bound, seed: int, deadline: float, progress: Progress
-) -> tuple[Cut, float]:
-    """The best plan found, and a bound on executions. `bound` is the zones' for this demand."""
-    sorts, worth = sorts_of(demand.candidates), zone_worth(demand.candidates, bound)
-    if suits(sorts):
-        columns, least = Columns(sorts, seed, deadline, progress), bound.load
-        relaxed = columns.relax(
-            sorts.total(demand.of_kinds), lambda now: max(now.bound, least) >= _NEAR * now.runs
+    solved = solve_master(demand.candidates, bound.prices, run, good_enough, demand.by_type)
+    if solved is None:
+        return None, bound.load
+    master, relaxation = solved
+    classes, min_executions = master.classes, max(bound.load, relaxation.bound)
+    sizes = demand.candidates.least_prices(bound.prices)
+    if relaxation.bound >= bound.load:
+        sizes = relaxation.duals[classes.of_type]
+
+    def pack(shots: int, batches: int) -> ShotSplit:
+        chosen = master.integer_solution(classes.total(demand.chunks_by_type(shots)), batches)
+        places = np.bincount([class_ for column in chosen for class_, _ in column])
+        # Spare places can hold more chunks, which lets every batch run fewer shots.
+        shots = demand.lowest_count(
+            shots, lambda count: all(classes.total(demand.chunks_by_type(count)) <= places)
         )
-        if relaxed.bound >= least:
-            least, worth = relaxed.bound, relaxed.worth[sorts.of_kind]
-        return _by_columns(demand, columns, worth * relaxed.runs / least), least
-    cuts = []
-    if made := of_families(sorts, demand.of_kinds, bound.prices, seed, deadline, progress):
-        columns, relaxed = made
-        cuts.append(_by_columns(demand, columns, worth * relaxed.runs / bound.load, rough=True))
-        if cuts[0].shots * len(cuts[0].packing) <= _GOOD * bound.load:
-            return replace(cuts[0], jammed=relaxed.runs > _TILED * bound.load), bound.load
-    for shots, batches in demand.options(worth)[:TRIES]:
-        if not cuts or objective(shots, batches) < min(cut.objective for cut in cuts):
-            chunks = demand.cut(shots)[0]
-            search = Search(chunks, seed, None, deadline, progress)
-            end = last(search.fewest(lower_bound(chunks, progress, deadline), columns=False))
-            cuts.append(Cut(shots, end.packing))
-    return min(cuts, key=lambda cut: cut.objective), bound.load
+        return ShotSplit(shots, master.packing(demand.chunks(shots), chosen))
+
+    spare = int(master.aggregated and len(classes) > SHOTS.many_aggregates)
+    split = demand.best_split(sizes * relaxation.objective / min_executions, pack, None, spare)
+    if not master.aggregated:
+        return replace(split, final=True), min_executions
+    final = split.shots * len(split.packing) <= SHOTS.good_ratio * bound.load
+    tight = final and relaxation.objective > SHOTS.tight_ratio * bound.load
+    return replace(split, final=final, tight=tight), min_executions
 
 
-def _by_columns(demand: Demand, columns: Columns, worth: Floats, rough: bool = False) -> Cut:
-    """`rough` is for families. With many, saving the last batch is slow and seldom works."""
-    sorts, cover = columns.sorts, columns.dive if rough else columns.cover
+def split_by_search(
+    demand: Demand,
+    bound: Bound,
+    run: Run,
+    stages: Callable[[Incumbent], Steps],
+    known: ShotSplit | None,
+) -> ShotSplit:
+    """Pack the chunks of a few shot counts with `stages`. Returns the best split, or `known`."""
 
-    def tightened(shots: int, chosen: list[Column]) -> int:
-        """Spare places let every batch run fewer shots."""
-        places = np.bincount([sort for column in chosen for sort, _ in column])
-        span = range(demand.fewest_shots, shots + 1)
-        return span[
-            bisect_left(span, True, key=lambda s: all(sorts.total(demand.chunks(s)) <= places))
-        ]
+    def pack(shots: int, _: int) -> ShotSplit:
+        return ShotSplit(shots, finish(stages, Incumbent.start(demand.chunks(shots), run)).packing)
 
-    plans: list[tuple[float, int, list[Column]]] = []
-    for shots, batches in demand.options(worth, spare=rough and len(sorts.masks) > _MANY)[:TRIES]:
-        if plans and objective(shots, batches) >= min(plans)[0]:
-            break
-        chosen = cover(sorts.total(demand.chunks(shots)), batches)
-        shots = tightened(shots, chosen)
-        plans.append((objective(shots, len(chosen)), shots, chosen))
-    _, shots, chosen = min(plans)
-    return Cut(shots, columns.seated(demand.cut(shots)[0], chosen))
+    return demand.best_split(demand.candidates.least_prices(bound.prices), pack, known)
+
+
+def shot_solution(demand: Demand, of_chunks: Solution, min_executions: float, run: Run) -> Solution:
+    """Turn a solution for the chunks into one for the circuits, with its bound on executions."""
+    assert of_chunks.shots
+    shots, packing, owners = of_chunks.shots, of_chunks.packing, demand.owners(of_chunks.shots)
+    loose = shots * len(packing) > SHOTS.cuts_ratio * min_executions
+    if loose and (with_cuts := with_clique_cuts(demand.candidates)):
+        min_executions = max(min_executions, lower_bound(with_cuts, run, demand.by_type).load)
+    return replace(
+        of_chunks,
+        candidates=demand.candidates,
+        packing=[[(owners[chunk], option) for chunk, option in batch] for batch in packing],
+        bound=max(of_chunks.bound, round_up(min_executions / shots)),
+        executions_bound=round_up(min_executions),
+    )

@@ -10,13 +10,14 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import qschedwidgets as qs
-from qschedwidgets.scheduling.packing.bound import at_least, lower_bound
-from qschedwidgets.scheduling.packing.colgen.classes import sorts_of
-from qschedwidgets.scheduling.packing.colgen.master import Columns
+from qschedwidgets.scheduling.packing.bound import lower_bound, round_up
+from qschedwidgets.scheduling.packing.colgen.classes import PackingClasses
+from qschedwidgets.scheduling.packing.colgen.master import RestrictedMaster
+from qschedwidgets.scheduling.packing.params import Run
 from qschedwidgets.scheduling.paper.graph import vertices_of
 from qschedwidgets.scheduling.schedule import solve
 from qschedwidgets.scheduling.settings import Settings
-from tests.scheduling.test_algorithms import (
+from tests.scheduling.brute_force import (
     best_plans,
     buffers,
     check_packing,
@@ -29,11 +30,11 @@ from tests.workloads import check_plan, device
 @given(workloads(), buffers)
 def test_the_bound_is_true_and_the_plan_is_valid(workload, buffer):
     candidates = workload.candidates(buffer, 0.08)
-    fewest, sorts = min(best_plans(workload, candidates, buffer)), sorts_of(candidates)
-    columns = Columns(sorts)
-    bound = at_least(columns.relax(sorts.total(), lambda _: False).bound)
+    fewest, classes = min(best_plans(workload, candidates, buffer)), PackingClasses.of(candidates)
+    master = RestrictedMaster(classes, Run())
+    bound = round_up(master.solve(classes.total(), lambda _: False).bound)
     assert lower_bound(candidates).batches <= bound <= fewest
-    packing = columns.seated(candidates, columns.cover(sorts.total(), bound))
+    packing = master.packing(candidates, master.integer_solution(classes.total(), bound))
     assert len(packing) == fewest
     check_packing(workload, candidates, packing)
 

@@ -1,4 +1,4 @@
-"""Stricter zones never part two layouts that could share a batch."""
+"""Clique cuts never separate two layouts that could share a batch."""
 
 import itertools
 
@@ -9,8 +9,8 @@ from qiskit.transpiler import CouplingMap
 
 from qschedwidgets.scheduling.layouts.workload import prepare
 from qschedwidgets.scheduling.packing.bound import lower_bound
-from qschedwidgets.scheduling.packing.clique_cuts import lifted
-from tests.scheduling.test_algorithms import too_close
+from qschedwidgets.scheduling.packing.clique_cuts import with_clique_cuts
+from tests.scheduling.brute_force import too_close
 from tests.workloads import device, line, mixed
 
 
@@ -21,11 +21,11 @@ def test_layouts_share_a_zone_exactly_when_they_overlap(buffer, diagonals):
     edges = [*CouplingMap.from_grid(4, 4).get_edges(), *diagonals]
     chip = GenericBackendV2(16, coupling_map=[list(edge) for edge in edges], seed=1)
     workload = prepare([line(1), line(2), line(3)], chip)
-    strict = lifted(workload.candidates(buffer))
+    strict = with_clique_cuts(workload.candidates(buffer))
     every = [
-        (kind.layout(option).qubits, kind.masks[option])
-        for kind in strict.types
-        for option in range(len(kind))
+        (type_.layout(option).qubits, type_.masks[option])
+        for type_ in strict.types
+        for option in range(len(type_))
     ]
     for (a, ours), (b, theirs) in itertools.combinations(every, 2):
         assert np.any(ours & theirs) == too_close(workload.device, a, b, buffer)
@@ -33,6 +33,6 @@ def test_layouts_share_a_zone_exactly_when_they_overlap(buffer, diagonals):
 
 def test_they_raise_the_bound_on_a_square_lattice_and_heavy_hex_has_none():
     square = prepare(mixed(2) * 50, device("miami")).candidates(1, 0.05)
-    assert lower_bound(lifted(square)).load > 1.02 * lower_bound(square).load
+    assert lower_bound(with_clique_cuts(square)).load > 1.02 * lower_bound(square).load
     for buffer in range(3):
-        assert lifted(prepare(mixed(2), device("fez")).candidates(buffer, 0.05)) is None
+        assert with_clique_cuts(prepare(mixed(2), device("fez")).candidates(buffer, 0.05)) is None

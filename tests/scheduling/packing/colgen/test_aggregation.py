@@ -1,23 +1,26 @@
 """Workloads of many unlike circuits, against a plain linear program and the search alone."""
 
+from dataclasses import replace
+from unittest.mock import patch
+
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import linprog
 
 import qschedwidgets as qs
-from qschedwidgets.base.progress import silent
 from qschedwidgets.scheduling.layouts.workload import prepare
-from qschedwidgets.scheduling.packing.auto import first_fit
 from qschedwidgets.scheduling.packing.bound import lower_bound
-from qschedwidgets.scheduling.packing.colgen.aggregation import families
-from qschedwidgets.scheduling.packing.colgen.classes import sorts_of
-from qschedwidgets.scheduling.packing.colgen.master import of_families, suits
+from qschedwidgets.scheduling.packing.colgen import generation
+from qschedwidgets.scheduling.packing.colgen.aggregation import aggregate
+from qschedwidgets.scheduling.packing.colgen.classes import PackingClasses
+from qschedwidgets.scheduling.packing.local_search.batch_removal import first_fit
+from qschedwidgets.scheduling.packing.params import COLUMNS, Run
 from qschedwidgets.scheduling.schedule import solve
 from qschedwidgets.scheduling.settings import Settings
-from tests.scheduling.test_algorithms import buffers, check_packing, workloads
+from tests.scheduling.brute_force import buffers, check_packing, workloads
 from tests.workloads import check_plan, device, distinct, mixed
 
 
@@ -27,40 +30,42 @@ def unlike():
 
 
 @given(workloads(most=8), buffers, st.integers(1, 4))
-def test_every_member_has_all_its_familys_footprints(workload, buffer, count):
+def test_every_member_has_all_the_masks_of_its_aggregate(workload, buffer, count):
     candidates = workload.candidates(buffer, 0.08)
-    sorts = sorts_of(candidates)
-    merged = families(sorts, sorts.total(), np.ones(len(candidates.zones)), count)
+    classes = PackingClasses.of(candidates)
+    merged = aggregate(classes, classes.total(), np.ones(len(candidates.zones)), count)
     assert merged.total().sum() == len(workload)
-    for family, masks in enumerate(merged.masks):
-        kinds = [
-            k for k, own in zip(candidates.types, merged.of_kind, strict=True) if own == family
+    for number, masks in enumerate(merged.masks):
+        types = [
+            each for each, n in zip(candidates.types, merged.of_type, strict=True) if n == number
         ]
-        shared = set.intersection(*({mask.tobytes() for mask in kind.masks} for kind in kinds))
+        shared = set.intersection(*({mask.tobytes() for mask in type_.masks} for type_ in types))
         assert {mask.tobytes() for mask in masks} == shared != set()
 
 
 @given(workloads(), buffers)
-def test_a_plan_for_the_families_is_a_plan_for_the_circuits(workload, buffer):
+def test_a_plan_for_the_aggregates_is_a_plan_for_the_circuits(workload, buffer):
     candidates = workload.candidates(buffer, 0.08)
     bound = lower_bound(candidates)
-    columns, _ = of_families(sorts_of(candidates), None, bound.prices, 0, np.inf, silent)
-    chosen = columns.dive(columns.sorts.total(), bound.batches)
-    check_packing(workload, candidates, columns.seated(candidates, chosen))
+    with patch.object(generation, "COLUMNS", replace(COLUMNS, max_masks=1)):
+        master, _ = generation.solve_master(candidates, bound.prices, Run(), lambda _: False)
+    assume(master.aggregated)
+    chosen = master.integer_solution(master.classes.total(), bound.batches)
+    check_packing(workload, candidates, master.packing(candidates, chosen))
 
 
-def test_the_bound_of_many_sorts_is_nearly_that_of_the_whole_program(unlike):
+def test_the_bound_of_many_classes_is_nearly_that_of_the_whole_program(unlike):
     candidates = unlike.candidates(1, 0.05)
-    kinds, zones = candidates.types, candidates.zones
-    assert not suits(sorts_of(candidates))
-    touch = sparse.vstack([sparse.csr_array(zones.unpack(kind.masks)) for kind in kinds]).T
-    owns = sparse.block_diag([np.ones((1, len(kind))) for kind in kinds])
+    types, zones = candidates.types, candidates.zones
+    assert len(PackingClasses.of(candidates)) > COLUMNS.max_classes
+    touch = sparse.vstack([sparse.csr_array(zones.unpack(type_.masks)) for type_ in types]).T
+    owns = sparse.block_diag([np.ones((1, len(type_))) for type_ in types])
     exact = linprog(
         np.append(np.zeros(touch.shape[1]), 1),
         sparse.hstack([touch, -np.ones((len(zones), 1))]),
         np.zeros(len(zones)),
-        sparse.hstack([owns, np.zeros((len(kinds), 1))]),
-        [len(kind.circuits) for kind in kinds],
+        sparse.hstack([owns, np.zeros((len(types), 1))]),
+        [len(type_.circuits) for type_ in types],
     ).fun
     assert 0.99 * exact <= lower_bound(candidates).load <= exact + 1e-6
 

@@ -1,0 +1,123 @@
+"""The best plan so far, which the stages of `auto.py` share, and what a solver returns."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from ..layouts.candidates import Candidates, Packing
+from .bound import Bound, lower_bound
+from .local_search.state import SearchState
+from .params import Run
+
+
+@dataclass(frozen=True)
+class Solution:
+    """What any method returns. `Plan` explains `timed_out`, `shots` and `executions_bound`.
+
+    Attributes:
+        candidates: Those that the options of `packing` refer to.
+        packing: The batches.
+        bound: No plan has fewer batches.
+        proofs: For each batch, whether the ILP proved it best. Other methods leave it empty.
+    """
+
+    candidates: Candidates
+    packing: Packing
+    bound: int
+    timed_out: bool = False
+    proofs: Sequence[bool] = ()
+    shots: int | None = None
+    executions_bound: int | None = None
+
+
+@dataclass
+class Incumbent:
+    """The best valid plan that a run has found, and what is known of the problem.
+
+    Attributes:
+        candidates: What the circuits may choose from.
+        zone_bound: The bound from the zones, whose prices guide the search.
+        run: The seed, the deadline and the progress callback.
+        target_batches: If given, batches are removed only down to this number, and all of them
+            may be used to lower the cost.
+        packing: The plan. It is empty until the first fit.
+        known_tight: Whether the stage that made the plan found it `tight`.
+        from_columns: Whether column generation has improved the plan.
+        state: The local search that made the first plan, for batch removal to continue.
+        proved_batches: A bound that a later stage has proved, which may be above the zones'.
+        timed_out: Whether a stage has found the deadline passed.
+    """
+
+    candidates: Candidates
+    zone_bound: Bound
+    run: Run
+    target_batches: int | None = None
+    packing: Packing = field(default_factory=list)
+    known_tight: bool = False
+    from_columns: bool = False
+    state: SearchState | None = None
+    proved_batches: int = 1
+    timed_out: bool = False
+
+    @classmethod
+    def start(
+        cls, candidates: Candidates, run: Run, target_batches: int | None = None
+    ) -> Incumbent:
+        """A run that has its zone bound, and no plan yet."""
+        return cls(candidates, lower_bound(candidates, run), run, target_batches)
+
+    @property
+    def circuits(self) -> int:
+        """The number of circuits."""
+        return len(self.candidates.type_index)
+
+    @property
+    def bound(self) -> int:
+        """No plan has fewer batches than this."""
+        return max(self.zone_bound.batches, self.proved_batches)
+
+    @property
+    def goal(self) -> int:
+        """The number of batches at which the search for fewer stops."""
+        return max(self.bound, self.target_batches or 0)
+
+    @property
+    def usable_batches(self) -> int:
+        """The number of batches that a cheaper plan may have."""
+        return min(self.target_batches or len(self.packing), self.circuits)
+
+    @property
+    def tight(self) -> bool:
+        """Whether the batches are so full that circuits which overlapped would not part again."""
+        return self.known_tight or (self.from_columns and len(self.packing) > self.goal)
+
+    @property
+    def cost(self) -> float:
+        """The plan's cost."""
+        return self.candidates.quality(self.packing)[1]
+
+    def out_of_time(self) -> bool:
+        """Whether the deadline has passed. If so, the plan is marked as timed out."""
+        self.timed_out = self.run.seconds_left() < 0
+        return self.timed_out
+
+    def wants_fewer(self) -> bool:
+        """Whether the plan is above its goal, with time left to do something about it."""
+        return len(self.packing) > self.goal and not self.out_of_time()
+
+    def cost_gap(self) -> float:
+        """The cost above that of giving every circuit its best candidate.
+
+        It is 0 if there is no point in lowering the cost: time is up, or the target was missed.
+        """
+        gap = self.cost - sum(each.costs[0] * len(each.circuits) for each in self.candidates.types)
+        pointless = self.out_of_time() or len(self.packing) > self.usable_batches
+        return 0.0 if pointless or gap < 1e-9 else float(gap)
+
+
+def finish(stages: Callable[[Incumbent], Iterable[object]], best: Incumbent) -> Solution:
+    """Run some stages to their end, with nobody watching."""
+    deque(stages(best), maxlen=0)
+    return Solution(best.candidates, best.packing, best.bound, best.timed_out)
