@@ -27,12 +27,6 @@ def objective(shots: int, batches: int) -> float:
     return float((shots + SHOTS.batch_shots) * batches ** (1 + math.log2(1 + SHOTS.doubling_gain)))
 
 
-def shares(asked: int, placements: int) -> list[int]:
-    """Divide a circuit's shots among its placements, equally to within one."""
-    each, extra = divmod(asked, placements)
-    return [each + (k < extra) for k in range(placements)]
-
-
 @dataclass(frozen=True, eq=False)
 class ShotSplit:
     """A shot count, and a plan for the chunks that it cuts the circuits into.

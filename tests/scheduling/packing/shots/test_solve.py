@@ -135,7 +135,7 @@ def test_a_file_whose_shares_do_not_add_up_is_refused(tmp_path):
         ({"shots": [5, 2.5]}, "Each count of shots"),
         ({"shots": [5]}, "1 count for 2 circuits"),
         ({"shots": 10**9}, "above the limit"),
-        ({"shots": 5, "max_batches": 1}, "epsilon or keep"),
+        ({"shots": 5, "max_batches": 1}, "With shots, set the trade-off"),
     ],
 )
 def test_bad_shots_name_the_cause(options, message):
