@@ -1,17 +1,17 @@
 """One widget for each stage of the scheduler, and the Workbench that holds them all."""
 
-from .clique import CliqueExplorer
+from .bench.workbench import Workbench
 from .device import DeviceExplorer
 from .frontier import FrontierExplorer
 from .game import PackingGame
-from .graph import GraphExplorer
-from .layouts import LayoutExplorer
-from .overlap import BoundaryExplorer, OverlapExplorer
-from .plan import PlanExplorer
+from .paper.clique import CliqueExplorer
+from .paper.graph import GraphExplorer
+from .paper.layouts import LayoutExplorer
+from .paper.overlap import BoundaryExplorer, OverlapExplorer
+from .paper.plan import PlanExplorer
 from .queue import QueueExplorer
 from .results import ResultsExplorer
 from .shot import ShotExplorer
-from .workbench import Workbench
 
 __all__ = [
     "BoundaryExplorer",

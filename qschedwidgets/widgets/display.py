@@ -9,7 +9,7 @@ from ..figures.markup import paragraphs, table
 from ..scheduling.plan import Plan
 from ..ui.panel import Panel
 from ..ui.view import kernel
-from .plan import PlanExplorer
+from .paper.plan import PlanExplorer
 from .results import ResultsExplorer
 
 

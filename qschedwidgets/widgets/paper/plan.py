@@ -7,26 +7,26 @@ from dataclasses import replace
 
 from markupsafe import Markup
 
-from ..base.errors import QSchedError
-from ..base.progress import Progress
-from ..base.words import listed
-from ..execution.storage import plan_text
-from ..figures.charts import scores_figure, stacks_figure
-from ..figures.chip import Ring, batches_figure, chip_figure, circuit_patch
-from ..figures.markup import grid, table
-from ..figures.report import plan_facts, success_words
-from ..figures.style import BAD, inert
-from ..scheduling.layouts.candidates import Candidates
-from ..scheduling.packing.auto import Search
-from ..scheduling.packing.narration import SEARCH_CODE, SearchStep
-from ..scheduling.plan import Plan
-from ..scheduling.schedule import solve
-from ..scheduling.settings import METHODS
-from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say, section
-from ..ui.panel import Setting, among, count
-from .explorer import INPUTS
-from .stepper import Stepper
-from .why import Explaining, all_batches, batch_chip
+from ...base.errors import QSchedError
+from ...base.progress import Progress
+from ...base.words import listed
+from ...execution.storage import plan_text
+from ...figures.charts import scores_figure, stacks_figure
+from ...figures.chip import Ring, batches_figure, chip_figure, circuit_patch
+from ...figures.markup import grid, table
+from ...figures.report import plan_facts, success_words
+from ...figures.style import BAD, inert
+from ...scheduling.layouts.candidates import Candidates
+from ...scheduling.packing.auto import Search
+from ...scheduling.packing.narration import SEARCH_CODE, SearchStep
+from ...scheduling.plan import Plan
+from ...scheduling.schedule import solve
+from ...scheduling.settings import METHODS
+from ...ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say, section
+from ...ui.panel import Setting, among, count
+from ..explorer import INPUTS
+from ..stepper import Stepper
+from ..why import Explaining, all_batches, batch_chip
 
 _VIEWS = {"batches": "Batches", "methods": "Methods side by side", "search": "Watch the search"}
 _ILP_SECONDS, _MOST_ROWS = 10.0, 100

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..execution.results import Results
-from ..scheduling.plan import Plan
-from ..scheduling.settings import DEFAULT_EPSILON
-from ..ui.nodes import Node, column, controls, menu
-from ..ui.panel import Panel, Setting, among
+from ...execution.results import Results
+from ...scheduling.plan import Plan
+from ...scheduling.settings import DEFAULT_EPSILON
+from ...ui.nodes import Node, column, controls, menu
+from ...ui.panel import Panel, Setting, among
+from ..device import DeviceExplorer
+from ..explorer import Explorer
+from ..frontier import FrontierExplorer
+from ..paper.clique import CliqueExplorer
+from ..paper.graph import GraphExplorer
+from ..paper.layouts import LayoutExplorer
+from ..paper.overlap import BoundaryExplorer, OverlapExplorer
+from ..paper.plan import PlanExplorer
+from ..queue import QueueExplorer
+from ..results import ResultsExplorer
+from ..shot import ShotExplorer
 from .circuits import CircuitsStage
-from .clique import CliqueExplorer
-from .device import DeviceExplorer
-from .explorer import Explorer
-from .frontier import FrontierExplorer
-from .graph import GraphExplorer
-from .layouts import LayoutExplorer
-from .overlap import BoundaryExplorer, OverlapExplorer
-from .plan import PlanExplorer
-from .queue import QueueExplorer
-from .results import ResultsExplorer
-from .shot import ShotExplorer
 
 _PATH: dict[str, dict[str, type[Explorer]]] = {
     "Inputs": {"circuits": CircuitsStage, "device": DeviceExplorer},

@@ -6,18 +6,18 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from ..base.errors import whole_number
-from ..base.words import listed
-from ..figures.chip import Patch, Ring, buffer_ring, chip_figure
-from ..figures.markup import facts
-from ..figures.style import BAD, FOCUS, GOOD, colour
-from ..scheduling.paper import overlap as core
-from ..scheduling.paper.narration import BoundaryStep, OverlapStep
-from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row
-from ..ui.panel import Setting, among, count, numbers
-from .explorer import CHIP
+from ...base.errors import whole_number
+from ...base.words import listed
+from ...figures.chip import Patch, Ring, buffer_ring, chip_figure
+from ...figures.markup import facts
+from ...figures.style import BAD, FOCUS, GOOD, colour
+from ...scheduling.paper import overlap as core
+from ...scheduling.paper.narration import BoundaryStep, OverlapStep
+from ...ui.nodes import Node, button, code, column, controls, figure, hint, html, row
+from ...ui.panel import Setting, among, count, numbers
+from ..explorer import CHIP
+from ..stepper import Stepper
 from .layouts import LayoutPicker
-from .stepper import Stepper
 
 
 def _brushed(qubits: Sequence[int], stroke: Sequence[int]) -> list[int]:

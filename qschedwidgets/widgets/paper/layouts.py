@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from ..base.arrays import Floats, Ints
-from ..base.errors import plural
-from ..figures.charts import parts_figure, ranking_figure
-from ..figures.chip import chip_figure, circuit_patch
-from ..figures.circuit import circuit_figure
-from ..figures.markup import facts
-from ..scheduling.layouts.finding import Layout
-from ..scheduling.layouts.scoring import score_parts
-from ..ui.nodes import Node, column, figure, hint, html, row, say
-from ..ui.panel import Setting, count
-from .explorer import CHIP, Explorer, picked_circuit
+from ...base.arrays import Floats, Ints
+from ...base.errors import plural
+from ...figures.charts import parts_figure, ranking_figure
+from ...figures.chip import chip_figure, circuit_patch
+from ...figures.circuit import circuit_figure
+from ...figures.markup import facts
+from ...scheduling.layouts.finding import Layout
+from ...scheduling.layouts.scoring import score_parts
+from ...ui.nodes import Node, column, figure, hint, html, row, say
+from ...ui.panel import Setting, count
+from ..explorer import CHIP, Explorer, picked_circuit
 
 
 class LayoutPicker(Explorer):

@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 from qiskit import QuantumCircuit
 
-from ..base.errors import QSchedError, flag
-from ..circuits.families import FAMILIES, benchmark_circuit
-from ..circuits.files import Reader
-from ..circuits.inputs import typed_values
-from ..circuits.qasm.text import GIVE_VALUES
-from ..device.load import device_from_file
-from ..execution.storage import parse_plan
-from ..figures.markup import table
-from ..scheduling.layouts.workload import prepare
-from ..scheduling.screening import origins, refusals
-from ..ui.nodes import Node, button, column, controls, hint, html, row, text_box, upload
-from ..ui.panel import Setting, among, count
-from .explorer import Explorer, picked_circuit
+from ...base.errors import QSchedError, flag
+from ...circuits.families import FAMILIES, benchmark_circuit
+from ...circuits.files import Reader
+from ...circuits.inputs import typed_values
+from ...circuits.qasm.text import GIVE_VALUES
+from ...device.load import device_from_file
+from ...execution.storage import parse_plan
+from ...figures.markup import table
+from ...scheduling.layouts.workload import prepare
+from ...scheduling.screening import origins, refusals
+from ...ui.nodes import Node, button, column, controls, hint, html, row, text_box, upload
+from ...ui.panel import Setting, among, count
+from ..explorer import Explorer, picked_circuit
 
 Files = Sequence[tuple[str, bytes]]
 

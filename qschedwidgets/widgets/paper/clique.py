@@ -5,19 +5,19 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any, ClassVar
 
-from ..base.errors import QSchedError, flag, plural
-from ..base.progress import Progress
-from ..base.words import listed
-from ..figures.chip import Ring, batches_figure, buffer_ring, chip_figure
-from ..figures.graph import graph_figure
-from ..figures.markup import badge, grid, joined
-from ..figures.style import BAD, inert
-from ..scheduling.packing.greedy import greedy_batches
-from ..scheduling.packing.ilp import ilp_batch
-from ..scheduling.paper.clique import CLIQUE_CODE, clique_steps, obstacle
-from ..scheduling.paper.narration import CliqueStep
-from ..ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say, section
-from ..ui.panel import Setting, among, count, numbers, toggled
+from ...base.errors import QSchedError, flag, plural
+from ...base.progress import Progress
+from ...base.words import listed
+from ...figures.chip import Ring, batches_figure, buffer_ring, chip_figure
+from ...figures.graph import graph_figure
+from ...figures.markup import badge, grid, joined
+from ...figures.style import BAD, inert
+from ...scheduling.packing.greedy import greedy_batches
+from ...scheduling.packing.ilp import ilp_batch
+from ...scheduling.paper.clique import CLIQUE_CODE, clique_steps, obstacle
+from ...scheduling.paper.narration import CliqueStep
+from ...ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say, section
+from ...ui.panel import Setting, among, count, numbers, toggled
 from .graph import SUBSET, GraphView
 
 _MODES = {"watch": "Watch greedy", "play": "Build your own"}

@@ -6,25 +6,25 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from ..base.errors import plural, whole_number
-from ..figures.chip import Patch, Ring, buffer_ring, chip_figure
-from ..figures.graph import graph_figure
-from ..figures.links import graph_links, vertex_patch
-from ..figures.markup import facts
-from ..figures.style import BAD
-from ..scheduling.layouts.candidates import Candidates, CircuitType
-from ..scheduling.layouts.zones import Zones
-from ..scheduling.paper.graph import (
+from ...base.errors import plural, whole_number
+from ...figures.chip import Patch, Ring, buffer_ring, chip_figure
+from ...figures.graph import graph_figure
+from ...figures.links import graph_links, vertex_patch
+from ...figures.markup import facts
+from ...figures.style import BAD
+from ...scheduling.layouts.candidates import Candidates, CircuitType
+from ...scheduling.layouts.zones import Zones
+from ...scheduling.paper.graph import (
     GRAPH_CODE,
     CompatibilityGraph,
     graph_steps,
     vertices_of,
 )
-from ..scheduling.paper.narration import GraphStep
-from ..ui.nodes import Node, code, column, figure, hint, html, links, row
-from ..ui.panel import Setting, among, count, numbers
-from .explorer import INPUTS
-from .stepper import Stepper
+from ...scheduling.paper.narration import GraphStep
+from ...ui.nodes import Node, code, column, figure, hint, html, links, row
+from ...ui.panel import Setting, among, count, numbers
+from ..explorer import INPUTS
+from ..stepper import Stepper
 
 SUBSET = (*INPUTS, "per_circuit", "most_circuits")
 """The settings that the drawn graph depends on."""

@@ -1,0 +1,1 @@
+"""The Workbench, and its stage for bringing in circuits, calibrations and plans."""

@@ -1,0 +1,1 @@
+"""An explorer for each stage of the paper, from layouts to the plan."""
