@@ -13,7 +13,7 @@ Row = dict[str, Any]
 def cell_text(value: object) -> str:
     """A value as every table shows it."""
     if isinstance(value, float):
-        return f"{value:.4f}"
+        return f"{value:.1e}" if 0 < abs(value) < 1e-4 else f"{value:.4f}"
     if isinstance(value, list | tuple):
         return " ".join(map(cell_text, value))
     return "-" if value is None else str(value)

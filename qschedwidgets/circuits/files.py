@@ -23,7 +23,7 @@ from ..base.files import PathLike, as_path, check_size, decode, read_bytes
 from ..base.progress import Progress, reporting
 from ..base.words import listed
 from .foreign_formats import binary_format, text_format
-from .guards import check_count, check_qpy
+from .guards import check_circuit, check_count, check_qpy
 from .qasm.read import read_qasm
 from .qasm.text import IncludeLoader, without_comments
 
@@ -191,6 +191,7 @@ class Reader:
             circuits = [circuit]
             self._names |= declared_inputs
         for circuit in circuits:
+            check_circuit(circuit, name)  # first, because binding copies every definition
             self._bind(circuit, name)
         self._count += len(circuits)
         check_count("The input", "circuits", self._count, limits.CIRCUITS)
@@ -205,6 +206,7 @@ class Reader:
                 raise QSchedError(
                     f"{name} cannot take those parameters: {reason(error)}. Give other values."
                 ) from error
+            check_circuit(circuit, name)
 
 
 def _number(value: object) -> object:

@@ -16,8 +16,9 @@ from qiskit.circuit import Gate
 
 from ...base.errors import QSchedError, reason
 from ..definitions import as_defined
-from ..guards import check_qasm
+from ..guards import non_finite_number
 from .gates import BuiltinGate, builtin_gates, is_braket
+from .size import check_qasm
 from .text import IncludeLoader, QasmError, blank, unmarked, with_includes, without_version
 
 _OPAQUE = re.compile(r"\bopaque\s+(\w+)\s*(?:\(([\w\s,]*)\))?([\w\s,]*);")
@@ -54,9 +55,10 @@ def read_qasm(
         line = 0
         if version == 2:
             found = _by_qiskit(code, known)
-            if isinstance(found, QuantumCircuit):
-                return found, set()
-            line = found
+            if isinstance(found, int):
+                line = found
+            elif code.count("\n") > _LONG or not non_finite_number(found):
+                return found, set()  # a short file's bad angle is left for us to find, by line
         from .interpreter.program import run  # its parser takes a while to load
 
         if line and code.count("\n") > _LONG:

@@ -207,8 +207,8 @@ class Program(Declarations):
         value = self._values.of(node)
         if isinstance(value, expr.Stretch):
             return value, None
-        if not isinstance(value, Time) or value.length < 0:
-            raise QasmError("a length of time is needed, such as 160dt or 2us")
+        if not isinstance(value, Time) or not 0 <= value.length < 1e300:
+            raise QasmError("a finite length of time is needed, such as 160dt or 2us")
         whole = value.unit == "dt" and value.length == int(value.length)
         return int(value.length) if whole else value.length, value.unit
 
