@@ -18,7 +18,7 @@ from .circuits.files import load_circuits
 from .device.load import load_device
 from .device.model import Device
 from .device.snapshots import device_names
-from .execution.crosstalk import Crosstalk
+from .execution.crosstalk import Crosstalk, StaticZZ
 from .execution.results import CircuitResult, Results
 from .execution.simulate import simulate
 from .execution.storage import load_plan
@@ -27,6 +27,7 @@ from .primitives.estimator import PackingEstimator
 from .primitives.job import PackedJobError
 from .primitives.sampler import PackingSampler
 from .primitives.simulated import SimulatedSampler
+from .scheduling.compare import compare_devices
 from .scheduling.frontier import frontier
 from .scheduling.layouts.finding import Layout
 from .scheduling.layouts.workload import ranked_layouts
@@ -83,8 +84,10 @@ __all__ = [
     "ResultsExplorer",
     "ShotExplorer",
     "SimulatedSampler",
+    "StaticZZ",
     "Workbench",
     "benchmark_circuit",
+    "compare_devices",
     "device_names",
     "frontier",
     "limits",

@@ -27,8 +27,8 @@ def read_zz(general: Any, couplers: Iterable[Coupler]) -> dict[Coupler, float]:
     """
     by_name: dict[str, set[Coupler]] = defaultdict(set)
     for a, b in couplers:
-        for name in (f"zz_{a}{b}", f"zz_{b}{a}", f"zz_{a}_{b}", f"zz_{b}_{a}"):
-            by_name[name].add((a, b))
+        for spelling in (f"zz_{a}{b}", f"zz_{b}{a}", f"zz_{a}_{b}", f"zz_{b}_{a}"):
+            by_name[spelling].add((a, b))
     zz = {}
     for entry in general if isinstance(general, list | tuple) else ():
         name, value, unit = (

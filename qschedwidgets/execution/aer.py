@@ -2,21 +2,51 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
+from qiskit.circuit import Measure, Reset
 
 from ..base import limits
 from ..base.arrays import Bools
 from ..base.errors import QSchedError, reason
-from ..circuits.wires import unboxed
+from ..circuits.wires import unboxed, walk
 
 IDEAL_SHOTS = 20_000
 """The ideal distribution of a circuit that measures part-way is estimated from so many shots."""
 
 _DENSITY_MATRIX_QUBITS = 10  # up to here it beats one statevector for each shot
 _MOST_OUTCOMES = 65_536
+
+# Python cannot be interrupted while Aer runs, so long work is cut into calls of about a second.
+# Work is counted as operations times amplitudes, so that a seed gives one result on any machine.
+_STATEVECTOR_WORK, _DENSITY_MATRIX_WORK = 2e8, 8e8
+_LEAST_AMPLITUDES = 1024  # an operation on a smaller state takes no less time
+
+
+def standard_name(name: str) -> str:
+    """The name that Aer knows. IBM's mid-circuit `measure_2` is a `measure`, and so for `reset`."""
+    return name.partition("_")[0] if re.fullmatch(r"(measure|reset)_\d+", name) else name
+
+
+def _standardised(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The circuit with every measurement and reset under its standard name."""
+    renamed = any(standard_name(name) != name for name in circuit.count_ops())
+    if not renamed and not circuit.has_control_flow_op():
+        return circuit
+    result = circuit.copy_empty_like()
+    for item in circuit.data:
+        if item.is_control_flow():
+            blocks = [*map(_standardised, item.operation.blocks)]
+            item = item.replace(operation=item.operation.replace_blocks(blocks))
+        elif (name := standard_name(item.name)) != item.name:
+            item = item.replace(operation=Measure() if name == "measure" else Reset())
+        result.append(item, copy=False)
+    return result
 
 
 def check_width(circuit: QuantumCircuit, who: str) -> None:
@@ -38,40 +68,126 @@ def final_measurements(circuit: QuantumCircuit) -> dict[int, int] | None:
             measured.add(item.qubits[0])
             reads[circuit.find_bit(item.clbits[0]).index] = circuit.find_bit(item.qubits[0]).index
         elif item.name not in ("barrier", "delay"):
-            classical = item.is_control_flow() or item.name in ("reset", "store")
+            classical = item.is_control_flow() or item.name.startswith(
+                ("measure", "reset", "store")
+            )
             if classical or not measured.isdisjoint(item.qubits):
                 return None
     return reads
 
 
-def _run(circuit: QuantumCircuit, who: str, **options: Any) -> Any:
+def _run(circuits: list[QuantumCircuit], who: str, **options: Any) -> list[Any]:
     from qiskit_aer import AerSimulator
 
-    if circuit.num_stretches:
+    if any(circuit.num_stretches for circuit in circuits):
         raise QSchedError(f"Aer cannot simulate the stretch in {who}. Give that delay a length.")
     try:
-        result = AerSimulator().run(circuit, **options).result()
+        result = AerSimulator().run(circuits, **options).result()
     except Exception as error:
         raise QSchedError(f"Aer cannot simulate {who}: {reason(error)}.") from error
     if not result.success:  # how Aer reports a lack of memory
         raise QSchedError(f"Aer cannot simulate {who}: {result.status}. Leave it out.")
-    return result.data(0)
+    return [result.data(number) for number in range(len(circuits))]
 
 
-def sample(circuit: QuantumCircuit, who: str, shots: int, seed: int, noise: Any = None) -> Bools:
-    """One row for each shot, one column for each clbit."""
-    circuit, width = unboxed(circuit), circuit.num_clbits  # Aer knows no boxes
-    if not width:
+def sample(
+    circuit: QuantumCircuit,
+    who: str,
+    shots: int,
+    seed: int,
+    noise: Any = None,
+    between_calls: Callable[[], None] = lambda: None,
+) -> Bools:
+    """One row for each shot, one column for each clbit.
+
+    `noise` is a `NoiseModel`. `between_calls` is called about once a second, and may raise.
+    """
+    circuit = _standardised(unboxed(circuit))
+    if not circuit.num_clbits:
         return np.zeros((shots, 0), dtype=bool)
+    method, step = _method(circuit, noise), shots
+    if method == "density_matrix":
+        circuit = _all_but_the_end(circuit, who, noise, between_calls)
+    elif _shot_by_shot(circuit, noise):
+        step = max(1, int(_STATEVECTOR_WORK / _work(circuit, method)))
+    counts: Counter[str] = Counter()
+    for done in range(0, shots, step):  # Aer seeds shot k with seed + k
+        between_calls()
+        options = {"seed_simulator": seed + done, "noise_model": noise, "method": method}
+        (data,) = _run([circuit], who, shots=(now := min(step, shots - done)), **options)
+        counts.update(data.get("counts", {"0x0": now}))
+    return _shuffled_rows(counts, circuit.num_clbits, seed)
+
+
+def sample_each(
+    circuits: Sequence[QuantumCircuit], who: str, shots: int, seeds: Sequence[int], noise: Any
+) -> Iterator[Bools]:
+    """`sample` for circuits that differ only in their angles, with fewer calls to Aer."""
+    first = _standardised(unboxed(circuits[0]))
+    method = _method(first, noise)
+    step = int(_STATEVECTOR_WORK / _work(first, method))
+    # Within one call Aer's seeds lie close together, so shot by shot they would repeat each other.
+    if step < 2 or (method == "statevector" and _shot_by_shot(first, noise)):
+        for circuit, seed in zip(circuits, seeds, strict=True):
+            yield sample(circuit, who, shots, seed, noise)
+        return
+    for start in range(0, len(circuits), step):
+        some = [_standardised(unboxed(circuit)) for circuit in circuits[start : start + step]]
+        options = {"seed_simulator": seeds[start], "noise_model": noise, "method": method}
+        for data, seed in zip(_run(some, who, shots=shots, **options), seeds[start:], strict=False):
+            yield _shuffled_rows(data.get("counts", {"0x0": shots}), first.num_clbits, seed)
+
+
+def _method(circuit: QuantumCircuit, noise: Any) -> str:
     small = circuit.num_qubits <= _DENSITY_MATRIX_QUBITS
     mixed = noise is not None and small and final_measurements(circuit) is not None
-    method = "density_matrix" if mixed else "statevector"
-    data = _run(circuit, who, shots=shots, seed_simulator=seed, noise_model=noise, method=method)
-    counts = sorted(data.get("counts", {"0x0": shots}).items())
-    packed = b"".join(int(key, 16).to_bytes(-(-width // 8), "little") for key, _ in counts)
-    rows = np.frombuffer(packed, dtype=np.uint8).reshape(len(counts), -1)
+    return "density_matrix" if mixed else "statevector"
+
+
+def _shot_by_shot(circuit: QuantumCircuit, noise: Any) -> bool:
+    """Whether each shot needs a statevector of its own."""
+    noisy_gates = noise is not None and set(noise.noise_instructions) - {"measure"}
+    random = noisy_gates or "quantum_channel" in circuit.count_ops()
+    return bool(random) or final_measurements(circuit) is None
+
+
+def _work(circuit: QuantumCircuit, method: str) -> int:
+    """Operations times amplitudes, for one pass over the circuit."""
+    amplitudes = (4 if method == "density_matrix" else 2) ** circuit.num_qubits
+    operations = len(circuit.data)
+    if circuit.has_control_flow_op():
+        operations = sum(times for _, _, times in walk(circuit))
+    return int(max(1, operations) * max(amplitudes, _LEAST_AMPLITUDES))
+
+
+def _all_but_the_end(
+    circuit: QuantumCircuit, who: str, noise: Any, between_calls: Callable[[], None]
+) -> QuantumCircuit:
+    """Evolve a deep circuit's density matrix in slices. Returns the circuit of the last one."""
+    step = int(_DENSITY_MATRIX_WORK / 4**circuit.num_qubits)
+    if len(circuit.data) <= step:
+        return circuit
+    from qiskit_aer.library import SaveDensityMatrix, SetDensityMatrix
+
+    rest = circuit.copy_empty_like()
+    for item in sorted(circuit.data, key=lambda item: item.name == "measure"):
+        if len(rest.data) >= step and item.name != "measure":
+            between_calls()
+            rest.append(SaveDensityMatrix(circuit.num_qubits), rest.qubits)
+            (data,) = _run([rest], who, shots=1, noise_model=noise, method="density_matrix")
+            rest = circuit.copy_empty_like()
+            rest.append(SetDensityMatrix(data["density_matrix"]), rest.qubits)
+        rest.append(item, copy=False)
+    return rest
+
+
+def _shuffled_rows(counts: Mapping[str, int], width: int, seed: int) -> Bools:
+    """Aer's counts, which are keyed in hexadecimal, as shots in a random order."""
+    keys = sorted(counts)
+    packed = b"".join(int(key, 16).to_bytes(-(-width // 8), "little") for key in keys)
+    rows = np.frombuffer(packed, dtype=np.uint8).reshape(len(keys), -1)
     outcomes = np.unpackbits(rows, axis=1, count=width, bitorder="little").view(bool)
-    order = np.repeat(np.arange(len(counts)), [count for _, count in counts])
+    order = np.repeat(np.arange(len(keys)), [counts[key] for key in keys])
     return np.asarray(outcomes[np.random.default_rng(seed).permutation(order)])
 
 
@@ -80,7 +196,7 @@ def ideal_outcomes(circuit: QuantumCircuit, who: str, seen: Bools) -> tuple[Bool
 
     Of a very wide distribution, only the likeliest outcomes and those in `seen` are listed.
     """
-    circuit = unboxed(circuit)
+    circuit = _standardised(unboxed(circuit))
     reads = final_measurements(circuit)
     if not reads:
         rows, counts = distinct(sample(circuit, who, IDEAL_SHOTS, 0))
@@ -93,7 +209,7 @@ def ideal_outcomes(circuit: QuantumCircuit, who: str, seen: Bools) -> tuple[Bool
         if item.name != "measure":
             pure.append(item, copy=False)
     pure.append(SaveProbabilities(len(qubits)), qubits)
-    chances = np.round(_run(pure, who, shots=1, method="statevector")["probabilities"], 14)
+    chances = np.round(_run([pure], who, shots=1, method="statevector")[0]["probabilities"], 14)
     states = np.flatnonzero(chances > 1e-12)
     if len(states) > _MOST_OUTCOMES:
         column = {qubit: clbit for clbit, qubit in reads.items()}

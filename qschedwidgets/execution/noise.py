@@ -15,6 +15,7 @@ from ..circuits.wires import walk
 from ..device.model import COUPLER, Device
 from ..scheduling.layouts.emit import timeline
 from ..scheduling.layouts.idling import coherence
+from .aer import standard_name
 
 _NO_TIME = 1e-13  # seconds; less is what rounding leaves between two equal times
 
@@ -28,12 +29,19 @@ class DeviceNoise:
 
     def model(self, circuit: QuantumCircuit, qubits: Sequence[int]) -> NoiseModel:
         """The noise of a circuit whose qubit i stands for the physical `qubits[i]`."""
-        model = NoiseModel()
-        for name, wires in sorted({(name, wires) for name, wires, _ in walk(circuit)}):
+        model, used = NoiseModel(), {(name, wires) for name, wires, _ in walk(circuit)}
+        # Aer has one readout error for a qubit, so of `measure` and `measure_2` the worse stands.
+        readout: dict[tuple[int, ...], float] = {}
+        for name, wires in used:
+            if standard_name(name) == "measure":
+                error = float(self.device.errors[name][qubits[wires[0]]])
+                readout[wires] = max(error, readout.get(wires, 0.0))
+        for wires, p in sorted(readout.items()):
+            if p:
+                model.add_readout_error(ReadoutError([[1 - p, p], [p, 1 - p]]), wires)
+        for name, wires in sorted({(standard_name(name), wires) for name, wires in used}):
             key = (name, tuple(qubits[q] for q in wires))
             if name == "measure":
-                if p := float(self.device.errors[name][key[1]]):
-                    model.add_readout_error(ReadoutError([[1 - p, p], [p, 1 - p]]), wires)
                 continue
             if key not in self._errors:
                 self._errors[key] = self._gate_error(*key)

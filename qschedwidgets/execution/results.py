@@ -19,11 +19,13 @@ from ..base.arrays import Bools
 from ..base.errors import QSchedError, brief, one_of, plural, whole_number
 from ..base.files import PathLike, csv_text, write_atomically
 from ..base.tables import Row, text_table
-from ..circuits.wires import clbit_groups
+from ..base.words import listed
+from ..circuits.wires import clbit_groups, walk
+from ..scheduling.layouts.routed import Routed
 from ..scheduling.layouts.workload import describe
 from ..scheduling.plan import Placement, Plan
 from .aer import distinct, ideal_outcomes
-from .crosstalk import Crosstalk
+from .crosstalk import Crosstalk, StaticZZ
 from .fidelity import fidelity, interval
 
 N = TypeVar("N", int, float)
@@ -56,6 +58,18 @@ def keyed(circuit: QuantumCircuit, rows: Bools, weights: Iterable[N]) -> dict[st
     for key, weight in zip(outcome_keys(circuit, rows), weights, strict=True):
         found[key] = found.get(key, 0) + weight
     return dict(sorted(found.items())) if circuit.num_clbits else {}
+
+
+def gives_results(routed: Routed) -> bool:
+    """Whether a circuit writes to any clbit. The zeros that its registers start with are none."""
+    if routed.measures or not routed.circuit.num_clbits:
+        return routed.measures
+    return any(name == "store" for name, _, _ in walk(routed.circuit))
+
+
+def counts_of(routed: Routed, bits: Bools) -> dict[str, int]:
+    """A circuit's counts, from shots in its source's order; empty if it gives no results."""
+    return keyed(routed.source, *distinct(bits)) if gives_results(routed) else {}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,8 +105,11 @@ class CircuitResult:
 
     @cached_property
     def counts(self) -> dict[str, int]:
-        """Keyed as Aer's `get_counts()` keys the circuit when it runs alone."""
-        return keyed(self.placement.routed.source, *distinct(self.bits))
+        """Keyed as Aer's `get_counts()` keys the circuit when it runs alone.
+
+        It is empty if the circuit measures nothing.
+        """
+        return counts_of(self.placement.routed, self.bits)
 
     @cached_property
     def ideal(self) -> dict[str, float] | None:
@@ -126,7 +143,18 @@ class CircuitResult:
 
     def __repr__(self) -> str:
         top = dict(Counter(self.counts).most_common(4))
-        return f"<CircuitResult {self.index} {self.name!r}: {self.shots} shots, likeliest {top}>"
+        found = f"likeliest {top}" if top else "no results"
+        return f"<CircuitResult {self.index} {self.name!r}: {self.shots} shots, {found}>"
+
+
+def _beats_alone(result: CircuitResult) -> bool:
+    """Whether the two 95% intervals do not overlap, and the packed one is higher."""
+    packed, alone = result.interval, result.alone_interval
+    return packed is not None and alone is not None and packed[0] > alone[1]
+
+
+def _named(circuits: Sequence[int]) -> str:
+    return f"{'circuit' if len(circuits) == 1 else 'circuits'} {listed(circuits)}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,7 +174,7 @@ class Results(Sequence[CircuitResult]):
     circuits: tuple[CircuitResult, ...]
     joint: Any = field(default=None)
     noise: bool | None = None
-    crosstalk: Crosstalk | None = None
+    crosstalk: StaticZZ | Crosstalk | None = None
     idle: bool = False
     parts: tuple[tuple[Bools, ...], ...] = ()
 
@@ -166,14 +194,17 @@ class Results(Sequence[CircuitResult]):
         return self.circuits[index]
 
     def joint_counts(self, batch: int) -> dict[tuple[str, ...], int]:
-        """How often each joint outcome of `plan.batches[batch]` occurred: one key a placement."""
+        """How often each joint outcome of `plan.batches[batch]` occurred: one key a placement.
+
+        The key of a circuit that measures nothing is "".
+        """
         number = whole_number("batch", batch, 0, len(self.plan.batches) - 1)
         placements, parts = self.plan.batches[number].placements, self.parts[number]
         rows, counts = distinct(np.hstack(parts))
         cuts = np.cumsum([part.shape[1] for part in parts])[:-1]
         found: Counter[tuple[str, ...]] = Counter()
         columns = [
-            outcome_keys(p.routed.source, bits)
+            outcome_keys(p.routed.source, bits) if gives_results(p.routed) else [""] * len(rows)
             for p, bits in zip(placements, np.hsplit(rows, cuts), strict=True)
         ]
         for *key, count in zip(*columns, counts, strict=True):
@@ -186,7 +217,7 @@ class Results(Sequence[CircuitResult]):
         if self.noise is None:
             return "a sampler's result"
         if not self.noise:
-            return "a simulation without noise"
+            return f"a simulation without noise{' but for crosstalk' if self.crosstalk else ''}"
         return "a simulation with the device's noise" + (" and idle time" if self.idle else "")
 
     @property
@@ -205,7 +236,20 @@ class Results(Sequence[CircuitResult]):
         alone = [each.alone_fidelity for each in self if each.alone_fidelity is not None]
         text += "" if mean is None else f": mean fidelity {mean:.3f}"
         text += f", against {fmean(alone):.3f} alone." if alone else "."
-        return f"{text} {self.crosstalk}" if self.crosstalk else text
+        return " ".join([text, *self.notes])
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of these results should know."""
+        notes = [self.crosstalk.describe(self.plan)] if self.crosstalk else []
+        if silent := [each.index for each in self if not each.counts]:
+            notes.append(f"No results for {_named(silent)}: nothing is measured there.")
+        if better := [each.index for each in self if _beats_alone(each)]:
+            notes.append(
+                f"Packed beats alone beyond shot noise for {_named(better)}. The best layout is "
+                "best by its score, which is only an estimate."
+            )
+        return tuple(notes)
 
     def rows(self) -> list[Row]:
         """One dictionary for each circuit, ready for a table."""
@@ -233,15 +277,17 @@ class Results(Sequence[CircuitResult]):
         """The "fidelity" table or all the "counts", as CSV text.
 
         An outcome is written with `b` before it, so that a spreadsheet keeps its leading zeros.
+        A circuit that measures nothing has one row of counts, which reads "No results".
         """
-        note = [f"{self.origin}. {self.crosstalk or ''}".strip()]
+        crosstalk = self.crosstalk.describe(self.plan) if self.crosstalk else ""
+        note = [f"{self.origin}. {crosstalk}".strip()]
         if one_of("table", table, ("fidelity", "counts")) == "fidelity":
             rows = self.rows()
             return csv_text([[*rows[0], "origin"], *([*row.values(), *note] for row in rows)])
         lines = [
-            [each.index, each.name, f"b{key}", count, *note]
+            [each.index, each.name, f"b{key}" if each.counts else "No results", count, *note]
             for each in self
-            for key, count in each.counts.items()
+            for key, count in each.counts.items() or [("", 0)]
         ]
         return csv_text([["circuit", "name", "outcome", "count", "origin"], *lines])
 

@@ -1,6 +1,7 @@
 import csv
 import io
 
+import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.quantum_info import hellinger_fidelity
@@ -8,7 +9,9 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.primitives import SamplerV2
 
 import qschedwidgets as qs
+from qschedwidgets.base.words import listed
 from qschedwidgets.device.snapshots import fake_backend
+from qschedwidgets.execution import aer
 from qschedwidgets.execution.fidelity import interval
 from tests.oddities import oddities
 from tests.workloads import assert_same_distribution, check_plan, device, line, mixed, plain_counts
@@ -113,3 +116,61 @@ def test_limits_and_wrong_results(plan):
     one, other = (qs.schedule([line(2, name=name)], "kolkata") for name in "ab")
     with pytest.raises(qs.QSchedError, match="another batch"):
         one.split(SamplerV2().run([other.batches[0].circuit]).result())
+
+
+def test_a_register_that_nothing_writes_gives_no_results():
+    unmeasured = QuantumCircuit(2, 3, name="unmeasured")
+    unmeasured.h(0)
+    results = qs.simulate(qs.schedule([unmeasured, line(2)], device("fez")), shots=20)
+    assert results[0].counts == results[0].alone_counts == {}
+    assert {outcome[0] for outcome in results.joint_counts(0)} == {""}
+    assert "No results for circuit 0" in results.summary
+    rows = csv.DictReader(io.StringIO(results.csv("counts")))
+    assert [row["outcome"] for row in rows if row["name"] == "unmeasured"] == ["No results"]
+
+
+def test_packed_beating_alone_gets_a_word_only_beyond_shot_noise():
+    waiting = QuantumCircuit(1)  # its score leaves out the wait, which is what matters
+    waiting.x(0)
+    waiting.delay(100, 0, "us")
+    waiting.measure_all()
+    plan = qs.schedule([waiting] * 8, "brisbane", keep=1)
+    results = qs.simulate(plan, shots=4000)
+    better = [r.index for r in results if r.interval[0] > r.alone_interval[1]]
+    assert 0 < len(better) < 8
+    assert f"{listed(better)}. The best layout is best by its score" in results.summary
+    assert "beats alone" not in qs.simulate(plan, shots=4000, noise=False).summary
+
+
+def test_ibms_mid_circuit_operations_run_with_their_own_readout_error():
+    boston = device("boston")
+    fast_measure, fast_reset = map(boston.target.operation_from_name, ("measure_2", "reset_2"))
+    circuit = QuantumCircuit(2, 3)
+    circuit.x(0)
+    circuit.append(fast_measure, [0], [0])
+    with circuit.if_test((0, 1)):
+        circuit.x(1)
+        circuit.append(fast_reset, [0])
+    circuit.append(fast_measure, [0], [1])
+    circuit.measure(1, 2)
+    gaps = boston.errors["measure_2"] - boston.errors["measure"]
+    qubit = int(np.argmax(np.where(boston.errors["measure_2"] < 0.5, gaps, 0)))
+    plan = qs.schedule([circuit], boston, pinned={0: [qubit, boston.neighbours[qubit][0]]})
+    assert qs.simulate(plan, 30, noise=False)[0].counts == {"101": 30}
+    sampler = qs.SimulatedSampler(boston)
+    sampled = plan.split(sampler.run([plan.batches[0].circuit], shots=5000).result())
+    for results in (qs.simulate(plan, 5000), sampled):
+        misread = 1 - results[0].bits[:, 0].mean()
+        assert misread == pytest.approx(boston.errors["measure_2"][qubit], abs=gaps[qubit] / 2)
+        assert results[0].ideal == {"101": 1}
+
+
+@pytest.mark.parametrize("width", [4, 11])
+def test_long_work_can_be_stopped_between_calls_that_change_no_count(width, monkeypatch):
+    plan, reports = qs.schedule([line(width, 2)], device("fez")), []
+    whole = qs.simulate(plan, 40, alone=False)[0].counts
+    monkeypatch.setattr(aer, "_STATEVECTOR_WORK", 2e6)
+    monkeypatch.setattr(aer, "_DENSITY_MATRIX_WORK", 2e3)
+    sliced = qs.simulate(plan, 40, alone=False, progress=lambda *report: reports.append(report))
+    assert sliced[0].counts == whole
+    assert len(reports) > 3
