@@ -9,7 +9,8 @@ from markupsafe import Markup
 from ..base.errors import plural
 from ..base.files import PathLike, write_atomically
 from ..execution.results import Results
-from ..scheduling.plan import USUAL_SHOTS, Plan
+from ..scheduling.billing import default_shots
+from ..scheduling.plan import Plan
 from .charts import fidelity_figure, scores_figure
 from .chip import batch_patches, chip_figure
 from .markup import facts, joined, paragraphs, seconds, table
@@ -45,7 +46,7 @@ def plan_facts(plan: Plan) -> Markup:
             f"{each}; lower bound {plan.executions_bound:,}",
         )
     packed, unpacked = plan.billed_time(), plan.billed_time(packed=False)
-    shots = "" if plan.shots else f" at {USUAL_SHOTS:,} shots"
+    shots = "" if plan.shots else f" at {default_shots(plan):,} shots"
     estimated = "estimated, with idle time" if plan.settings.idle else "estimated"
     headlines = facts(
         work,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -9,6 +10,7 @@ from statistics import fmean
 from typing import Any
 
 import numpy as np
+from qiskit import QuantumCircuit
 
 from ..base.errors import QSchedError, brief, plural, reason, whole_number
 from ..base.progress import Progress, reporting
@@ -40,7 +42,7 @@ class DeadPlacement(Placement):
     earlier: Placement = field(kw_only=True, repr=False, compare=False)
 
     @cached_property
-    def circuit(self) -> Any:
+    def circuit(self) -> QuantumCircuit:
         """Refuses, so that no job is sent to a dead part."""
         raise QSchedError(
             f"{describe(self.index, self.routed.source)} uses {listed(self.dead_parts)}, dead on "
@@ -211,14 +213,19 @@ def rescore(plan: Plan, device: Any, *, progress: Progress | bool | None = None)
     if plan.executions:
         least = replanned.executions_bound if replanned else None
         bounds["executions_bound"] = min(least or 1, plan.executions)
-    kept = {each.name: getattr(plan, each.name) for each in fields(Plan)}
+    values: dict[str, Any] = {each.name: getattr(plan, each.name) for each in fields(Plan)}
+    values.update(bounds, batches=batches, device=device)
     return RescoredPlan(
-        **kept | bounds | {"batches": batches, "device": device},
+        **values,
         original=plan,
         scores_before=tuple(_mean([*map(old.score, places)], places) for places in plan.by_circuit),
         replanned=replanned,
         refusal=refusal,
     )
+
+
+def _score(log_success: float) -> float:
+    return min(1.0, float(score_of(np.array([log_success]))[0]))
 
 
 def _mean(scores: Sequence[float], placements: Sequence[Placement]) -> float:
@@ -254,27 +261,31 @@ def _check_same_chip(plan: Plan, device: Device) -> None:
 
 def _best_alone(placement: Placement, device: Device, settings: Settings) -> Placement:
     """A circuit's best placement by itself; where it fits nowhere, the one it has, scoring 1."""
-    alone = Settings(seed=settings.seed, optimize=settings.optimize, idle=settings.idle, epsilon=0)
+    alone = replace(settings, shots=None, pinned=(), together=()).with_trade_off(epsilon=0)
     try:
         return solve(workload_for([placement.routed.source], device, alone), alone).placements[0]
     except QSchedError:
-        return replace(placement, score=1.0)
+        return replace(placement, score=1.0, log_success=-math.inf)
 
 
 class _Scorer:
     """Scores placements on one calibration, as `schedule` does."""
 
     def __init__(self, device: Device, idle: bool) -> None:
-        self.device, self.clock = device, IdleTimeModel(device) if idle else None
+        self.device, self.idle_model = device, IdleTimeModel(device) if idle else None
+
+    def log_success(self, placement: Placement) -> float:
+        """The log of the placement's success; minus infinity if it uses something dead."""
+        routed, layout = placement.routed, np.array([placement.qubits])
+        logs = log_successes(self.device, routed.terms, layout)
+        if self.idle_model:
+            timing = timing_of(routed.circuit, self.device.target.dt)
+            logs = logs + self.idle_model.log_success(timing, layout)
+        return float(logs[0])
 
     def score(self, placement: Placement) -> float:
         """The placement's score; 1 if it uses something dead."""
-        routed, layout = placement.routed, np.array([placement.qubits])
-        waits: Any = 0.0
-        if self.clock:
-            waits = self.clock.log_success(timing_of(routed.circuit, self.device.target.dt), layout)
-        logs = log_successes(self.device, routed.terms, layout) + waits
-        return min(1.0, float(score_of(logs)[0]))
+        return _score(self.log_success(placement))
 
     def dead_parts(self, placement: Placement) -> tuple[str, ...]:
         """The dead qubits and couplers that a placement uses, in words."""
@@ -292,13 +303,16 @@ class _Scorer:
     def rescored(self, placement: Placement, best: Placement) -> Placement:
         """The placement on this calibration, given the circuit's best one there."""
         dead = self.dead_parts(placement)
-        scored = replace(
-            placement, device=self.device, score=1.0 if dead else self.score(placement)
-        )
-        if scored.score < best.score:  # the old routing can beat all those that were tried anew
+        log = -math.inf if dead else self.log_success(placement)
+        scored = replace(placement, device=self.device, score=_score(log), log_success=log)
+        if scored.success > best.success:  # the old routing can beat all that were tried anew
             best = scored
         scored = replace(
-            scored, best_score=best.score, best_qubits=best.qubits, best_routed=best.routed
+            scored,
+            best_score=best.score,
+            best_qubits=best.qubits,
+            best_routed=best.routed,
+            best_log_success=best.log_success,
         )
         if not dead:
             return scored

@@ -1,7 +1,8 @@
-"""Batches against fidelity, across epsilon and buffer."""
+"""`frontier`: the work that a plan takes against its success, across epsilon and buffer."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -9,17 +10,22 @@ from typing import Any
 
 from ..base.errors import QSchedError, brief
 from ..base.progress import Progress, reporting, silent
-from .layouts.workload import Workload, prepare
+from .billing import default_shots
+from .layouts.workload import Workload
 from .plan import Plan
-from .schedule import solve
-from .settings import Settings
+from .schedule import solve, workload_for
+from .settings import Settings, with_options
 
 EPSILONS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2)
 
 
 @dataclass(frozen=True)
 class FrontierPoint:
-    """One plan of a sweep. It is `efficient` if none at its buffer beats it on both counts."""
+    """One plan of a sweep.
+
+    It is `efficient` if it is Pareto-optimal at its buffer: no other plan there does better on
+    executions or on success without doing worse on the other.
+    """
 
     epsilon: float
     buffer: int
@@ -28,51 +34,70 @@ class FrontierPoint:
     efficient: bool
     plan: Plan
 
+    @property
+    def executions(self) -> int:
+        """Shots times batches. A sweep without `shots` counts 1,024 for each batch."""
+        return _executions(self.plan)
+
+    @property
+    def billed_time(self) -> float:
+        """The estimated seconds that IBM bills for those executions."""
+        return self.plan.billed_time()
+
     def __repr__(self) -> str:
         return (
             f"<epsilon={self.epsilon:g} buffer={self.buffer}: batches={self.batches} "
-            f"mean_success={self.mean_success:.3f}{' efficient' * self.efficient}>"
+            f"mean_success={self.mean_success:.3f} billed_time={self.billed_time:.1f}"
+            f"{' efficient' if self.efficient else ''}>"
         )
 
 
+@with_options("method", "seed", "optimize", "shots", "time_limit", "idle", "exclude")
 def frontier(
     circuits: Any,
     device: Any,
     epsilons: Iterable[float] = EPSILONS,
     buffers: Iterable[int] = (0, 1, 2),
     *,
-    method: str = "auto",
-    seed: int = 0,
-    optimize: bool = True,
     executor: Executor | None = None,
     progress: Progress | bool | None = None,
+    **options: Any,
 ) -> list[FrontierPoint]:
     """Plan once for each epsilon and buffer. The circuits are routed only once.
 
-    Each point has the best plan found that is valid at its epsilon and buffer. After them come any
-    more that a larger buffer found, so that a smaller one never comes out worse.
+    Example:
+        >>> from qschedwidgets import benchmark_circuit
+        >>> circuits = [benchmark_circuit("qaoa", 3)] * 4
+        >>> strict, loose = frontier(circuits, "kolkata", [0, 0.2], [1], shots=4096)
+        >>> loose.billed_time < strict.billed_time, loose.mean_success < strict.mean_success
+        (True, True)
 
     Args:
         circuits: As for `schedule`.
         device: As for `schedule`.
         epsilons: The values to try.
         buffers: The values to try.
-        method: As for `schedule`.
-        seed: As for `schedule`.
-        optimize: As for `schedule`.
         executor: Runs the plans side by side: a `ProcessPoolExecutor`, or Dask's
             `client.get_executor()`. The answers are the same.
         progress: As for `schedule`.
+        time_limit: Seconds for each point, after which it settles for the valid plan that it has.
+
+    Returns:
+        A point for each buffer and epsilon in turn, with the best plan found that is valid there,
+        and its bill. After them come any more that a larger buffer found, so that a smaller one
+        never comes out worse.
+
+    Raises:
+        QSchedError: If an option is wrong, or a circuit does not fit the device.
     """
     if executor is not None and not isinstance(executor, Executor):
         raise QSchedError(
             f"executor must be a concurrent.futures.Executor; got {brief(executor)}. "
             "For Dask, pass client.get_executor()."
         )
-    grid = settings_grid(epsilons, buffers, Settings(method=method, seed=seed, optimize=optimize))
+    grid = settings_grid(epsilons, buffers, Settings(**options))
     with reporting(progress) as report:
-        workload = prepare(circuits, device, seed, None, report, optimize)
-        return sweep(workload, grid, executor, report)
+        return sweep(workload_for(circuits, device, grid[0], None, report), grid, executor, report)
 
 
 def settings_grid(
@@ -82,8 +107,7 @@ def settings_grid(
     if not isinstance(epsilons, Iterable) or not isinstance(buffers, Iterable):
         raise QSchedError("epsilons and buffers must be lists, such as [0.02, 0.05] and [1].")
     epsilons = list(epsilons)
-    rest = replace(rest, keep=None, max_batches=None, shots=None)
-    grid = [replace(rest, buffer=b, epsilon=e) for b in buffers for e in epsilons]
+    grid = [replace(rest, buffer=b).with_trade_off(epsilon=e) for b in buffers for e in epsilons]
     if not grid:
         raise QSchedError("There is nothing to sweep. Give at least one epsilon and one buffer.")
     return grid
@@ -114,31 +138,41 @@ def sweep(
     for plan in _plans(workload, grid, executor):
         plans.append(plan)
         progress("Sweeping", len(plans), len(grid))
-    cells = [_best_for(plan, plans) for plan in plans]
+    best = [_best_for(plan, plans) for plan in plans]
+
+    def at(buffer: int) -> list[Plan]:
+        return [plan for plan in best if plan.settings.buffer == buffer]
+
+    # A plan for a larger buffer is valid at a smaller one. Add any that nothing there matches.
     for buffer in sorted({plan.settings.buffer for plan in plans}, reverse=True):
-        for plan in sorted(cells, key=_marks):
-            own = [cell for cell in cells if cell.settings.buffer == buffer]
-            if plan.settings.buffer > buffer and not any(_matches(cell, plan) for cell in own):
-                home = next(c for c in own if c.settings.epsilon == plan.settings.epsilon)
-                cells.append(_borrowed(home, plan))
+        for plan in sorted(best, key=_objectives):
+            rivals = at(buffer)
+            if plan.settings.buffer > buffer and not any(_as_good(r, plan) for r in rivals):
+                base = next(r for r in rivals if r.settings.epsilon == plan.settings.epsilon)
+                best.append(_with_batches_of(base, plan))
 
     def point(plan: Plan) -> FrontierPoint:
-        own = (cell for cell in cells if cell.settings.buffer == plan.settings.buffer)
-        beaten = any(_matches(cell, plan) and _marks(cell) != _marks(plan) for cell in own)
-        options = plan.settings.epsilon or 0.0, plan.settings.buffer
-        return FrontierPoint(*options, len(plan.batches), plan.mean_success, not beaten, plan)
+        epsilon, buffer = plan.settings.epsilon or 0.0, plan.settings.buffer
+        dominated = any(_as_good(rival, plan) and not _as_good(plan, rival) for rival in at(buffer))
+        return FrontierPoint(
+            epsilon, buffer, len(plan.batches), plan.mean_success, not dominated, plan
+        )
 
-    return [*map(point, cells)]
-
-
-def _marks(plan: Plan) -> tuple[int, float]:
-    """Batches, and the mean score. Lower is better."""
-    return len(plan.batches), 1 - plan.mean_success if plan.scored else 0.0
+    return [*map(point, best)]
 
 
-def _matches(plan: Plan, other: Plan) -> bool:
-    """Whether a plan is at least as good as another on both counts."""
-    return all(a <= b for a, b in zip(_marks(plan), _marks(other), strict=True))
+def _executions(plan: Plan) -> int:
+    return len(plan.batches) * default_shots(plan)
+
+
+def _objectives(plan: Plan) -> tuple[int, float]:
+    """Executions, and minus the mean success. Lower is better in both."""
+    return _executions(plan), -plan.mean_success if plan.scored else 0.0
+
+
+def _as_good(plan: Plan, other: Plan) -> bool:
+    """Whether a plan is at least as good as another in both objectives."""
+    return all(a <= b for a, b in zip(_objectives(plan), _objectives(other), strict=True))
 
 
 def _best_for(plan: Plan, plans: Sequence[Plan]) -> Plan:
@@ -147,11 +181,16 @@ def _best_for(plan: Plan, plans: Sequence[Plan]) -> Plan:
     valid = (
         p for p in plans if p.settings.buffer >= buffer and (p.settings.epsilon or 0) <= epsilon
     )
-    return _borrowed(plan, min((plan, *(p for p in valid if _matches(p, plan))), key=_marks))
+    better = (other for other in valid if _as_good(other, plan))
+    return _with_batches_of(plan, min((plan, *better), key=_objectives))
 
 
-def _borrowed(home: Plan, plan: Plan) -> Plan:
-    """One plan's batches, under another's settings and bound."""
-    if plan is home:
-        return home
-    return replace(home, batches=tuple(replace(batch, proved=False) for batch in plan.batches))
+def _with_batches_of(base: Plan, other: Plan) -> Plan:
+    """Another plan's batches and shots, under the settings and bounds of `base`."""
+    if other is base:
+        return base
+    bound = base.lower_bound
+    if other.shots and other.shots != base.shots:  # the bound on batches held for other shots
+        bound = math.ceil((base.executions_bound or 1) / other.shots)
+    batches = tuple(replace(batch, proved=False) for batch in other.batches)
+    return replace(base, batches=batches, shots=other.shots, lower_bound=bound)

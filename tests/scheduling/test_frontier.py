@@ -50,3 +50,22 @@ def test_a_local_dask_cluster_gives_the_same():
     options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         assert sweep(client.get_executor()) == sweep()
+
+
+def test_with_shots_points_are_judged_by_executions_and_give_their_bills(tmp_path):
+    shots = [4000, 300, 1000, 2500]
+    points = qs.frontier(mixed(4), "kolkata", [0, 0.03, 0.2], [0, 1], shots=shots, time_limit=20)
+    for point in points:
+        plan = qs.load_plan(point.plan.save(tmp_path / "plan.json"))  # checks shares and bounds
+        assert (plan.asked, plan.settings.time_limit) == (tuple(shots), 20)
+        assert point.executions == plan.executions
+        assert point.billed_time == pytest.approx(plan.billed_time())
+        beaten = any(
+            p.executions <= point.executions and p.mean_success > point.mean_success
+            for p in points
+            if p.buffer == point.buffer
+        )
+        assert point.efficient != beaten
+    assert points[2].billed_time < points[0].billed_time
+    direct = qs.schedule(mixed(4), "kolkata", 1, 0.03, shots=shots)
+    assert points[4].executions <= direct.executions
