@@ -142,10 +142,10 @@ class Device:
             operation = self.target.operation_from_name(name)
             if not isinstance(operation, type) and operation.num_qubits == 1:
                 tables[name] = self._table(name, (n,))
-        if "reset" in tables and "measure" in tables:
-            tables["reset"] = np.where(
-                np.isnan(tables["reset"]), tables["measure"], tables["reset"]
-            )
+        for name in [name for name in tables if name.startswith("reset")]:
+            # A mid-circuit reset_2 counts as a measure_2.
+            readout = tables.get(name.replace("reset", "measure"), tables.get("measure", np.nan))
+            tables[name] = np.where(np.isnan(tables[name]), readout, tables[name])
         pairs = np.full((n, n), np.inf)
         for name in self.coupler_gates:
             pairs = np.where(np.isinf(pairs), self._table(name, (n, n)), pairs)

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import Measure, Reset
 
 from ..base import limits
 from ..base.arrays import Bools
 from ..base.errors import QSchedError, reason
+from ..circuits.mid_circuit import with_standard_operations
 from ..circuits.wires import unboxed, walk
 
 IDEAL_SHOTS = 20_000
@@ -26,27 +25,6 @@ _MOST_OUTCOMES = 65_536
 # Work is counted as operations times amplitudes, so that a seed gives one result on any machine.
 _STATEVECTOR_WORK, _DENSITY_MATRIX_WORK = 2e8, 8e8
 _LEAST_AMPLITUDES = 1024  # an operation on a smaller state takes no less time
-
-
-def standard_name(name: str) -> str:
-    """The name that Aer knows. IBM's mid-circuit `measure_2` is a `measure`, and so for `reset`."""
-    return name.partition("_")[0] if re.fullmatch(r"(measure|reset)_\d+", name) else name
-
-
-def _standardised(circuit: QuantumCircuit) -> QuantumCircuit:
-    """The circuit with every measurement and reset under its standard name."""
-    renamed = any(standard_name(name) != name for name in circuit.count_ops())
-    if not renamed and not circuit.has_control_flow_op():
-        return circuit
-    result = circuit.copy_empty_like()
-    for item in circuit.data:
-        if item.is_control_flow():
-            blocks = [*map(_standardised, item.operation.blocks)]
-            item = item.replace(operation=item.operation.replace_blocks(blocks))
-        elif (name := standard_name(item.name)) != item.name:
-            item = item.replace(operation=Measure() if name == "measure" else Reset())
-        result.append(item, copy=False)
-    return result
 
 
 def check_width(circuit: QuantumCircuit, who: str) -> None:
@@ -102,7 +80,7 @@ def sample(
 
     `noise` is a `NoiseModel`. `between_calls` is called about once a second, and may raise.
     """
-    circuit = _standardised(unboxed(circuit))
+    circuit = with_standard_operations(unboxed(circuit))
     if not circuit.num_clbits:
         return np.zeros((shots, 0), dtype=bool)
     method, step = _method(circuit, noise), shots
@@ -123,7 +101,7 @@ def sample_each(
     circuits: Sequence[QuantumCircuit], who: str, shots: int, seeds: Sequence[int], noise: Any
 ) -> Iterator[Bools]:
     """`sample` for circuits that differ only in their angles, with fewer calls to Aer."""
-    first = _standardised(unboxed(circuits[0]))
+    first = with_standard_operations(unboxed(circuits[0]))
     method = _method(first, noise)
     step = int(_STATEVECTOR_WORK / _work(first, method))
     # Within one call Aer's seeds lie close together, so shot by shot they would repeat each other.
@@ -132,7 +110,9 @@ def sample_each(
             yield sample(circuit, who, shots, seed, noise)
         return
     for start in range(0, len(circuits), step):
-        some = [_standardised(unboxed(circuit)) for circuit in circuits[start : start + step]]
+        some = [
+            with_standard_operations(unboxed(circuit)) for circuit in circuits[start : start + step]
+        ]
         options = {"seed_simulator": seeds[start], "noise_model": noise, "method": method}
         for data, seed in zip(_run(some, who, shots=shots, **options), seeds[start:], strict=False):
             yield _shuffled_rows(data.get("counts", {"0x0": shots}), first.num_clbits, seed)
@@ -196,7 +176,7 @@ def ideal_outcomes(circuit: QuantumCircuit, who: str, seen: Bools) -> tuple[Bool
 
     Of a very wide distribution, only the likeliest outcomes and those in `seen` are listed.
     """
-    circuit = _standardised(unboxed(circuit))
+    circuit = with_standard_operations(unboxed(circuit))
     reads = final_measurements(circuit)
     if not reads:
         rows, counts = distinct(sample(circuit, who, IDEAL_SHOTS, 0))

@@ -11,11 +11,11 @@ from qiskit.transpiler import InstructionProperties, QubitProperties, Target
 from qiskit_aer.noise import NoiseModel, ReadoutError, depolarizing_error, thermal_relaxation_error
 from qiskit_aer.noise.device import basic_device_gate_errors
 
+from ..circuits.mid_circuit import standard_name
 from ..circuits.wires import walk
 from ..device.model import COUPLER, Device
 from ..scheduling.layouts.emit import timeline
 from ..scheduling.layouts.idling import coherence
-from .aer import standard_name
 
 _NO_TIME = 1e-13  # seconds; less is what rounding leaves between two equal times
 

@@ -21,12 +21,12 @@ from qiskit.converters import circuit_to_dag
 
 from ...base import limits
 from ...base.errors import QSchedError, plural, real_number
+from ...circuits.mid_circuit import standard_name
 from ...circuits.wires import add_registers, graft
 from ...device.model import Coupler, Device
 from ...device.zz import MOST_ZZ
 from ...scheduling.layouts.emit import timeline
 from ...scheduling.plan import Batch, Placement, Plan
-from ..aer import standard_name
 
 _NO_GATE = ("measure", "barrier", "delay")
 _COMMUTE_WITH_ZZ = (*_NO_GATE, "id", "rz", "p", "u1", "z", "s", "sdg", "t", "tdg", "cz", "rzz")
