@@ -70,6 +70,11 @@ def buffer_ring(device: Device, qubits: Collection[int], buffer: int) -> Ring:
     return Ring("buffer", halo(device, qubits, buffer), "rgba(130,140,160,0.38)", "square")
 
 
+def excluded_ring(qubits: Collection[int]) -> Ring:
+    """A cross on the qubits that no circuit may use."""
+    return Ring("excluded", qubits, INK, "x-open")
+
+
 def chip_unit(device: Device) -> int:
     """The pixels from one qubit to the next, at full size."""
     columns, rows = device.coordinates.max(axis=0) + 1.4
@@ -110,28 +115,28 @@ def _sleeve(device: Device, patch: Patch, at: Places, unit: float, owner: int | 
 
 def _tags(patches: Iterable[tuple[Patch, Places]], unit: float) -> Spec:
     """Each tag goes by the patch's top left qubit that has no tag yet."""
-    own = [(patch, at) for patch, at in patches if patch.tag and patch.qubits]
+    tagged = [(patch, at) for patch, at in patches if patch.tag and patch.qubits]
     size = max(14, 0.5 * unit)
     shift, taken, places = 0.2 + 0.55 * size / unit, set[tuple[float, ...]](), []
-    for patch, at in own:
+    for patch, at in tagged:
         spots = (tuple(at[q]) for q in patch.qubits)
         x, y = spot = min(spots, key=lambda p: (p in taken, p[1], p[0]))
         places.append((round(x + (-shift if spot in taken else shift), 2), round(y - shift, 2)))
         taken.add(spot)
-    fills = [patch.fill for patch, _ in own]
+    fills = [patch.fill for patch, _ in tagged]
     edge = {"color": PAPER, "width": 1}
     trace = points(
         "tags",
         places,
-        [f"<b>{plain(patch.tag)}</b>" for patch, _ in own],
+        [f"<b>{plain(patch.tag)}</b>" for patch, _ in tagged],
         marker={"symbol": "square", "size": size, "color": fills, "line": edge},
         textfont={
-            "size": [size * min(0.75, 1.3 / len(patch.tag)) for patch, _ in own],
+            "size": [size * min(0.75, 1.3 / len(patch.tag)) for patch, _ in tagged],
             "color": [*map(ink_on, fills)],
         },
-        ids=[patch.key or patch.tag for patch, _ in own],
+        ids=[patch.key or patch.tag for patch, _ in tagged],
     )
-    return keyed(trace, (patch.key for patch, _ in own))
+    return keyed(trace, (patch.key for patch, _ in tagged))
 
 
 def chip_layers(
@@ -144,17 +149,17 @@ def chip_layers(
     """The traces that go "under" the chip, and those that go "over" it."""
     at, unit = device.coordinates.tolist(), chip_unit(device)
 
-    def ring(own: Ring, size: float) -> Spec:
-        line = {"width": 0.075 * unit * own.symbol.endswith("-open")}
-        marker = {"color": own.colour, "symbol": own.symbol, "size": size * unit, "line": line}
-        trace = points(own.name, (at[q] for q in own.qubits), marker=marker)
-        return trace | ({"ids": [own.name]} if own.name == "looking" and own.qubits else {})
+    def trace_of(ring: Ring, size: float) -> Spec:
+        line = {"width": 0.075 * unit if ring.symbol.endswith("-open") else 0.0}
+        marker = {"color": ring.colour, "symbol": ring.symbol, "size": size * unit, "line": line}
+        trace = points(ring.name, (at[q] for q in ring.qubits), marker=marker)
+        return trace | ({"ids": [ring.name]} if ring.name == "looking" and ring.qubits else {})
 
-    under = [ring(own, 0.98) for own in rings if not own.symbol.endswith("-open")]
+    under = [trace_of(ring, 0.98) for ring in rings if not ring.symbol.endswith("-open")]
     under += [trace for patch in patches for trace in _sleeve(device, patch, at, unit, None)]
     steps = ((at[a], at[b]) for a, b in pairwise(path))
     under.append(segments("path", steps, path_colour, 0.5 * unit))
-    over = [ring(own, 0.84) for own in rings if own.symbol.endswith("-open")]
+    over = [trace_of(ring, 0.84) for ring in rings if ring.symbol.endswith("-open")]
     over.append(_tags(((patch, at) for patch in patches), unit))
     return {"under": [t for t in under if t["x"]], "over": [t for t in over if t["x"]]}
 
@@ -168,16 +173,16 @@ def chip_figure(
     by: tuple[str, ...] = ("readout", "coupler"),
 ) -> Spec:
     """The chip, coloured `by` its errors, with layouts on it. A click gives a qubit's number."""
-    own, unit = heat(device, by), chip_unit(device)
+    shading, unit = heat(device, by), chip_unit(device)
     columns, rows = device.coordinates.max(axis=0).tolist()
     layers = chip_layers(device, patches, rings, path, path_colour)
     return drawing(
-        bare_chip(device, own, unit),
+        bare_chip(device, shading, unit),
         (-0.7, columns + 0.85, -0.85, rows + 0.6),
         unit,
         under=layers["under"],
         over=layers["over"],
-        meta={"chip": True, "legend": own.legend},
+        meta={"chip": True, "legend": shading.legend},
     )
 
 
@@ -186,16 +191,16 @@ def _small_chips(
     device: Device, count: int, across: int, unit: int
 ) -> tuple[list[Places], list[Spec]]:
     """Where each small chip's qubits lie, and the traces of them all."""
-    pitch, own = device.coordinates.max(axis=0) + np.array([1.8, 2.9]), heat(device)
+    pitch, shading = device.coordinates.max(axis=0) + np.array([1.8, 2.9]), heat(device)
     copies: list[Places] = [
         np.round(device.coordinates + pitch * [slot % across, slot // across], 2).tolist()
         for slot in range(count)
     ]
-    fills, edge = qubit_fills(device, own) * count, {"color": MUTED, "width": min(1, unit / 24)}
+    fills, edge = qubit_fills(device, shading) * count, {"color": MUTED, "width": min(1, unit / 24)}
     dots = {"color": fills, "size": 0.52 * unit, "line": edge}
     qubits = points("qubits", (p for at in copies for p in at), marker=dots)
     keys = [f"q{q}" for q in range(device.num_qubits)] * count
-    return copies, [*wiring(device, own, copies, unit), keyed(qubits, keys)]
+    return copies, [*wiring(device, shading, copies, unit), keyed(qubits, keys)]
 
 
 def batches_figure(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -14,22 +13,21 @@ from ..base.words import named_qubits, percent
 from ..circuits.naming import turn_name
 from ..device.model import Device
 from ..scheduling.plan import Placement
-from .gates import Symbol, symbols, wire_order
+from .gates import Placed, Symbol, fitted, on_rows, symbols, width_of, wire_order
 from .style import INK, MUTED, PAPER, Spec, colour, drawing, ink_on, keyed, plain, scatter, segments
 
 # One scale for every circuit and layout, so that a move to noisier qubits is seen to darken.
 _SHADES = ("#fff8dc", "#ffe9a0", "#fdc862", "#f89c43", "#e8682f", "#c23a2c", "#8e1f34", "#5e1138")
 _STEPS = (0.001, 0.003, 0.006, 0.01, 0.02, 0.04, 0.1)  # the least error of each shade but the first
 _UNIT = 34
-_WIDTHS = {"barrier": 0.25, "open": 0.25, "close": 0.25, "fold": 1.5}  # the rest are 1
 _FACES = {"measure": "M", "reset": "|0⟩", "delay": "⏱", "fold": "⋯"}
 _NOUNS = {"measure": "Readout", "reset": "Reset", "delay": "Delay", "pair": "Two-qubit gate"}
 
+SIDE_COLUMNS = 14
+"""The columns of gates that stay legible in half a widget's width."""
+
 Mark = tuple[float, float, str, str]
 """x, y, text and fill."""
-
-Placed = list[tuple[float, Symbol]]
-"""Symbols whose wires are rows of the picture, each with its left edge."""
 
 
 def cost_shade(error: float) -> str:
@@ -57,12 +55,12 @@ def circuit_figure(
     into boxes marked with dots, so the marks' errors always make up the whole of the paper's score.
     A click on a wire's label gives its qubit.
     """
-    own = symbols(routed, device, qubits)
-    order = wire_order(routed.num_qubits, (s.wires for s in own if s.kind == "pair"))
+    found = symbols(routed, device, qubits)
+    order = wire_order(routed.num_qubits, (s.wires for s in found if s.kind == "pair"))
     shown = order if len(order) <= rows else order[: rows - 1]
-    placed = _fitted(_on_rows(own, shown), columns, len(shown) if shown != order else None)
+    placed = fitted(on_rows(found, shown), columns, len(shown) if shown != order else None)
     height = min(rows, len(order))
-    end = max((x + _width(symbol) for x, symbol in placed), default=1.0)
+    end = max((x + width_of(symbol) for x, symbol in placed), default=1.0)
     names = [str(qubits[w]) if qubits else f"q{w}" for w in shown]
     wires = [((-0.7, row), (end - 0.3, row)) for row in range(height)]
     data = [
@@ -90,84 +88,21 @@ def circuit_figure(
     return drawing([trace for trace in data if trace["x"]], box, _UNIT)
 
 
-def _width(symbol: Symbol) -> float:
-    return _WIDTHS.get(symbol.kind, 1.0)
-
-
-def _span(symbol: Symbol) -> range:
-    return range(min(symbol.wires), max(symbol.wires) + 1)
-
-
-def _on_rows(own: Sequence[Symbol], shown: Sequence[int]) -> list[Symbol]:
-    """The symbols with rows for wires. All wires that are not shown share one more row."""
-    row = defaultdict(lambda: len(shown), {wire: row for row, wire in enumerate(shown)})
-    return [replace(symbol, wires=tuple(row[wire] for wire in symbol.wires)) for symbol in own]
-
-
-def _packed(own: Sequence[Symbol]) -> Placed:
-    """Each symbol as far left as it can go. Readouts that end their wires line up."""
-    free: dict[int, float] = defaultdict(float)
-    # A block may depend on any readout before it, so it is drawn after them all.
-    block = max((k for k, symbol in enumerate(own) if symbol.kind == "close"), default=0)
-    final = {row: symbol for symbol in own[block:] for row in symbol.wires}
-    readouts = {id(s): s for s in final.values() if s.kind == "measure"}
-    placed, read = [], 0.0
-    for symbol in own:
-        if id(symbol) not in readouts:
-            left = max(read * (symbol.kind == "open"), *(free[row] for row in _span(symbol)))
-            read = max(read, left + 1) if symbol.kind == "measure" else read
-            free.update(dict.fromkeys(_span(symbol), left + _width(symbol)))
-            placed.append((left, symbol))
-    end = max(free.values(), default=0.0)
-    return placed + [(end, symbol) for symbol in readouts.values()]
-
-
-def _folded(own: Sequence[Symbol]) -> list[Symbol]:
-    """One symbol for each row. A two-qubit gate's cost is shared by its two ends."""
-    folds: dict[int, Symbol] = {}
-    for symbol in own:
-        for end, row in enumerate(
-            symbol.wires if symbol.kind != "barrier" and symbol.items else ()
-        ):
-            fold = folds.setdefault(row, Symbol("fold", (row,)))
-            fold.items += symbol.items if not end or row != symbol.wires[0] else ()
-            fold.error = 1 - (1 - fold.error) * (1 - symbol.error) ** (1 / len(symbol.wires))
-    return list(folds.values())
-
-
-def _fitted(own: Sequence[Symbol], columns: int, rest: int | None) -> Placed:
-    """The symbols in so many columns. What lies wholly on the row `rest` is folded."""
-    hidden = _folded([symbol for symbol in own if set(symbol.wires) == {rest}])
-    placed = _packed([symbol for symbol in own if set(symbol.wires) != {rest}])
-    end = max((x + _width(symbol) for x, symbol in placed), default=0.0)
-    if end > columns:
-        head, tail = (columns - 1.5) * 0.7, end - max(1.0, (columns - 1.5) * 0.3)
-        first = [(x, s) for x, s in placed if x + _width(s) <= head]
-        middle = _folded([s for x, s in placed if x + _width(s) > head and x < tail])
-        gap = max((x + _width(s) for x, s in first), default=0.0)
-        resume = min(x for x, _ in placed if x >= tail)
-        shift = resume - gap - _WIDTHS["fold"]
-        last = [(x - shift, s) for x, s in placed if x >= tail]
-        placed, end = [*first, *((gap, fold) for fold in middle), *last], end - shift
-    on_rest = [x + _width(s) for x, s in placed if rest in s.wires and s.kind in ("pair", "fold")]
-    return placed + [(max([end - 1.25, 0.0, *on_rest]), fold) for fold in hidden]
-
-
 def _hover(symbol: Symbol, names: Sequence[str], costed: bool) -> str:
     noun = _NOUNS.get(symbol.kind) or plural(len(symbol.items), "one-qubit gate")
     if symbol.kind == "fold":
         noun = f"{plural(len(symbol.items), 'operation')} not drawn"
     where = named_qubits(names[row] if row < len(names) else "…" for row in symbol.wires)  # type: ignore[misc]
     cost = f"<br>goes wrong in {percent(symbol.error)} of shots" if symbol.error else "<br>free"
-    return f"<b>{noun}</b> on {where}<br>{plain(symbol.native)}{cost * costed}"
+    return f"<b>{noun}</b> on {where}<br>{plain(symbol.native)}{cost if costed else ''}"
 
 
 def _key(symbol: Symbol, names: Sequence[str]) -> str:
     """The qubit or the coupler that a symbol runs on, so that hover finds it on the chip."""
-    own = sorted(
+    qubits = sorted(
         (names[row] for row in symbol.wires if row < len(names)), key=lambda n: (len(n), n)
     )
-    return ("qk"[len(own) - 1] + "-".join(own)) if len(own) == len(symbol.wires) else ""
+    return ("qk"[len(qubits) - 1] + "-".join(qubits)) if len(qubits) == len(symbol.wires) else ""
 
 
 def _marks(name: str, at: Sequence[Mark], size: float, shape: str, **more: Any) -> Spec:
@@ -202,34 +137,35 @@ def _boxes(placed: Placed, names: Sequence[str], costed: bool) -> Iterator[Spec]
         ("measures", ("measure",)),
         ("folds", ("fold",)),
     ):
-        own = [(x + _width(s) / 2, s) for x, s in placed if s.kind in kinds]
+        centred = [(x + width_of(s) / 2, s) for x, s in placed if s.kind in kinds]
         at = [
             (x, s.wires[0], _FACES.get(s.kind) or turn_name(s.items), cost_shade(s.error))
-            for x, s in own
+            for x, s in centred
         ]
-        hover = [_hover(s, names, costed) for _, s in own]
+        hover = [_hover(s, names, costed) for _, s in centred]
         shape = "hexagon2" if name == "folds" else "square"
         marks = _marks(name, at, 0.9 if name == "folds" else 0.72, shape, hovertext=hover)
-        yield keyed(marks, (_key(s, names) * costed for _, s in own))
+        yield keyed(marks, (_key(s, names) if costed else "" for _, s in centred))
 
 
 def _pairs(placed: Placed, names: Sequence[str], costed: bool) -> Iterator[Spec]:
     """A CNOT has a dot and a plus, a CZ two dots, and any other gate its initial at both ends."""
-    own = [(x + 0.5, s) for x, s in placed if s.kind == "pair"]
+    centred = [(x + 0.5, s) for x, s in placed if s.kind == "pair"]
     links = defaultdict(list)
-    for x, s in own:
+    for x, s in centred:
         links[cost_shade(s.error) if s.error else INK].append(((x, s.wires[0]), (x, s.wires[1])))
     yield segments("links", links.pop(INK, ()), INK, 2)
     yield segments("links", (ends for each in links.values() for ends in each), INK, 0.17 * _UNIT)
     yield from (segments("link costs", ends, fill, 0.11 * _UNIT) for fill, ends in links.items())
     dots: list[tuple[Mark, str, str]] = []
     discs: list[tuple[Mark, str, str]] = []
-    for x, s in own:
+    for x, s in centred:
         gate, hover = s.items[0].name, _hover(s, names, costed)
         faces = {"cx": ("", "+"), "cz": ("", "")}.get(gate, (plain(gate[0].upper()),) * 2)
         for row, face in zip(s.wires, faces, strict=True):
             fill = cost_shade(s.error) if face or s.error else INK  # a hollow dot means "if 0"
-            (discs if face else dots).append(((x, row, face, fill), hover, _key(s, names) * costed))
+            key = _key(s, names) if costed else ""
+            (discs if face else dots).append(((x, row, face, fill), hover, key))
     for name, ends, size in (("controls", dots, 0.36), ("targets", discs, 0.6)):
         hovers = [hover for _, hover, _ in ends]
         marks = _marks(name, [at for at, _, _ in ends], size, "circle", hovertext=hovers)
@@ -240,13 +176,14 @@ def _frames(placed: Placed) -> Iterator[Spec]:
     """Barriers, and a bracket at each end of a block of control flow."""
     barriers, brackets, headings = [], [], []
     for left, s in placed:
-        x, top, bottom = left + _width(s) / 2, min(s.wires) - 0.45, max(s.wires) + 0.45
+        x, top, bottom = left + width_of(s) / 2, min(s.wires) - 0.45, max(s.wires) + 0.45
         if s.kind == "barrier":
             barriers += [((x, row - 0.5), (x, row + 0.5)) for row in set(s.wires)]
         elif s.kind in ("open", "close"):
             lip = x + (0.25 if s.kind == "open" else -0.25)
             brackets += [((x, top), (x, bottom)), *(((x, y), (lip, y)) for y in (top, bottom))]
-            headings += [(x, top - 0.22, f"<b>{s.label}</b>")] * bool(s.label)
+            if s.label:
+                headings.append((x, top - 0.22, f"<b>{s.label}</b>"))
     yield segments("barriers", barriers, MUTED, 1, "dot")
     yield segments("blocks", brackets, INK, 1.5)
     yield _words("headings", headings, "right")

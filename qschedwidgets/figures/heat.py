@@ -26,8 +26,8 @@ def error_values(device: Device, by: str) -> Errors:
         return {pair: float(errors[pair]) if device.live[pair] else 1.0 for pair in device.couplers}
     names = ("measure",) if by == "readout" else ("sx", "u2", "u", "x")
     table = next((device.errors[n] for n in names if n in device.errors), None)
-    own = [0.0] * device.num_qubits if table is None else table.tolist()
-    return {(q,): 1.0 if q in device.dead_qubits else value for q, value in enumerate(own)}
+    rates = [0.0] * device.num_qubits if table is None else table.tolist()
+    return {(q,): 1.0 if q in device.dead_qubits else value for q, value in enumerate(rates)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def heat(device: Device, by: tuple[str, ...] = ("readout", "coupler")) -> Heat:
 
 def describe_qubit(device: Device, qubit: int) -> str:
     """A qubit's calibration, for a hover label."""
-    lines = [f"<b>Qubit {qubit}</b>" + " (dead)" * (qubit in device.dead_qubits)]
+    lines = [f"<b>Qubit {qubit}</b>" + (" (dead)" if qubit in device.dead_qubits else "")]
     for name, words in (("measure", "readout error"), ("sx", "one-qubit gate error")):
         if name in device.errors and device.has_error_rates:
             lines.append(f"{words} {device.errors[name][qubit]:.3%}")
@@ -79,12 +79,12 @@ def _middle(at: Places, pair: tuple[int, int]) -> list[float]:
     return [round((at[pair[0]][k] + at[pair[1]][k]) / 2, 3) for k in (0, 1)]
 
 
-def wiring(device: Device, own: Heat, copies: Iterable[Places], unit: float) -> list[Spec]:
+def wiring(device: Device, shading: Heat, copies: Iterable[Places], unit: float) -> list[Spec]:
     """The couplers of one copy of the chip or several. A dead one is a gap with a cross in it."""
     copies = list(copies)
     by_shade: dict[str, list[tuple[int, int]]] = {}
     for pair in device.live_couplers:
-        by_shade.setdefault(own.shades.get(pair, FAINT), []).append(pair)
+        by_shade.setdefault(shading.shades.get(pair, FAINT), []).append(pair)
 
     def lines(name: str, pairs: Sequence[tuple[int, int]], tint: str, width: float) -> Spec:
         return segments(name, ((at[a], at[b]) for at in copies for a, b in pairs), tint, width)
@@ -96,16 +96,16 @@ def wiring(device: Device, own: Heat, copies: Iterable[Places], unit: float) -> 
     return [*data, points("dead", dead, marker={"symbol": "x", "color": BAD, "size": 0.34 * unit})]
 
 
-def qubit_fills(device: Device, own: Heat) -> list[str]:
+def qubit_fills(device: Device, shading: Heat) -> list[str]:
     """Each qubit's colour."""
     plain = [FAINT if q in device.dead_qubits else PAPER for q in range(device.num_qubits)]
-    return [own.shades.get((q,), fill) for q, fill in enumerate(plain)]
+    return [shading.shades.get((q,), fill) for q, fill in enumerate(plain)]
 
 
 @lru_cache(maxsize=16)
-def bare_chip(device: Device, own: Heat, unit: int) -> list[Spec]:
+def bare_chip(device: Device, shading: Heat, unit: int) -> list[Spec]:
     """The traces of the chip alone. They are shared, so do not change them."""
-    at, n, fills = device.coordinates.tolist(), device.num_qubits, qubit_fills(device, own)
+    at, n, fills = device.coordinates.tolist(), device.num_qubits, qubit_fills(device, shading)
     qubits = points(
         "qubits",
         at,
@@ -122,4 +122,8 @@ def bare_chip(device: Device, own: Heat, unit: int) -> list[Spec]:
         hovertext=[_describe_coupler(device, a, b) for a, b in device.couplers],
     )
     middles = keyed(middles, (f"k{a}-{b}" for a, b in device.couplers))
-    return [*wiring(device, own, [at], unit), middles, keyed(qubits, (f"q{q}" for q in range(n)))]
+    return [
+        *wiring(device, shading, [at], unit),
+        middles,
+        keyed(qubits, (f"q{q}" for q in range(n))),
+    ]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 
 from markupsafe import Markup
 
@@ -15,6 +16,11 @@ def badge(circuit: int, text: object = None, key: str = "") -> Markup:
     fill = colour(circuit)
     shape = Markup('<span class="qs-badge" data-key="{}" style="background:{};color:{}">{}</span>')
     return shape.format(key or f"c{circuit}", fill, ink_on(fill), circuit if text is None else text)
+
+
+def with_badges(text: str, badges: Mapping[str, Markup]) -> Markup:
+    """A sentence in which each word that has a badge, such as "2a", is replaced by it."""
+    return joined((badges.get(piece, piece) for piece in re.split(r"(\w+)", text)), "")
 
 
 def joined(parts: Iterable[object], between: str = " ") -> Markup:
@@ -65,10 +71,10 @@ def table(rows: Sequence[Row], most: int = 100, picked: int | None = None) -> Ma
     more = Markup("<p>… and {:,} more.</p>").format(len(rows) - most) if len(rows) > most else ""
     circuits = [row["circuit"] for row in rows[:most]]
     body = (
-        ("qs-lit" * (circuit == picked), list(row.values()))
+        ("qs-lit" if circuit == picked else "", list(row.values()))
         for circuit, row in zip(circuits, shown, strict=True)
     )
-    return grid(head, body, [f"c{c}" for c in circuits], circuits * (picked is not None)) + more
+    return grid(head, body, [f"c{c}" for c in circuits], () if picked is None else circuits) + more
 
 
 def facts(*pairs: tuple[object, object]) -> Markup:

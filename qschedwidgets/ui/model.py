@@ -12,7 +12,7 @@ import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from ..base.errors import QSchedError
 from ..base.progress import Progress, reporting
@@ -20,6 +20,8 @@ from ..device.model import Device
 
 T = TypeVar("T")
 _REMEMBERED = 4  # values of each kind
+_MOST_UNDO = 50
+_ONE_DRAG = 1.0  # seconds; a control's changes that follow faster than this are undone together
 
 
 class Member(Protocol):
@@ -39,6 +41,10 @@ class Member(Protocol):
     def _publish(self, drawn: bool) -> None: ...
 
 
+Snapshot = list[tuple[Member, dict[str, Any]]]
+"""The settings of every panel."""
+
+
 @dataclass(eq=False)
 class _Pending(BaseException):
     """A page needs slow work that has not been done."""
@@ -46,6 +52,14 @@ class _Pending(BaseException):
     slot: str
     key: Hashable
     work: Callable[[Progress], Any]
+
+
+class _Gesture(NamedTuple):
+    """Something that the user did, by the name of its control, and the settings before it."""
+
+    control: str
+    time: float
+    before: Snapshot
 
 
 class _Superseded(BaseException):
@@ -63,8 +77,10 @@ class Model:
         self.undoing = False
         self.lock = threading.RLock()
         self._memo: dict[str, dict[Hashable, Any]] = {}
-        self._good: list[tuple[Member, dict[str, Any]]] = []
-        self._depth, self._hurried, self._failures = 0, False, 0
+        self._good: Snapshot = []  # the last settings that could be drawn
+        self._history: list[_Gesture] = []
+        self._next_history: Callable[[], list[_Gesture]] | None = None  # if this change succeeds
+        self._depth, self._from_browser, self._failures = 0, False, 0
         self._job: _Pending | None = None
         self._warning = ""
 
@@ -84,7 +100,7 @@ class Model:
         """A remembered value. `work` may run on a thread, so it must read no settings."""
 
         def now() -> T:
-            if self._hurried:
+            if self._from_browser:
                 raise _Pending(slot, key, work)
             with reporting(None) as progress:
                 return work(progress)
@@ -105,7 +121,7 @@ class Model:
             try:
                 yield
                 if outermost:
-                    self._hurried = from_browser
+                    self._from_browser = from_browser
                     self._redraw()
             except _Pending as pending:
                 if not outermost:
@@ -113,7 +129,7 @@ class Model:
                 self._start(pending)
             except BaseException as error:
                 if outermost:
-                    self._undo()
+                    self._roll_back()
                 if not (outermost and from_browser):
                     raise
                 plain = isinstance(error, QSchedError)
@@ -121,7 +137,7 @@ class Model:
             finally:
                 self._depth -= 1
                 if outermost:
-                    self._hurried = False
+                    self._from_browser = False
                     self.touched.clear()
 
     def warn(self, text: str) -> None:
@@ -131,10 +147,43 @@ class Model:
     def cancel(self) -> None:
         """Stop the slow work, and go back to the last state that was shown."""
         with self.changing(from_browser=True):
-            self._undo()
+            self._roll_back()
+
+    @property
+    def can_undo(self) -> bool:
+        """Whether the user has made a change that `undo` can take back."""
+        return bool(self._history)
+
+    def make_undoable(self, control: str, *, continuous: bool = False) -> None:
+        """Let the user undo the change in hand. A `continuous` control's drag counts as one."""
+        history, gesture = self._history, _Gesture(control, time.monotonic(), self._good)
+
+        def with_gesture() -> list[_Gesture]:
+            if all(panel.state == state for panel, state in gesture.before):
+                return history
+            last = history[-1] if history and continuous else None
+            if last and last.control == control and gesture.time - last.time < _ONE_DRAG:
+                return [*history[:-1], last._replace(time=gesture.time)]
+            return [*history, gesture][-_MOST_UNDO:]
+
+        self._next_history = with_gesture
+
+    def undo(self) -> None:
+        """Go back to the settings from before the user's last change."""
+        if history := self._history:
+            with self.changing():
+                self._restore(history[-1].before)
+                self._next_history = lambda: history[:-1]
 
     def _redraw(self) -> None:
-        pages = [(panel, panel._draw()) for panel in self.members if panel._is_live]
+        history = self._history
+        self._history = self._next_history() if self._next_history else history
+        try:
+            pages = [(panel, panel._draw()) for panel in self.members if panel._is_live]
+        except BaseException:
+            self._history = history
+            raise
+        self._next_history = None
         for panel, page in pages:
             panel._tree = page
         self._good = [(panel, panel.state) for panel in self.members]
@@ -142,14 +191,18 @@ class Model:
         self.touched.clear()
         self._announce(warning, drawn=True)
 
-    def _undo(self) -> None:
-        self._job, self._warning, self.undoing = None, "", True
-        for panel, state in self._good:
+    def _roll_back(self) -> None:
+        self._job, self._warning, self._next_history = None, "", None
+        self._restore(self._good)
+        self._status({})
+
+    def _restore(self, snapshot: Snapshot) -> None:
+        self.undoing = True
+        for panel, state in snapshot:
             for name, value in state.items():
                 with suppress(Exception):  # an observer that failed may fail again
                     setattr(panel, name, value)
         self.undoing = False
-        self._status({})
 
     def _announce(self, error: str, *, drawn: bool = False) -> None:
         self._failures += bool(error)  # so that the same error twice is still news

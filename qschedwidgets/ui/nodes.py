@@ -37,6 +37,17 @@ def scrolling(*children: Node | None) -> Node:
     return _box("scrolling", children)
 
 
+def tab(title: str, *children: Node | None, raised_by: object = None) -> Node:
+    """One of some `tabs`. It comes to the front whenever `raised_by` gets a new value but None."""
+    return {**column(*children), "title": title, "raised_by": raised_by}
+
+
+def tabs(*panes: Node | None) -> Node:
+    """Shows one `tab` at a time. Under `only`, the parts that are named all show at once."""
+    filled = [pane for pane in panes if pane and pane["children"]]
+    return {**_box("tabs", filled), "kind": "tabs"}
+
+
 def below(*children: Node | None) -> Node:
     """The end of a page, which may lie below the window's edge. Figures do not shrink for it.
 
@@ -153,6 +164,7 @@ def stepper_in(page: Node) -> Node | None:
     return next((n for n in descendants(page) if n["kind"] == "stepper" and "bare" not in n), None)
 
 
+_CONTAINERS = ("box", "tabs")
 _UNSEEN = ("links", "kept")
 
 
@@ -160,7 +172,7 @@ def part_names(page: Node) -> list[str]:
     """What can be shown by itself. A stepper's "sentence" can be, without its buttons."""
 
     def within(node: Node) -> Iterator[str]:
-        if "part" in node or node["kind"] not in ("box", *_UNSEEN):
+        if "part" in node or node["kind"] not in (*_CONTAINERS, *_UNSEEN):
             yield str(node.get("part", node["name"]))
         else:
             yield from (name for child in node.get("children", ()) for name in within(child))
@@ -176,11 +188,11 @@ def pruned(node: Node, wanted: Sequence[str]) -> Node:
         if "part" in child:
             if child["part"] in wanted:
                 children.append(child)
-        elif child["kind"] == "box":
+        elif child["kind"] in _CONTAINERS:
             if (box := pruned(child, wanted))["children"]:
                 children.append(box)
         elif child["name"] in wanted or child["kind"] in _UNSEEN:
             children.append(child)
         elif child["kind"] == "stepper" and "sentence" in wanted:
             children.append({**child, "bare": True})
-    return {**node, "children": children}
+    return column(*children) if node["kind"] == "tabs" else {**node, "children": children}

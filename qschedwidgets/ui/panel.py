@@ -12,7 +12,7 @@ from ..base.files import PathLike, write_atomically
 from ..figures.style import as_figure
 from .frame_cache import dumps
 from .model import Model
-from .nodes import Node, descendants, kept, menu, part_names, pruned
+from .nodes import Node, button, descendants, kept, menu, part_names, pruned
 from .page_sync import PageSync
 from .setting import Setting, among, count, names, numbers, toggled
 from .signature import help_of, signature_of
@@ -26,6 +26,8 @@ class Panel(View):
     """Subclasses declare `Setting`s, describe a `_layout`, and answer with `_do_...` methods."""
 
     _settings: ClassVar[dict[str, Setting[Any]]] = {}
+    _offers_undo: ClassVar[bool] = False
+    _navigation: ClassVar[tuple[str, ...]] = ("step", "stage", "view")  # Undo passes over these.
     __signature__: ClassVar[Signature]
     _sync: PageSync | None = None
 
@@ -201,6 +203,10 @@ class Panel(View):
 
     def _act(self, message: dict[str, Any], buffers: list[memoryview]) -> None:
         panel, value = self._handler(message), message.get("value")
+        control = message.get("set") or message["do"]
+        if control not in self._navigation and self._offers_undo:
+            is_drag = isinstance(value, int | float) and ("set" in message or "drag_" in control)
+            self._model.make_undoable(control, continuous=is_drag)
         if "set" in message:
             panel.update(**{message["set"]: value})
             return
@@ -218,6 +224,19 @@ class Panel(View):
         if action and (download := action(value)) and self._wire:
             file = {"download": download[0], "view": message["view"]}
             self._wire.send(file, [download[1].encode()])
+
+    def _undo_button(self) -> Node | None:
+        """Takes back the user's last change. A panel in a Workbench leaves that to its host."""
+        if self._embedded or not self._offers_undo:
+            return None
+        return button("undo", "↶ Undo", disabled=not self._model.can_undo)
+
+    def _do_undo(self, _: object) -> None:
+        self._model.undo()
+
+    def _shows(self, part: str) -> bool:
+        """Whether `only` lets a part show."""
+        return self.only is None or part in self.only
 
     def _kept(self, key: str, text: str, merge: Callable[[Any], object]) -> Node:
         """Keep text in the browser. If other text is already there, `merge` is given it first."""

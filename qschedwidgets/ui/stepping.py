@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, ClassVar
 
+from markupsafe import Markup
+
+from ..figures.markup import with_badges
 from .nodes import Node
 from .panel import Panel
 from .setting import Setting, count
+
+
+def step_setting(default: int) -> Setting[int]:
+    """The `step` of a panel that opens on this one."""
+    meaning = "The step on screen, counted from 0. -1 is the last."
+    return Setting(default, count(-(10**9)), help=meaning)
 
 
 class Stepping(Panel):
@@ -17,7 +26,7 @@ class Stepping(Panel):
     `_layout` must depend only on the settings and on `_run`.
     """
 
-    step = Setting(0, count(-(10**9)))
+    step = step_setting(0)
     _seen: tuple[Hashable, int] | None = None
     _moved_by_step: ClassVar[tuple[str, ...]] = ()
     _settling = False
@@ -87,11 +96,14 @@ class Stepping(Panel):
         """Go to the last step."""
         self.step = len(self.steps) - 1
 
-    def _stepper(self, text: str | None = None) -> Node:
+    def _stepper(self, text: str | None = None, badges: Mapping[str, Markup] | None = None) -> Node:
+        """The buttons, and the step's sentence or else `text`. Its words may have `badges`."""
         step, steps = self.current, self.steps
         place = {"index": self.step, "count": len(steps)}
         decisions = [i for i, each in enumerate(steps) if each.decisive]
-        shown = {"text": text or step.text, "decisions": decisions}
+        shown: Node = {"text": text or step.text, "decisions": decisions}
+        if badges:
+            shown["html"] = str(with_badges(shown["text"], badges))
         return {"kind": "stepper", "name": "step", **place, **shown}
 
     def _frames_key(self) -> Any:

@@ -70,7 +70,7 @@ class View(anywidget.AnyWidget, Wire):  # type: ignore[misc]
         bundle = super()._repr_mimebundle_(**options)
         if kernel():
             note = note_html(self._links["wire"], self._reopened_note())
-            display({"text/html": note}, raw=True)  # type: ignore[no-untyped-call]
+            display({"text/html": note}, raw=True)
         return bundle
 
     def _reopened_note(self) -> str:

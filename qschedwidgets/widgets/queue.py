@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
 
-from ..base.errors import QSchedError, brief, plural, real_number
+from ..base.errors import QSchedError, brief, real_number
 from ..figures.charts import queue_figure
 from ..figures.chip import chip_figure
 from ..figures.markup import badge, facts, joined
-from ..scheduling.explain import sentences
-from ..scheduling.plan import Plan
 from ..scheduling.queue import QUEUE_CODE, QueueRun, QueueStep, play_queue, queue_steps
-from ..scheduling.reasons import reasons
-from ..ui.nodes import Node, code, column, figure, hint, html, row
+from ..ui.nodes import Node, below, code, column, figure, hint, html, row, tab, tabs
 from ..ui.panel import Setting
 from .stepper import Stepper
 from .why import Explaining, batch_chip
@@ -29,14 +25,26 @@ def _times(name: str, value: object) -> tuple[float, ...]:
 
 
 class QueueExplorer(Stepper, Explaining):
-    """Circuits arrive over time, and share the chip: `QueueExplorer(circuits, rate=3)`.
+    """Circuits arrive over time, and share the chip with whichever others are waiting.
 
-    Settings: `rate` (random arrivals for each batch's time) or your own `arrivals`; `step`,
-    `buffer` and `epsilon`.
+    Example:
+        >>> from qschedwidgets import benchmark_circuit
+        >>> circuits = [benchmark_circuit("qaoa", 3)] * 2
+        >>> QueueExplorer(circuits, arrivals=[0, 0.5]).run.waits
+        (0.0, 0.5)
     """
 
-    rate = Setting(2.5, lambda name, value: real_number(name, value, 0.01, 1e6))
-    arrivals: Setting[tuple[float, ...] | None] = Setting(None, _times, ["circuits", "rate"])
+    rate = Setting(
+        2.5,
+        lambda name, value: real_number(name, value, 0.01, 1e6),
+        help="How many circuits arrive, on average and at random, while one batch runs.",
+    )
+    arrivals: Setting[tuple[float, ...] | None] = Setting(
+        None,
+        _times,
+        ["circuits", "rate"],
+        help="In place of `rate`: when each circuit arrives. A batch takes one unit of time.",
+    )
 
     _example = tuple(("real_amplitudes", (3, 5, 4, 9, 3, 4)[i % 6]) for i in range(18))
 
@@ -60,22 +68,6 @@ class QueueExplorer(Stepper, Explaining):
         if (batch := self.current.batch) is not None:
             self._explain_qubit(self.run.plan.batches[batch], qubit)
 
-    def _reasons(self, plan: Plan, circuit: int) -> Sequence[str]:
-        """A circuit cannot join a batch that left before it came."""
-        run, facts = self.run, reasons(plan, circuit)
-        starts = [
-            run.arrivals[p.index] + run.waits[p.index]
-            for b in plan.batches
-            for p in b.placements[:1]
-        ]
-        missed = [
-            room for room in facts.earlier if starts[room.batch] < run.arrivals[circuit] - 1e-9
-        ]
-        facts = replace(facts, earlier=facts.earlier[len(missed) :], best_is_free=())
-        gone = f"It arrived after {plural(len(missed), 'batch')} had left."
-        choice = "merely the choice of the queue, which fills a batch from those that wait"
-        return [*sentences(facts, choice), *[gone] * bool(missed)]
-
     def _layout(self) -> Node:
         run, step = self.run, self.current
         chip = figure("chip", chip_figure(self.device))
@@ -94,13 +86,18 @@ class QueueExplorer(Stepper, Explaining):
             self._controls("device buffer trade_off", rate),
             self._stepper(),
             row(
-                column(figure("timeline", queue_figure(run, step.now)), html("facts", numbers)),
-                column(
-                    html("waiting", "Circuits waiting: ", waiting),
-                    chip,
-                    code(QUEUE_CODE, step.line),
+                column(html("waiting", "Circuits waiting: ", waiting), chip),
+                tabs(
+                    tab(
+                        "Timeline",
+                        figure("timeline", queue_figure(run, step.now)),
+                        html("facts", numbers),
+                    ),
+                    tab("Pseudocode", code(QUEUE_CODE, step.line)),
+                    self._why_tab(run.plan, marked=True),
                 ),
             ),
-            self._why(run.plan, marked=True),
-            hint("Every batch takes one unit of time. The waits are those of the whole run."),
+            below(
+                hint("Every batch takes one unit of time. The waits are those of the whole run.")
+            ),
         )

@@ -8,21 +8,29 @@ from markupsafe import Markup
 
 from ..base.progress import Progress
 from ..figures.charts import parts_figure
-from ..figures.chip import Ring, batch_patches, batches_figure, buffer_ring, chip_figure
-from ..figures.circuit import placement_figure
+from ..figures.chip import (
+    Ring,
+    batch_patches,
+    batches_figure,
+    buffer_ring,
+    chip_figure,
+    excluded_ring,
+)
+from ..figures.circuit import SIDE_COLUMNS, placement_figure
 from ..figures.markup import badge, paragraphs
 from ..figures.style import colour
 from ..scheduling.layouts.scoring import score_parts
 from ..scheduling.plan import Batch, Plan
-from ..ui.nodes import Node, figure, hint, html, row, section
+from ..ui.nodes import Node, figure, hint, html, scrolling, section, tab
 from ..ui.panel import Setting, count
 from .explorer import INPUTS, Explorer
 
 
 def batch_chip(plan: Plan, batch: Batch, explained: int | None = None) -> Node:
-    """One batch on the chip, with its buffer, and where one circuit would rather be."""
+    """One batch on the chip, with its buffer, and the best layout of the circuit `explained`."""
     taken = [q for p in batch.placements for q in p.qubits]
     rings = [buffer_ring(plan.device, taken, plan.settings.buffer)]
+    rings.append(excluded_ring(plan.settings.exclude))
     for p in [p for p in plan.placements if p.index == explained][:1]:
         rings.append(Ring("best", p.best_qubits, colour(p.index), "diamond-open"))
     return figure("chip", chip_figure(plan.device, batch_patches(batch), rings))
@@ -35,9 +43,11 @@ def all_batches(plan: Plan, lit: int | None = None) -> Node:
 
 
 class Explaining(Explorer):
-    """An explorer that shows a plan. `explained` is the circuit that was clicked."""
+    """An explorer that shows a plan, and answers a click on one of its circuits."""
 
-    explained: Setting[int | None] = Setting(None, count(), INPUTS)
+    explained: Setting[int | None] = Setting(
+        None, count(), INPUTS, help="The circuit whose place is explained, as after a click on it."
+    )
 
     def _explain(self, circuit: int | None) -> None:
         self.explained = None if circuit == self.explained else circuit
@@ -48,29 +58,29 @@ class Explaining(Explorer):
     def _do_click_batches(self, clicked: tuple[int, str]) -> None:
         self._explain(int(clicked[1].removeprefix("c")))
 
-    def _reasons(self, plan: Plan, circuit: int) -> Sequence[str]:
-        return plan.explain(circuit).splitlines()
+    def _why_tab(self, plan: Plan, *, marked: bool = False) -> Node:
+        """`_why` as a tab, which comes to the front when a circuit is clicked."""
+        return tab("Why?", self._why(plan, marked=marked), raised_by=self.explained)
 
     def _why(self, plan: Plan, *, marked: bool = False) -> Node:
-        """With `marked`, there is a chip that shows the circuit's best layout."""
+        """The answer, for a column beside the chip. With `marked`, that shows its best layout."""
         if self.explained is None:
             return section("why", hint("Why is a circuit where it is? Click it."))
         circuit = self._index("explained", len(self.circuits))
 
         def work(progress: Progress) -> tuple[Plan, Sequence[str]]:
-            return plan, self._reasons(plan, circuit)  # holding the plan keeps its id its own
+            return plan, plan.explain(circuit).splitlines()  # The plan is kept, so its id is too.
 
-        texts = self._model.slow("why", (id(plan), circuit), work)[1]
-        own = next(p for p in plan.placements if p.index == circuit)
-        head = Markup("<h3>Why is {} there?</h3>").format(badge(circuit))
-        parts = score_parts(plan.device, own.routed.terms, own.qubits)
+        reasons = self._model.slow("why", (id(plan), circuit), work)[1]
+        placement = next(p for p in plan.placements if p.index == circuit)
+        heading = Markup("<h3>Why is {} there?</h3>").format(badge(circuit))
+        parts = score_parts(plan.device, placement.routed.terms, placement.qubits)
         return section(
             "why",
-            html("reasons", head, paragraphs(texts, "")),
-            hint("Diamonds on the chip mark its best layout.") if marked else None,
-            row(
-                figure("drawing", placement_figure(own)),
-                figure("parts", parts_figure(parts, circuit, own.score)),
-                wide=True,
+            scrolling(
+                html("reasons", heading, paragraphs(reasons, "")),
+                hint("Diamonds on the chip mark its best layout.") if marked else None,
+                figure("drawing", placement_figure(placement, SIDE_COLUMNS)),
+                figure("parts", parts_figure(parts, circuit, placement.score)),
             ),
         )

@@ -285,7 +285,7 @@ class Widget:
         bottom = below.first.bounding_box()["y"] if below.count() else box["y"] + box["height"]
         assert bottom - box["y"] <= NOTEBOOK_HEIGHT, f"it needs {bottom - box['y']:.0f} px"
         assert self.clipped() == []
-        for chip in self.figure("chip").locator(".qs-surface").all():
+        for chip in self.figure("chip").locator(".qs-surface:visible").all():
             assert chip.bounding_box()["width"] >= smallest_chip
 
     def drawn(self, figure, trace):
@@ -311,7 +311,7 @@ class Widget:
     def settle(self):
         self.page.wait_for_timeout(400)
         expect(self.root).to_have_attribute("aria-busy", "false")
-        for name in self.root.locator("[data-figure]").evaluate_all(
+        for name in self.root.locator("[data-figure]:visible").evaluate_all(
             "f => f.map(e => e.dataset.figure)"
         ):
             self.plot(name)

@@ -60,17 +60,17 @@ export function arrange(parent, children) {
 export function morph(shown, wanted) {
   const [old, fresh] = [[...shown.childNodes], [...wanted.childNodes]];
   for (const [i, node] of fresh.entries()) {
-    const own = old[i];
-    if (!own) shown.append(node);
-    else if (own.nodeName !== node.nodeName) own.replaceWith(node);
-    else if (own instanceof Element && node instanceof Element) {
-      for (const name of new Set([...own.getAttributeNames(), ...node.getAttributeNames()])) {
+    const existing = old[i];
+    if (!existing) shown.append(node);
+    else if (existing.nodeName !== node.nodeName) existing.replaceWith(node);
+    else if (existing instanceof Element && node instanceof Element) {
+      for (const name of new Set([...existing.getAttributeNames(), ...node.getAttributeNames()])) {
         const value = node.getAttribute(name);
-        if (value === null) own.removeAttribute(name);
-        else if (value !== own.getAttribute(name)) own.setAttribute(name, value);
+        if (value === null) existing.removeAttribute(name);
+        else if (value !== existing.getAttribute(name)) existing.setAttribute(name, value);
       }
-      morph(own, node);
-    } else if (own.nodeValue !== node.nodeValue) own.nodeValue = node.nodeValue;
+      morph(existing, node);
+    } else if (existing.nodeValue !== node.nodeValue) existing.nodeValue = node.nodeValue;
   }
   for (const spare of old.slice(fresh.length)) spare.remove();
 }

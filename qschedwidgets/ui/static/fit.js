@@ -36,7 +36,7 @@ function heightOf(root) {
  */
 export function keepFitted(root, signal) {
   let limit = TALLEST;
-  let fitted = ""; // the sizes that the last search ended with
+  let fitted = ""; // the sizes at the last check
   const heightAt = (/** @type {number} */ pixels) => {
     limit = pixels;
     root.style.setProperty("--figure-height", `${pixels}px`);
@@ -53,12 +53,21 @@ export function keepFitted(root, signal) {
     }
     heightAt(low);
   };
+  const sizes = () => {
+    const shapes = [...root.querySelectorAll(".qs-surface")].map((e) => e.getAttribute("style"));
+    return [roomFor(root), heightOf(root), root.clientWidth, ...shapes].join();
+  };
+  const canGrow = (/** @type {number} */ room) => {
+    const before = limit;
+    const fits = heightAt(Math.min(TALLEST, limit + SLACK)) <= room;
+    heightAt(before);
+    return fits;
+  };
   const fit = () => {
     const [room, height] = [roomFor(root), heightOf(root)];
-    const settled = height <= room && (limit === TALLEST || height > room - SLACK);
-    if (!height || settled || fitted === `${room} ${height} ${root.clientWidth}`) return;
-    search(room);
-    fitted = `${room} ${heightOf(root)} ${root.clientWidth}`;
+    if (!height || fitted === sizes()) return;
+    if (height > room || (limit < TALLEST && canGrow(room))) search(room);
+    fitted = sizes();
   };
   const observer = new ResizeObserver(() => requestAnimationFrame(fit));
   observer.observe(root);

@@ -58,6 +58,8 @@ interface View {
   /** Takes the keys that nothing nearer the focus has used. */
   onKey: KeyHandler | null;
   build(node: PageNode): Part;
+  /** Scales the figures again, after a change that the page did not announce. */
+  fit(): void;
   complain(text: string): void;
 }
 

@@ -11,11 +11,12 @@ import { button, check, choice, select, slider, text } from "./parts/controls.js
 import { figure } from "./parts/figure.js";
 import { download, kept, upload } from "./parts/files.js";
 import { stepper } from "./parts/stepper.js";
+import { tabs } from "./parts/tabs.js";
 import { isDark } from "./theme.js";
 
 /** @type {Record<string, Builder>} */
 const BUILDERS = {
-  ...{ box, html, links, figure, stepper, game, levels },
+  ...{ box, tabs, html, links, figure, stepper, game, levels },
   ...{ button, check, choice, select, slider, text, download, kept, upload },
 };
 
@@ -70,6 +71,7 @@ export function openView(el, css, connect) {
     lights: makeLights(root),
     dark: isDark(),
     onKey: null,
+    fit,
     build: (node) => BUILDERS[node.kind](node, view),
     complain(message) {
       write(error, message);

@@ -12,6 +12,7 @@ from ...ui.panel import Panel, Setting, among
 from ..device import DeviceExplorer
 from ..explorer import Explorer
 from ..frontier import FrontierExplorer
+from ..options import LIMITS
 from ..paper.clique import CliqueExplorer
 from ..paper.graph import GraphExplorer
 from ..paper.layouts import LayoutExplorer
@@ -35,17 +36,23 @@ _PATH: dict[str, dict[str, type[Explorer]]] = {
     "The run": {"shot": ShotExplorer, "results": ResultsExplorer},
     "Further studies": {"frontier": FrontierExplorer, "queue": QueueExplorer},
 }
+_FIRST_VALUES = {"epsilon": DEFAULT_EPSILON, "keep": 0.5, "max_loss": 0.1}
 _STAGES = {name: kind for group in _PATH.values() for name, kind in group.items()}
 
 
 class Workbench(Explorer):
-    """The whole path, from circuits to results: `Workbench()`, or `Workbench(circuits, device)`.
+    """The whole path, from circuits to results, with uploads and pasted OpenQASM.
 
-    Settings: `stage`, and the options of `schedule`. `stages` holds each stage's explorer, as in
-    `workbench.stages["results"].shots = 4096`.
+    `stages` holds each stage's explorer by name. A change in one flows to the others.
+
+    Example:
+        >>> bench = Workbench(device="kolkata", stage="graph")
+        >>> bench.stages["graph"].step = 5
+        >>> bench.plan.settings.buffer
+        1
     """
 
-    stage = Setting("plan", among(*_STAGES))
+    stage = Setting("plan", among(*_STAGES), help="The tab in front.")
 
     def _begin(self, state: dict[str, Any]) -> None:
         super()._begin(state)
@@ -67,18 +74,27 @@ class Workbench(Explorer):
         return self.stage
 
     def _handler(self, message: dict[str, Any]) -> Panel:
-        own = message.get("set") in self._settings or hasattr(self, f"_do_{message.get('do')}")
-        return self if own else self.stages[message["scope"]]
+        is_mine = message.get("set") in self._settings or hasattr(self, f"_do_{message.get('do')}")
+        return self if is_mine else self.stages[message["scope"]]
 
     def _do_limit_by(self, name: str) -> None:
+        limits: dict[str, Any] = dict.fromkeys(LIMITS)
         if name == "max_batches":
-            self.update(max_batches=len(self.plan.batches), shots=None)
+            self.update(**limits | {name: len(self.plan.batches)}, shots=None)
         else:
-            self.update(**{name: DEFAULT_EPSILON if name == "epsilon" else 0.5})
+            self.update(**limits | {name: _FIRST_VALUES[name]})
+
+    def _check_plannable(self) -> None:
+        """Refuse, on whichever tab it is made, a change that would leave no plan to open."""
+        if self.max_batches is not None:
+            self._plan()
+        elif ("plan", (self._chip_key, self._options)) not in self._model.pinned:
+            self._workload()
 
     def _layout(self) -> Node:
         device, buffer, dial = self._inputs("device", "buffer", "trade_off")
-        kinds = {"epsilon": "Epsilon", "keep": "Keep", "max_batches": "Max batches"}
+        self._check_plannable()
+        kinds = {name: name.replace("_", " ").capitalize() for name in LIMITS}
         kind = menu("limit_by", "", kinds, dial["name"], "do", "How batches trade against fidelity")
         tabs = self._choice("stage", {name: name.capitalize() for name in _STAGES}, tabs=True)
         return column(
@@ -88,6 +104,7 @@ class Workbench(Explorer):
                 kind,
                 {**dial, "label": ""},
                 *self._inputs("method", "shots", "idle"),
+                self._undo_button(),
             ),
             {**tabs, "groups": [(title, len(group)) for title, group in _PATH.items()]},
             {**self.stages[self.stage]._layout(), "scope": self.stage},

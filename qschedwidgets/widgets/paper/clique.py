@@ -10,11 +10,12 @@ from ...base.progress import Progress
 from ...base.words import listed
 from ...figures.chip import Ring, batches_figure, buffer_ring, chip_figure
 from ...figures.graph import graph_figure
-from ...figures.markup import badge, grid, joined
+from ...figures.markup import badge, grid, joined, with_badges
 from ...figures.style import BAD, inert
 from ...scheduling.packing.greedy import greedy_batches
 from ...scheduling.packing.ilp import ilp_batch
 from ...scheduling.paper.clique import CLIQUE_CODE, clique_steps, obstacle
+from ...scheduling.paper.compatibility import candidate_label
 from ...scheduling.paper.narration import CliqueStep
 from ...ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say, section
 from ...ui.panel import Setting, among, count, numbers, toggled
@@ -25,16 +26,25 @@ _LISTED = 5  # edges round the current one
 
 
 class CliqueExplorer(GraphView):
-    """Greedy's clique, edge by edge, or your own: `CliqueExplorer(mode="play")`.
+    """Watch greedy grow a clique edge by edge, or build your own and compare.
 
-    Settings: `mode` ("watch" or "play"), `step`, `mine` (your vertices, as positions in
-    `graph.vertices`), `compare`, `per_circuit`, `most_circuits`, `buffer` and `epsilon`.
+    Example:
+        >>> explorer = CliqueExplorer(mode="play")
+        >>> len(explorer.greedy), len(explorer.best)
+        (2, 3)
     """
 
-    mode = Setting("watch", among(*_MODES))
-    mine: Setting[tuple[int, ...]] = Setting((), numbers, SUBSET)
-    refused: Setting[int | None] = Setting(None, count(), [*SUBSET, "mine"])
-    compare = Setting(False, flag, SUBSET)
+    mode = Setting("watch", among(*_MODES), help="Watch greedy, or play by building your own.")
+    mine: Setting[tuple[int, ...]] = Setting(
+        (),
+        numbers,
+        set(SUBSET) - {"buffer", "method", "shots", "time_limit"},  # These keep the vertices.
+        help="Your clique, as positions in `graph.vertices`.",
+    )
+    refused: Setting[int | None] = Setting(
+        None, count(), [*SUBSET, "mine"], help="The last vertex that could not join your clique."
+    )
+    compare = Setting(False, flag, SUBSET, help="Whether greedy's and the ILP's batches show too.")
 
     _example_settings: ClassVar[dict[str, Any]] = {"epsilon": 0.02, "per_circuit": 12}
 
@@ -53,8 +63,8 @@ class CliqueExplorer(GraphView):
 
         def solve(progress: Progress) -> tuple[tuple[int, ...], bool]:
             choices, proved = ilp_batch(subset.candidates, 10)
-            own = enumerate(subset.graph.vertices)
-            return tuple(i for i, v in own if (v.circuit, v.option) in choices), proved
+            vertices = enumerate(subset.graph.vertices)
+            return tuple(i for i, v in vertices if (v.circuit, v.option) in choices), proved
 
         return self._model.slow("ilp", self._subset_key, solve)
 
@@ -85,10 +95,11 @@ class CliqueExplorer(GraphView):
 
     def _layout(self) -> Node:
         return column(
-            self._controls("device buffer trade_off", *self._subset_controls()),
-            controls(self._choice("mode", _MODES)),
+            self._controls(
+                "device buffer trade_off", self._choice("mode", _MODES), *self._subset_controls()
+            ),
+            self._subset_note(),
             *(self._watching() if self.mode == "watch" else self._playing()),
-            hint(self._subset_note()),
             self._subset().links,
         )
 
@@ -124,48 +135,80 @@ class CliqueExplorer(GraphView):
                 graph.weight(s.edge),
             ]
             cells.append((verdict or f"✗ {s.verdict}") if i <= self.step else "")
-            rows.append(("qs-lit" if i == self.step else "qs-past" * (i < self.step), cells))
+            rows.append(("qs-lit" if i == self.step else "qs-past" if i < self.step else "", cells))
         focus = (step.edge.u, step.edge.v) if step.edge else ()
         picture, chip = self._pictures(step.clique, focus, step.blocked)
         edges = html("edges", grid(["edge", "weight", "verdict"], rows, keys))
-        key = hint("Square vertices are in the clique, and grey ones can no longer join it.")
-        left, right = column(picture, key), column(chip, code(CLIQUE_CODE, step.line), edges)
-        return [self._stepper(), row(left, right)]
+        key = hint(
+            "Square vertices are in the clique, and grey ones can no longer join it.", self._key()
+        )
+        ending = self._ending()
+        text = ending if self.step == len(self.steps) - 1 else step.text
+        notes = edges, code(CLIQUE_CODE, step.line), key
+        return [self._stepper(text, self._badges()), self._picture_row(picture, chip, *notes)]
+
+    def _whole_batch(self) -> list[str]:
+        """The labels of greedy's first batch on the whole graph."""
+        whole = self._subset().whole
+        batch = self._model.slow("greedy", self._subset_key, lambda _: next(greedy_batches(whole)))
+        return [candidate_label(circuit, position) for circuit, position in sorted(batch)]
+
+    def _ending(self) -> str:
+        """The last step's sentence. On a part of the graph, it says what the whole would give."""
+        text = str(self.steps[-1].text)
+        if self._subset().is_whole:
+            return text
+        whole = self._whole_batch()
+        if set(whole) == set(self.graph.labels(self.greedy)):
+            return f"{text} On the whole graph, greedy finds the same batch."
+        return (
+            f"{text} That is for the part drawn. On the whole graph, greedy's first batch is "
+            f"{listed(whole)}."
+        )
+
+    def _legal(self) -> tuple[int, ...]:
+        """Your clique, less those vertices that a new buffer no longer allows."""
+        kept: tuple[int, ...] = ()
+        for vertex in self._vertices("mine"):
+            if (member := obstacle(self.graph, kept, vertex)) is None:
+                kept += (vertex,)
+            elif "mine" in self._model.touched:
+                raise QSchedError(f"mine is not a batch: {self._why(vertex, member)}")
+        self.mine = kept
+        return kept
 
     def _playing(self) -> list[Node]:
-        graph, mine = self.graph, self._vertices("mine")
-        for position, vertex in enumerate(mine):
-            if (member := obstacle(graph, mine[:position], vertex)) is not None:
-                raise QSchedError(f"mine is not a batch: {self._why(vertex, member)}")
+        graph, mine = self.graph, self._legal()
         free = [v for v in range(len(graph.vertices)) if obstacle(graph, mine, v) is None]
         text = "Click vertices to build a batch. Place as many circuits as you can."
         if mine:
             room = f"{listed(graph.labels(free))} could still join" if free else "No more can join"
             text = f"Your batch has {self._worth(mine)}. {room}. Click a member to take it out."
-        verdict, blocked = say(text), tuple[int, ...]()
+        verdict, blocked = say(with_badges(text, self._badges())), tuple[int, ...]()
         if self.refused is not None:
             vertex = self._index("refused", len(graph.vertices))
             if (member := obstacle(graph, mine, vertex)) is not None:
-                verdict, blocked = say(self._why(vertex, member), "bad"), (vertex, member)
+                reason = with_badges(self._why(vertex, member), self._badges())
+                verdict, blocked = say(reason, "bad"), (vertex, member)
         buttons = controls(
             button("compare", "Compare with greedy and the ILP", primary=True),
             button("clear", "Start again"),
         )
         picture, chip = self._pictures(mine, blocked, blocked)
-        return [
-            verdict,
-            row(picture, column(chip, buttons)),
-            section("contest", *(self._contest() if self.compare else ())),
-        ]
+        comparing = self.compare and self._shows("contest")
+        contest = section("contest", *(self._contest() if comparing else ()))
+        # The comparison shows your batch too, so it takes the chip's place.
+        return [verdict, row(picture, column(buttons, None if comparing else chip, contest))]
 
     def _why(self, vertex: int, member: int) -> str:
         return str(next(s.text for s in self._subset().steps if {*s.pair} == {vertex, member}))
 
-    def _mark(self, clique: Sequence[int]) -> tuple[int, float]:
+    def _merit(self, clique: Sequence[int]) -> tuple[int, float]:
+        """Lower is better: more circuits first, and then a lower cost."""
         return -len(clique), round(self.graph.cost(clique), 9)
 
     def _worth(self, clique: Sequence[int]) -> str:
-        return f"{plural(len(clique), 'circuit')}, cost {self._mark(clique)[1]:.4f}"
+        return f"{plural(len(clique), 'circuit')}, cost {self._merit(clique)[1]:.4f}"
 
     def _contest(self) -> list[Node]:
         best, proved = self._solved()
@@ -174,18 +217,16 @@ class CliqueExplorer(GraphView):
         text = "You beat greedy" if you < greedy else "You tie with greedy"
         text = "Greedy is ahead of you" if you > greedy else text
         text += ", and you match the ILP." if you <= ilp else ", and the ILP found a better batch."
-        text += " It proved that none is better on this graph." * proved
-        if not (subset := self._subset()).is_whole:
-            whole = self._model.slow(
-                "greedy", self._subset_key, lambda _: next(greedy_batches(subset.whole))
-            )
+        if proved:
+            text += " It proved that none is better on this graph."
+        if not self._subset().is_whole:
             text += (
-                " That is only the subset drawn: on the whole graph, greedy's first batch has "
-                f"{plural(len(whole), 'circuit')}."
+                " That is only the part drawn: on the whole graph, greedy's first batch has "
+                f"{plural(len(self._whole_batch()), 'circuit')}."
             )
         titles = [f"{who}: {self._worth(clique)}" for who, clique in entries.items()]
         batches = [self._patches(clique) for clique in entries.values()]
         return [
             say(text, "good" if you <= ilp else "say"),
-            figure("contest", inert(batches_figure(self.device, batches, across=3, titles=titles))),
+            figure("contest", inert(batches_figure(self.device, batches, across=2, titles=titles))),
         ]

@@ -6,11 +6,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from markupsafe import Markup
+
 from ...base.errors import plural, whole_number
 from ...figures.chip import Patch, Ring, buffer_ring, chip_figure
-from ...figures.graph import graph_figure
-from ...figures.links import graph_links, vertex_patch
-from ...figures.markup import facts
+from ...figures.graph import graph_figure, graph_links, vertex_patch
+from ...figures.markup import badge, facts
 from ...figures.style import BAD
 from ...scheduling.layouts.candidates import Candidates, CircuitType
 from ...scheduling.layouts.zones import Zones
@@ -21,8 +22,9 @@ from ...scheduling.paper.graph import (
     vertices_of,
 )
 from ...scheduling.paper.narration import GraphStep
-from ...ui.nodes import Node, code, column, figure, hint, html, links, row
+from ...ui.nodes import Node, code, column, figure, hint, html, links, row, scrolling
 from ...ui.panel import Setting, among, count, numbers
+from ...ui.stepping import step_setting
 from ..explorer import INPUTS
 from ..stepper import Stepper
 
@@ -68,8 +70,15 @@ def spread_out(candidates: Candidates, count: int) -> Candidates:
 class GraphView(Stepper):
     """Draws `per_circuit` candidates of each of the first `most_circuits` circuits."""
 
-    per_circuit = Setting(3, count(1, 12), shared=True)
-    most_circuits = Setting(5, count(1, 10), shared=True)
+    per_circuit = Setting(
+        3,
+        count(1, 12),
+        shared=True,
+        help="How many candidates of each circuit are drawn, up to 12.",
+    )
+    most_circuits = Setting(
+        5, count(1, 10), shared=True, help="How many circuits are drawn, from the first, up to 10."
+    )
 
     _example = tuple(("real_amplitudes", n) for n in (3, 4, 5))
 
@@ -83,17 +92,15 @@ class GraphView(Stepper):
         return (
             self._chip_key,
             self.buffer,
-            self.epsilon,
-            self.keep,
+            self._options.tolerance,
             self.per_circuit,
             self.most_circuits,
         )
 
     def _subset(self) -> Subset:
-        workload, options = self._workload(), self._options
+        workload, options, whole = self._workload(), self._options, self._candidates()
 
         def build() -> Subset:
-            whole = options.candidates(workload)
             few = whole.of_circuits(range(min(len(workload), self.most_circuits)))
             few = spread_out(few, self.per_circuit)
             steps = tuple(graph_steps(workload.device, vertices_of(few, whole), options.buffer))
@@ -104,9 +111,28 @@ class GraphView(Stepper):
         return self._model.quick("subset", self._subset_key, build)
 
     def _vertices(self, name: str) -> tuple[int, ...]:
-        own: tuple[int, ...] = getattr(self, name)
-        whole_number(f"The highest of {name}", max(own, default=0), 0, len(self.graph.vertices) - 1)
-        return own
+        vertices: tuple[int, ...] = getattr(self, name)
+        last = len(self.graph.vertices) - 1
+        whole_number(f"The highest of {name}", max(vertices, default=0), 0, last)
+        return vertices
+
+    def _badges(self) -> dict[str, Markup]:
+        """Each vertex's label in its circuit's colour. Hovering over one lights the vertex."""
+        graph = self.graph
+        return self._model.quick(
+            "badges",
+            self._subset_key,
+            lambda: {
+                v.label: badge(v.circuit, v.label, f"v{i}") for i, v in enumerate(graph.vertices)
+            },
+        )
+
+    def _picture_row(self, graph: Node, chip: Node, *notes: Node) -> Node:
+        """Three columns; or two, where a lesson leaves room for the notes under a flat chip."""
+        columns, rows = self.device.coordinates.max(axis=0) + 1.5
+        if self.only and columns > 1.6 * rows:
+            return row(graph, column(chip, *notes))
+        return row(graph, chip, scrolling(*notes))
 
     def _patches(self, vertices: Sequence[int]) -> list[Patch]:
         graph, names = self.graph, self._workload().names
@@ -119,28 +145,40 @@ class GraphView(Stepper):
             sliders.append(self._slider("most_circuits", "Circuits", span))
         return sliders
 
-    def _subset_note(self) -> str:
+    def _subset_note(self) -> Node | None:
+        """Says plainly, above the picture, that it is not the whole graph."""
         subset = self._subset()
-        shown, circuits = len(subset.graph.vertices), len(subset.candidates.type_index)
         if subset.is_whole:
-            return "This is the whole graph. Vertex 2a is circuit 2 on its best layout."
-        return (
-            f"A subset: {shown} of the graph's {plural(subset.whole.size, 'vertex')}, a few good "
-            f"and spread-out candidates for {circuits} of {plural(len(self.circuits), 'circuit')}. "
-            "Plans use them all. Vertex 2a is circuit 2 on its best layout."
+            return None
+        shown, circuits = len(subset.graph.vertices), len(subset.candidates.type_index)
+        which = f"the first {circuits} of the" if circuits < len(self.circuits) else "all"
+        return html(
+            "subset",
+            Markup("<b>Only a part of the graph is drawn:</b> "),
+            f"{shown} of its {plural(subset.whole.size, 'vertex')}, from {which} "
+            f"{plural(len(self.circuits), 'circuit')}. Plans use them all.",
         )
+
+    def _key(self) -> str:
+        whole = "This is the whole graph. " if self._subset().is_whole else ""
+        return f"{whole}Vertex 2a is circuit 2 on its best layout."
 
 
 class GraphExplorer(GraphView):
-    """The compatibility graph, growing pair by pair: `GraphExplorer(circuits, "kolkata")`.
+    """The compatibility graph, growing pair by pair.
 
-    Settings: `step`, `show` ("raw", "flipped" or "components"), `picked` (one vertex or two, as
-    positions in `graph.vertices`), `per_circuit`, `most_circuits`, `buffer` and `epsilon`.
+    Example:
+        >>> from qschedwidgets import benchmark_circuit
+        >>> circuits = [benchmark_circuit("real_amplitudes", n) for n in (3, 4, 5)]
+        >>> len(GraphExplorer(circuits, "kolkata", epsilon=0.02).graph.vertices)
+        9
     """
 
-    step = Setting(-1, count(-(10**9)))
-    show = Setting("flipped", among(*_SHOWS))
-    picked: Setting[tuple[int, ...]] = Setting((), numbers, SUBSET)
+    step = step_setting(-1)
+    show = Setting("flipped", among(*_SHOWS), help="What the edges show.")
+    picked: Setting[tuple[int, ...]] = Setting(
+        (), numbers, SUBSET, help="One vertex or two, as positions in `graph.vertices`."
+    )
 
     _example_settings: ClassVar[dict[str, Any]] = {"epsilon": 0.015, "per_circuit": 12}
     _moved_by_step = ("show", "picked")
@@ -188,22 +226,19 @@ class GraphExplorer(GraphView):
         )
         return column(
             self._controls("device buffer trade_off", *self._subset_controls()),
-            self._stepper(text),
-            row(
-                column(
-                    self._choice("show", _SHOWS),
-                    figure("graph", graph_figure(graph, edges, self.show, focus, pairs=True)),
+            self._subset_note(),
+            self._stepper(text, self._badges()),
+            self._picture_row(
+                figure("graph", graph_figure(graph, edges, self.show, focus, pairs=True)),
+                figure("chip", chip_figure(self.device, self._patches(focus), rings)),
+                self._choice("show", _SHOWS),
+                code(GRAPH_CODE, step.line),
+                html("facts", numbers),
+                hint(
+                    "Hover over a vertex or an edge to see it on the chip. For a missing edge, "
+                    "click one vertex and hover over the other.",
+                    self._key(),
                 ),
-                column(
-                    figure("chip", chip_figure(self.device, self._patches(focus), rings)),
-                    code(GRAPH_CODE, step.line),
-                    html("facts", numbers),
-                ),
-            ),
-            hint(
-                "Hover over a vertex or an edge to see it on the chip. For a missing edge, click "
-                "one vertex and hover over the other.",
-                self._subset_note(),
             ),
             self._subset().links,
         )

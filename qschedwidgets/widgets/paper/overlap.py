@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 
-from ...base.errors import whole_number
+from ...base.errors import QSchedError, brief, whole_number
 from ...base.words import listed
 from ...figures.chip import Patch, Ring, buffer_ring, chip_figure
-from ...figures.markup import facts
+from ...figures.markup import badge, facts
 from ...figures.style import BAD, FOCUS, GOOD, colour
 from ...scheduling.paper import overlap as core
 from ...scheduling.paper.narration import BoundaryStep, OverlapStep
-from ...ui.nodes import Node, button, code, column, controls, figure, hint, html, row
+from ...ui.nodes import Node, beside, button, code, column, controls, figure, hint, html, scrolling
 from ...ui.panel import Setting, among, count, numbers
+from ...ui.stepping import step_setting
 from ..explorer import CHIP
 from ..stepper import Stepper
-from .layouts import LayoutPicker
+from .layouts import LayoutPicker, checked_label
 
 
 def _brushed(qubits: Sequence[int], stroke: Sequence[int]) -> list[int]:
@@ -25,12 +28,32 @@ def _brushed(qubits: Sequence[int], stroke: Sequence[int]) -> list[int]:
     return [q for q in qubits if q not in stroke] if stroke[0] in qubits else [*qubits, *stroke]
 
 
+def _checked_pair(name: str, value: object) -> tuple[str, ...]:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise QSchedError(f'{name} must be two labels, such as ("0d", "1a"); got {brief(value)}.')
+    return tuple(checked_label(f"Each of {name}", label) for label in value)
+
+
+def _renamed(text: str, first: str, second: str) -> str:
+    """Text about layouts A and B, with other names for them. "A path" keeps its article."""
+    return re.sub(r"\bA\b(?! path)|\bB\b", lambda found: first if found[0] == "A" else second, text)
+
+
 class _Painter(Stepper, LayoutPicker):
-    """`qubits` is a painted layout. It starts as the picked one, and again when that changes."""
+    """An explorer whose layout can be painted. It starts as the picked one."""
 
     qubits: Setting[tuple[int, ...] | None] = Setting(
-        None, numbers, [*CHIP, "circuit", "rank"], shared=True
+        None,
+        numbers,
+        [*CHIP, "circuit", "rank"],
+        shared=True,
+        help="The painted layout. By default, the one that `circuit` and `rank` pick.",
     )
+
+    def _label(self, circuit: int, qubits: Sequence[int]) -> str:
+        """The label of a painted layout that is one of the circuit's candidates, or else ""."""
+        found = self._candidate_on(circuit, qubits)
+        return found[0] if found else ""
 
     def _painted(self, name: str = "qubits", *source: str) -> tuple[int, ...]:
         if getattr(self, name) is None:
@@ -43,12 +66,31 @@ class _Painter(Stepper, LayoutPicker):
 
 
 class BoundaryExplorer(_Painter):
-    """Paint a layout, and step through finding its boundary: `BoundaryExplorer(qubits=[1, 2, 3])`.
+    """Paint a layout, and step through finding its boundary.
 
-    Settings: `qubits`, `step`, and `circuit` and `rank` to start from a real layout.
+    Example:
+        >>> BoundaryExplorer(qubits=[0, 1, 4]).boundary
+        (1, 4)
     """
 
+    candidate: Setting[str | None] = Setting(
+        None,
+        checked_label,
+        CHIP,
+        help='Open on this candidate, such as "2a", and call candidates by their labels.',
+    )
+
     _example = (("real_amplitudes", 7), ("qaoa", 4), ("real_amplitudes", 12))
+
+    def notify_change(self, change: Any) -> None:
+        """Naming a candidate picks its circuit and its layout."""
+        if change["name"] != "candidate" or not change["new"] or self._model.undoing:
+            super().notify_change(change)
+            return
+        with self._model.changing():
+            circuit, rank = self._located(change["new"])
+            self.update(circuit=circuit, rank=rank, qubits=None)
+            super().notify_change(change)
 
     @property
     def boundary(self) -> tuple[int, ...]:
@@ -75,14 +117,21 @@ class BoundaryExplorer(_Painter):
             Ring("boundary", step.boundary),
             Ring("looking", looking[:1], FOCUS, "square-open"),
         ]
-        patches = [Patch(qubits, colour(self.circuit))]
+        label = self._label(self.circuit, qubits) if self.candidate or self._embedded else ""
+        patches = [
+            Patch(qubits, colour(self.circuit), label, key=f"c{self.circuit}" if label else "")
+        ]
+        text = step.text if qubits else "Click some qubits to paint a layout."
+        if label:
+            text = re.sub(r"\b[Tt]he layout\b", label, text)
+            text = text.replace("The boundary is", f"The boundary of {label} is")
         chip = chip_figure(self.device, patches, rings, looking, FOCUS)
         return column(
             self._controls("device", self._circuit_menu(), button("clear", "Clear the chip")),
-            self._stepper(None if qubits else "Click some qubits to paint a layout."),
-            row(
+            self._stepper(text, {label: badge(self.circuit, label)} if label else None),
+            beside(
                 figure("chip", chip, paint=True),
-                column(
+                scrolling(
                     code(core.BOUNDARY_CODE, step.line),
                     html("facts", facts((listed(step.boundary), "on the boundary, so far"))),
                     html("inner", facts((listed(step.inner), "inside"))),
@@ -91,27 +140,50 @@ class BoundaryExplorer(_Painter):
                         "boundary, and the purple square is where the algorithm is looking."
                     ),
                 ),
-                wide=True,
             ),
         )
 
 
 class OverlapExplorer(_Painter):
-    """Do two layouts overlap? `OverlapExplorer(qubits=[0, 1], other=[7, 10], buffer=1)`.
+    """Paint two layouts, A and B, and step through testing whether they overlap.
 
-    Settings: `qubits` (layout A), `other` (B), `buffer`, `brush` ("A" or "B") and `step`. To start
-    from real layouts: `circuit` and `rank` for A, `other_circuit` and `other_rank` for B.
+    Example:
+        >>> OverlapExplorer(qubits=[0, 1, 4], other=[10, 12], buffer=2).overlap
+        True
     """
 
-    other_circuit = Setting(1, count(), ["circuits"])
-    other_rank: Setting[int | None] = Setting(None, count(), [*CHIP, "other_circuit"])
-    other: Setting[tuple[int, ...] | None] = Setting(
-        None, numbers, [*CHIP, "other_circuit", "other_rank"]
+    other_circuit = Setting(1, count(), ["circuits"], help="The circuit of layout B.")
+    other_rank: Setting[int | None] = Setting(
+        None,
+        count(),
+        [*CHIP, "other_circuit"],
+        help="Which of its layouts B is. By default, one that just misses A.",
     )
-    brush = Setting("B", among("A", "B"))
-    step = Setting(-1, count(-(10**9)))
+    other: Setting[tuple[int, ...] | None] = Setting(
+        None, numbers, [*CHIP, "other_circuit", "other_rank"], help="The qubits of layout B."
+    )
+    pair: Setting[tuple[str, ...] | None] = Setting(
+        None,
+        _checked_pair,
+        CHIP,
+        help='Open on these candidates, such as ("0d", "1a"), and call candidates by their labels.',
+        accepts="tuple[str, str] | None",
+    )
+    brush = Setting("B", among("A", "B"), help="The layout that a click paints.")
+    step = step_setting(-1)
 
     _example = (("real_amplitudes", 6), ("qaoa", 5), ("trotter", 3))
+
+    def notify_change(self, change: Any) -> None:
+        """Naming a pair picks both circuits and their layouts."""
+        if change["name"] != "pair" or not change["new"] or self._model.undoing:
+            super().notify_change(change)
+            return
+        with self._model.changing():
+            (circuit, rank), (other_circuit, other_rank) = map(self._located, change["new"])
+            self.update(circuit=circuit, rank=rank, qubits=None)
+            self.update(other_circuit=other_circuit, other_rank=other_rank, other=None)
+            super().notify_change(change)
 
     @property
     def overlap(self) -> bool:
@@ -146,8 +218,29 @@ class OverlapExplorer(_Painter):
 
     def _layout(self) -> Node:
         step, a, b = self.current, self._painted(), self._other()
-        second = self.other_circuit + (colour(self.other_circuit) == colour(self.circuit))
-        patches = [Patch(a, colour(self.circuit), "A"), Patch(b, colour(second), "B")]
+        labelled = self.pair is not None or self._embedded
+        first = (labelled and self._label(self.circuit, a)) or "A"
+        second = (labelled and self._label(self.other_circuit, b)) or "B"
+        second = "B" if second == first else second
+        # A label keeps its circuit's colour. Layout B need only differ from A.
+        clash = second == "B" and colour(self.other_circuit) == colour(self.circuit)
+        tints = {
+            first: self.circuit,
+            second: self.other_circuit + 1 if clash else self.other_circuit,
+        }
+        patches = [
+            Patch(qubits, colour(tints[name]), name, key=f"layout {name}")
+            for name, qubits in ((first, a), (second, b))
+        ]
+        text = step.text if a and b else "Click qubits to paint both A and B."
+        if labelled:
+            text = re.sub(r"^Both\b", "A and B both", text)
+            text = _renamed(re.sub(r"\b[Tt]he layouts\b", "A and B", text), first, second)
+        badges = {
+            name: badge(circuit, name, f"layout {name}")
+            for name, circuit in tints.items()
+            if name not in ("A", "B")
+        }
         rings = [
             buffer_ring(self.device, a, self.buffer),
             Ring("boundary", [*step.boundaries[0], *step.boundaries[1]]),
@@ -165,28 +258,28 @@ class OverlapExplorer(_Painter):
                 f"saved, of all {len(a)} × {len(b)} pairs",
             ),
         )
-        brush = self._choice("brush", {"A": "Paint A", "B": "Paint B"})
+        brush = self._choice("brush", {"A": f"Paint {first}", "B": f"Paint {second}"})
         return column(
-            self._controls("device buffer", brush, button("clear", "Clear the chip")),
+            self._controls("device buffer"),
             controls(
                 self._circuit_menu("circuit", "A"),
                 self._rank_slider(self.circuit),
                 self._circuit_menu("other_circuit", "B"),
                 self._rank_slider(self.other_circuit, "other_rank"),
             ),
-            self._stepper(None if a and b else "Click qubits to paint both A and B."),
-            row(
+            self._stepper(text, badges),
+            beside(
                 figure(
                     "chip", chip_figure(self.device, patches, rings, step.path, tint), paint=True
                 ),
-                column(
+                scrolling(
+                    controls(brush, button("clear", "Clear the chip")),
                     code(core.OVERLAP_CODE, step.line),
                     html("facts", numbers) if a and b else None,
                     hint(
-                        "The grey halo is A's buffer: B must stay out of it. Rings mark the "
-                        "boundaries, and the thick line is a shortest path."
+                        f"The grey halo is {first}'s buffer: {second} must stay out of it. Rings "
+                        "mark the boundaries, and the thick line is a shortest path."
                     ),
                 ),
-                wide=True,
             ),
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from markupsafe import Markup
 
@@ -14,15 +15,32 @@ from ...execution.storage import plan_text
 from ...figures.charts import scores_figure, stacks_figure
 from ...figures.chip import Ring, batches_figure, chip_figure, circuit_patch
 from ...figures.markup import grid, table
+from ...figures.merged import merged_figure
 from ...figures.report import plan_facts, success_words
 from ...figures.style import BAD, inert
 from ...scheduling.layouts.candidates import Candidates
-from ...scheduling.packing.auto import Search
 from ...scheduling.packing.narration import SEARCH_CODE, SearchStep
 from ...scheduling.plan import Plan
 from ...scheduling.schedule import solve
 from ...scheduling.settings import METHODS
-from ...ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say, section
+from ...scheduling.solving import search_steps
+from ...ui.nodes import (
+    Node,
+    below,
+    button,
+    code,
+    column,
+    controls,
+    figure,
+    hint,
+    html,
+    row,
+    say,
+    scrolling,
+    section,
+    tab,
+    tabs,
+)
 from ...ui.panel import Setting, among, count
 from ..explorer import INPUTS
 from ..stepper import Stepper
@@ -33,14 +51,19 @@ _ILP_SECONDS, _MOST_ROWS = 10.0, 100
 
 
 class PlanExplorer(Stepper, Explaining):
-    """A whole plan, and how it was found: `PlanExplorer(circuits, "brisbane")`.
+    """A whole plan, and how it was found. `from_plan(plan)` opens one that you already have.
 
-    Settings: `view` ("batches", "methods" or "search"), `batch` (counted from 0), `explained` (a
-    circuit), `step`, and the options of `schedule`. `from_plan(plan)` opens a plan that you have.
+    Example:
+        >>> from qschedwidgets import benchmark_circuit
+        >>> circuits = [benchmark_circuit("real_amplitudes", n) for n in (3, 4, 5)]
+        >>> len(PlanExplorer(circuits, "kolkata", only=["chip", "merged"]).plan.batches)
+        1
     """
 
-    view = Setting("batches", among(*_VIEWS))
-    batch = Setting(0, count(), INPUTS)
+    view = Setting(
+        "batches", among(*_VIEWS), help="The plan, the three methods side by side, or the search."
+    )
+    batch = Setting(0, count(), INPUTS, help="The batch on the chip, counted from 0.")
 
     _example = tuple(("real_amplitudes", 3 + i % 8) for i in range(10))
 
@@ -74,9 +97,8 @@ class PlanExplorer(Stepper, Explaining):
 
     def _batches(self) -> list[Node]:
         plan = self.plan
-        if self.explained is not None and self._model.touched & {"explained", "batch"} == {
-            "explained"
-        }:
+        touched = self._model.touched
+        if self.explained is not None and "explained" in touched and "batch" not in touched:
             circuit = self._index("explained", len(self.circuits))
             if all(p.index != circuit for p in plan.batches[self.batch].placements):
                 self.batch = plan.rows()[circuit]["batch"] - 1
@@ -89,23 +111,33 @@ class PlanExplorer(Stepper, Explaining):
             rows.sort(key=lambda each: each["batch"] != number + 1)
         picked = -1 if self.explained is None else self.explained
         several = len(plan.batches) > 1
-        chip = column(
-            batch_chip(plan, batch, self.explained), controls(slider if several else None, use)
+        merged_key = hint(
+            "This one circuit is sent for the whole batch. Idle qubits are left out. Hover over a "
+            "wire to find it on the chip."
         )
-        scores = figure("scores", scores_figure(plan)) if plan.scored else None
         return [
             say(f"{plan.summary}."),
-            row(chip, all_batches(plan, number) if several else None),
-            self._why(plan, marked=True),
-            row(html("table", table(rows, _MOST_ROWS, picked)), scores, wide=True),
-            html("facts", plan_facts(plan)),
-            hint("A score is an estimated error.", *plan.notes),
+            row(
+                column(
+                    batch_chip(plan, batch, self.explained),
+                    controls(slider if several else None, use),
+                ),
+                tabs(
+                    tab("Batches", all_batches(plan, number) if several else None),
+                    tab("Table", html("table", table(rows, _MOST_ROWS, picked))),
+                    tab("Scores", figure("scores", scores_figure(plan)) if plan.scored else None),
+                    tab("Merged", figure("merged", merged_figure(batch)), merged_key),
+                    tab("Totals", scrolling(html("facts", plan_facts(plan)))),
+                    self._why_tab(plan, marked=True),
+                ),
+            ),
+            below(hint("A score is an estimated error.", *plan.notes)),
         ]
 
-    def _rivals(self) -> dict[str, Plan | str]:
+    def _plans_by_method(self) -> dict[str, Plan | str]:
         workload, options = self._workload(), self._options
 
-        def race(progress: Progress) -> dict[str, Plan | str]:
+        def solve_each(progress: Progress) -> dict[str, Plan | str]:
             found: dict[str, Plan | str] = {}
             for method in METHODS[::-1]:
                 limit = (
@@ -119,22 +151,24 @@ class PlanExplorer(Stepper, Explaining):
                     found[method] = str(error)
             return {method: found[method] for method in ("greedy", "ilp", "auto")}
 
-        return self._model.slow("rivals", (self._chip_key, replace(options, method="auto")), race)
+        return self._model.slow(
+            "outcomes", (self._chip_key, replace(options, method="auto")), solve_each
+        )
 
     def _methods(self) -> list[Node]:
-        rivals = self._rivals()
-        plans = {method: plan for method, plan in rivals.items() if isinstance(plan, Plan)}
+        outcomes = self._plans_by_method()
+        plans = {method: plan for method, plan in outcomes.items() if isinstance(plan, Plan)}
         most = max((len(plan.batches) for plan in plans.values()), default=1)
-        head = ["method", "batches", *["executions"] * bool(self.shots), "lower bound"]
+        head = ["method", "batches", *(["executions"] if self.shots else []), "lower bound"]
         head += ["mean success", "qubits in use", "cost"]
-        rows = [("", [method, *_figures(plan)]) for method, plan in plans.items()]
+        rows = [("", [method, *_table_row(plan)]) for method, plan in plans.items()]
         stacks = [
             column(
                 html("title", Markup("<h3>{}</h3>").format(m)), figure(m, stacks_figure(p, most))
             )
             for m, p in plans.items()
         ]
-        notes = [f"{m}: {p}" for m, p in rivals.items() if isinstance(p, str)]
+        notes = [f"{m}: {p}" for m, p in outcomes.items() if isinstance(p, str)]
         notes += [
             f"{m}: {note}"
             for m, p in plans.items()
@@ -143,27 +177,25 @@ class PlanExplorer(Stepper, Explaining):
         ]
         return [
             *(
-                [say(_stranding(plans["greedy"], plans["auto"]))]
+                [say(_comparison(plans["greedy"], plans["auto"]))]
                 if {"greedy", "auto"} <= plans.keys()
                 else []
             ),
             row(*stacks),
             html("methods", grid(head, rows)),
-            hint(
-                "Each block is a circuit: #3 is its number, and its height is its qubits.", *notes
+            below(
+                hint(
+                    "Each block is a circuit: #3 is its number, and its height is its qubits.",
+                    *notes,
+                )
             ),
         ]
 
     def _search(self) -> tuple[Hashable, Candidates, tuple[SearchStep, ...]]:
         workload, options = self._workload(), replace(self._options, method="auto")
 
-        def run(progress: Progress) -> tuple[Candidates, tuple[SearchStep, ...]]:
-            candidates = workload.candidates(options.buffer, options.epsilon, options.keep)
-            search = Search(candidates, options.seed, options.max_batches, progress=progress)
-            return candidates, tuple(search.steps())
-
         key = self._chip_key, options
-        return key, *self._model.slow("search", key, run)
+        return key, *self._model.slow("search", key, partial(search_steps, workload, options))
 
     def _run(self) -> tuple[Hashable, Sequence[SearchStep]]:
         key, _, steps = self._search()
@@ -176,9 +208,11 @@ class PlanExplorer(Stepper, Explaining):
                 [circuit_patch(c, candidates.type_of(c).layout(o).qubits) for c, o in choices]
                 for choices in step.packing
             ]
-            homes = (n for n, batch in enumerate(step.packing) if step.mover in dict(batch))
+            holding = (n for n, batch in enumerate(step.packing) if step.mover in dict(batch))
             room = max(len(each.packing or ()) for each in self.steps)
-            spec = batches_figure(self.device, batches, next(homes, None), step.clashes, room=room)
+            spec = batches_figure(
+                self.device, batches, next(holding, None), step.clashes, room=room
+            )
             picture, key = (
                 figure("search", inert(spec)),
                 "Red squares mark the qubits of zones that two circuits claim.",
@@ -188,35 +222,39 @@ class PlanExplorer(Stepper, Explaining):
             picture = figure("zones", inert(chip_figure(self.device, rings=rings)))
             key = "Red squares mark the qubits of the crowded zones, where many good layouts meet."
         zone = "A zone is a small patch of the chip that only one circuit in a batch may touch."
-        once = ["Here each circuit is placed once. The plan by shots starts from such a search."]
-        notes = hint(key, zone, *once * bool(self.shots))
+        once = "Here each circuit is placed once. The plan by shots starts from such a search."
+        notes = hint(key, zone, once) if self.shots else hint(key, zone)
         return [
             self._stepper(),
             row(
-                section("picture", picture), column(code(SEARCH_CODE, step.line), notes), wide=True
+                section("picture", picture),
+                scrolling(code(SEARCH_CODE, step.line), notes),
+                wide=True,
             ),
         ]
 
 
-def _figures(plan: Plan) -> list[object]:
+def _table_row(plan: Plan) -> list[object]:
     """A row of the methods' table. With shots, the bound is on executions."""
     work = [plan.executions, plan.executions_bound] if plan.shots else [plan.lower_bound]
     return [len(plan.batches), *work, success_words(plan), f"{plan.utilisation:.0%}", plan.cost]
 
 
-def _stranding(greedy: Plan, auto: Plan) -> str:
+def _comparison(greedy: Plan, auto: Plan) -> str:
     """What greedy's first and last batches have to say about its extra ones."""
     if auto.shots:
         return f"Greedy needs {greedy.executions:,} executions, and auto {auto.executions:,}."
     if len(greedy.batches) <= len(auto.batches):
         return "Here greedy needs no more batches than auto. Try more circuits, or another epsilon."
     first, final = (
-        listed(sorted(len(p.qubits) for p in b.placements))
-        for b in (greedy.batches[0], greedy.batches[-1])
+        sorted(len(p.qubits) for p in batch.placements)
+        for batch in (greedy.batches[0], greedy.batches[-1])
     )
-    return (
+    text = (
         f"Greedy needs {len(greedy.batches)} batches and auto {len(auto.batches)}. Greedy takes "
         f"the cheapest circuits first, on the best qubits: its first batch has circuits of "
-        f"{first} qubits, and its last of {final} qubits. "
-        "What is left at the end has no small partners to fill the gaps."
+        f"{listed(first)} qubits, and its last of {listed(final)} qubits."
     )
+    if min(final) > min(first):
+        text += " What is left at the end has no small partners to fill the gaps."
+    return text

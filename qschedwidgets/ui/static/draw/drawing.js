@@ -57,11 +57,12 @@ export function drawing(view) {
 
   const showStill = (/** @type {Trace[]} */ traces) => {
     const { layout } = spec;
-    const { columns, rows, unit, most = 1.1 } = layout.meta;
+    // `stacked` counts the rows of all the drawings that share the limit on height with this one.
+    const { columns, rows, unit, most = 1.1, stacked = rows } = layout.meta;
     const height = rows * unit;
     const resized = width !== columns * unit;
     width = columns * unit;
-    const widest = `min(${most * width}px, var(--figure-height) * ${width / height})`;
+    const widest = `min(${most * width}px, var(--figure-height) * ${columns / stacked})`;
     element.style.cssText = `max-width:${widest};aspect-ratio:${width}/${height}`;
     for (const layer of [...layers, glow]) layer.setAttribute("viewBox", `0 0 ${width} ${height}`);
     plot.element.hidden = !(traces.length || layout.shapes || layout.annotations);

@@ -165,9 +165,9 @@ const known = new WeakMap();
 function remembered(trace, project) {
   const where = JSON.stringify([project(0, 0), project(1, 1)]);
   const before = known.get(trace);
-  const own = before?.where === where ? before : { where, found: items(trace, project) };
-  known.set(trace, own);
-  return own.found;
+  const entry = before?.where === where ? before : { where, found: items(trace, project) };
+  known.set(trace, entry);
+  return entry.found;
 }
 
 /**

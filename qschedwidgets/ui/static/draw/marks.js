@@ -20,20 +20,24 @@ export function marksOf(trace, project) {
   const keys = trace.meta?.keys;
   if (trace.mode === "lines") {
     return strokes(trace, project).flatMap(([a, b], i) => {
-      const own = { key: keys?.[i], data: trace.meta?.data?.[i], trace: trace.name };
-      if (!own.key || !b) return [];
+      const identity = { key: keys?.[i], data: trace.meta?.data?.[i], trace: trace.name };
+      if (!identity.key || !b) return [];
       const middle = { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2 };
-      return [{ ...middle, rx: 0, ry: 0, round: true, ends: [a, b], ...own }];
+      return [{ ...middle, rx: 0, ry: 0, round: true, ends: [a, b], ...identity }];
     });
   }
   if (!keys && !trace.hovertext && !trace.customdata) return [];
   return trace.x.flatMap((/** @type {Loose} */ x, /** @type {number} */ i) => {
     const r = (each(trace.marker?.size, i) ?? 12) / 2;
     const round = !each(trace.marker?.symbol, i)?.startsWith("square");
-    const own = { key: keys?.[i], text: each(trace.hovertext, i), data: trace.customdata?.[i] };
+    const identity = {
+      key: keys?.[i],
+      text: each(trace.hovertext, i),
+      data: trace.customdata?.[i],
+    };
     return x === null
       ? []
-      : [{ ...project(x, trace.y[i]), rx: r, ry: r, round, ...own, trace: trace.name }];
+      : [{ ...project(x, trace.y[i]), rx: r, ry: r, round, ...identity, trace: trace.name }];
   });
 }
 

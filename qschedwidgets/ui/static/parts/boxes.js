@@ -15,12 +15,14 @@ export const box = (first, view) => {
       /** @type {Map<string, PageNode>} */
       const children = new Map();
       for (const child of node.children) {
-        let key = `${child.scope ?? ""}/${child.kind}/${child.part ?? child.name}`;
+        let key = `${child.scope ?? ""}/${child.kind}/${child.part ?? child.title ?? child.name}`;
         while (children.has(key)) key += "+";
         children.set(key, child);
       }
       for (const [key, part] of parts) if (!children.has(key)) part.dispose?.();
-      parts = new Map([...children].map(([key, own]) => [key, parts.get(key) ?? view.build(own)]));
+      parts = new Map(
+        [...children].map(([key, child]) => [key, parts.get(key) ?? view.build(child)]),
+      );
       arrange(
         element,
         [...parts.values()].map((part) => part.element),

@@ -1,6 +1,6 @@
 // The buttons that step, and the sentence for the step on screen.
 
-import { make, write } from "../dom.js";
+import { make, morph, write } from "../dom.js";
 
 /** @type {Builder} */
 export const stepper = (first, view) => {
@@ -77,7 +77,8 @@ export const stepper = (first, view) => {
       scrubber.max = String(node.count - 1);
       if (moved || !view.host.waiting()) scrubber.value = node.index;
       write(place, `${node.index + 1} / ${node.count}`);
-      write(sentence, node.text);
+      if (node.html) morph(sentence, make("template", "", { innerHTML: node.html }).content);
+      else write(sentence, node.text);
       if (!playing || !moved) return;
       clearTimeout(timer);
       const pause = node.decisions.includes(node.index) ? 1300 : node.count > 60 ? 250 : 700;
