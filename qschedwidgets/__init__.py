@@ -24,7 +24,7 @@ from .execution.simulate import simulate
 from .execution.storage import load_plan
 from .primitives.backend import PackingBackend
 from .primitives.estimator import PackingEstimator
-from .primitives.job import PackedJobError
+from .primitives.job import PackedJobError, load_job
 from .primitives.sampler import PackingSampler
 from .primitives.simulated import SimulatedSampler
 from .scheduling.compare import compare_devices
@@ -93,6 +93,7 @@ __all__ = [
     "limits",
     "load_circuits",
     "load_device",
+    "load_job",
     "load_plan",
     "ranked_layouts",
     "schedule",

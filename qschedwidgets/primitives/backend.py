@@ -2,35 +2,33 @@
 
 from __future__ import annotations
 
-import copy
 import warnings
-from collections import Counter
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-from qiskit import QuantumCircuit
 from qiskit.providers import JobStatus, JobV1
 from qiskit.result import Result
-from qiskit.result.models import ExperimentResult, ExperimentResultData
 from qiskit.transpiler import Target
 
 from ..base import limits
 from ..base.errors import QSchedError, brief, flag, whole_number
+from ..base.progress import Progress
+from ..scheduling.layouts.scoring import CostFunction
 from ..scheduling.layouts.workload import as_circuits
 from ..scheduling.plan import Plan
 from .chip import DeviceBackend
-from .job import PackedJob
-from .program import Sampled
-from .pubs import Request, describe, without_padding
+from .job.group import Unavailable
+from .job.packed import PackedJob
+from .job.submission import takes_job_tags
+from .pubs import Request, describe
+from .results.samples import BackendReader
 from .runtime.limits import Service
-from .sampler import PackingSampler, Unavailable
-
-_HARMLESS = ("job_tags", "meas_return")  # neither changes a count
+from .sampler import PackingSampler, with_packing_options
 
 
+@with_packing_options
 class PackingBackend(DeviceBackend):
     """A backend with the device's target, whose `run` packs its circuits onto a V2 sampler.
 
@@ -46,32 +44,64 @@ class PackingBackend(DeviceBackend):
 
     Args:
         sampler: The sampler that runs the batches.
-        device: As for `PackingSampler`, as are all further arguments.
+        device: Anything that `load_device` takes. By default the sampler's own.
+        copies: Share each circuit's shots among so many copies of it. "auto" places each as often
+            as gives the fewest executions.
         keep_layout: False lays out every circuit afresh, which packs transpiled ones too.
+        default_shots: For a run without a count. By default the wrapped sampler's, or else 1024.
+        cost_function: Scores layouts, as in mapomatic, in place of the error rates.
+        progress: True or False for a progress bar, or a function of (stage, done, total).
+
+    Raises:
+        QSchedError: If an option is not valid, or the sampler runs on another chip.
     """
 
     def __init__(
-        self, sampler: Any, device: Any = None, *args: Any, keep_layout: bool = True, **options: Any
+        self,
+        sampler: Any,
+        device: Any = None,
+        buffer: int = 1,
+        epsilon: float | None = None,
+        *,
+        copies: int | Literal["auto"] = 1,
+        keep_layout: bool = True,
+        default_shots: int | None = None,
+        cost_function: CostFunction | None = None,
+        progress: Progress | bool | None = None,
+        **options: Any,
     ) -> None:
-        self._packer = PackingSampler._under(
-            self, sampler, device, *args, keep_layout=keep_layout, **options
+        self._packer = PackingSampler._inside(
+            self,
+            sampler,
+            device,
+            buffer,
+            epsilon,
+            copies=copies,
+            keep_layout=keep_layout,
+            default_shots=default_shots,
+            cost_function=cost_function,
+            progress=progress,
+            **options,
         )
         super().__init__(self._packer.device)
         self.set_options(shots=self._packer.default_shots)
 
     @property
     def target(self) -> Target:
-        """The device's, with its latest calibration."""
+        """The device's target, with its latest calibration."""
         return self._packer.device.target
 
     @property
     def description(self) -> None:
-        """None. Only Aer asks, as it builds the look-alike that Runtime's primitives would run."""
+        """Always None, and a warning.
+
+        Only Aer reads this, when Runtime's primitives build a simulator to stand in for a backend.
+        """
         text = (
             "A simulator is standing in for this PackingBackend, so nothing is packed or reaches "
             "its sampler. With qiskit-experiments, call run(backend, backend_run=True)."
         )
-        if Service.of(self._packer.sampler).remote:  # simulated counts would pass for real ones
+        if Service.of(self._packer.sampler).remote:  # Simulated counts would pass for real.
             raise Unavailable(text)
         warnings.warn(text, stacklevel=2)
 
@@ -91,23 +121,51 @@ class PackingBackend(DeviceBackend):
             simulator=not Service.of(self._packer.sampler).remote,
         )
 
-    def run(self, run_input: Any, **options: Any) -> BackendJob:
-        """Run a circuit or a list of them.
+    def run(
+        self,
+        run_input: Any,
+        *,
+        shots: int | None = None,
+        memory: bool | None = None,
+        job_tags: Sequence[str] | None = None,
+        pinned: Mapping[int, Sequence[int]] | None = None,
+        together: Sequence[Sequence[int]] | None = None,
+        dry_run: bool | None = False,
+        **options: Any,
+    ) -> BackendJob:
+        """Pack a circuit or a list of them, and submit them.
 
-        The options are `shots` and `memory`, and the sampler's `pinned`, `together` and `dry_run`.
+        Args:
+            run_input: The circuits, without free parameters.
+            shots: For each circuit. By default `backend.options.shots`.
+            memory: Whether the result lists every shot. By default `backend.options.memory`.
+            job_tags: Added to the tags of Runtime's jobs. Other samplers' jobs have none.
+            pinned: For a circuit's number, the physical qubit that each of its qubits starts on.
+            together: Groups of circuits' numbers, which see the same qubits.
+            dry_run: Passed to Runtime's sampler.
+            options: Any other option is ignored, with a warning.
+
+        Returns:
+            The job, whose `result()` is a `qiskit.result.Result`.
+
+        Raises:
+            QSchedError: If a circuit cannot run, or `meas_level` is not 2. Nothing has been sent.
+            PackedJobError: If the wrapped sampler refuses the first job.
         """
+        options |= {"shots": shots, "memory": memory}
         given = {**self.options, **{k: v for k, v in options.items() if v is not None}}
         shots = whole_number("shots", given.pop("shots"), 1, limits.SHOTS)
         memory = flag("memory", given.pop("memory"))
-        rest = given.pop("pinned", None), given.pop("together", None), given.pop("dry_run", False)
         if (level := given.pop("meas_level", 2)) != 2:
             raise QSchedError(
                 f"Packing splits bits, and meas_level={brief(level)} returns none. "
                 "Use meas_level=2, or run these circuits unpacked."
             )
-        if ignored := sorted(set(given).difference(_HARMLESS)):
+        given.pop("meas_return", None)  # It has no meaning at that level.
+        if given:
             warnings.warn(
-                f"PackingBackend ignores {', '.join(ignored)}. Set that on the sampler it wraps.",
+                f"PackingBackend ignores {', '.join(sorted(given))}. Set that on the sampler it "
+                "wraps.",
                 stacklevel=2,
             )
         circuits, requests = as_circuits(run_input), []
@@ -117,33 +175,33 @@ class PackingBackend(DeviceBackend):
                     f"{describe(number, circuit)} has parameters without values. "
                     "Call assign_parameters first, or sweep them with PackingSampler."
                 )
-            bare = circuit if self._packer.keep_layout else without_padding(circuit)
-            requests.append(Request(number, bare, np.empty((1, 0)), shots))
-        finishes = [partial(_experiment, _header(circuit), memory) for circuit in circuits]
-        return BackendJob(self, self._packer._submit(circuits, requests, finishes, *rest))
+            unpadded = self._packer._unpadded(circuit)
+            requests.append(Request(number, unpadded, np.empty((1, 0)), shots))
+        readers = [BackendReader.of(circuit, memory) for circuit in circuits]
+        call = self._packer._prepare(
+            circuits,
+            requests,
+            readers,
+            pinned,
+            together,
+            False if dry_run is None else dry_run,
+            job_tags=self._checked_tags(job_tags),
+        )
+        return BackendJob(self, call.submit())
 
-
-def _header(circuit: QuantumCircuit) -> dict[str, Any]:
-    """What `Result.get_counts` needs to name a circuit and to space its keys."""
-    return {
-        "name": circuit.name,
-        "n_qubits": circuit.num_qubits,
-        "memory_slots": circuit.num_clbits,
-        "creg_sizes": [[register.name, register.size] for register in circuit.cregs],
-        "metadata": copy.copy(circuit.metadata),
-    }
-
-
-def _experiment(
-    header: dict[str, Any], memory: bool, sampled: Sequence[Sampled]
-) -> ExperimentResult:
-    (bits,), (qubits,) = sampled[0].bits, sampled[0].qubits
-    rows = np.packbits(bits, axis=1, bitorder="little")
-    shots = [hex(int.from_bytes(row.tobytes(), "little")) for row in rows]
-    data = ExperimentResultData(counts=dict(Counter(shots)), memory=shots if memory else None)
-    return ExperimentResult(
-        len(shots), True, data, header=header, status="DONE", metadata={"measured_qubits": qubits}
-    )
+    def _checked_tags(self, job_tags: Any) -> list[str]:
+        """The tags to send. Clients such as mthree tag every job, so a simulator only warns."""
+        if job_tags is None:
+            return []
+        is_list = isinstance(job_tags, Iterable) and not isinstance(job_tags, str)
+        tags = list(job_tags) if is_list else []
+        if not is_list or not all(isinstance(tag, str) for tag in tags):
+            raise QSchedError(f"job_tags must be a list of strings; got {brief(job_tags)}.")
+        if tags and not takes_job_tags(self._packer.sampler):
+            name = type(self._packer.sampler).__name__
+            warnings.warn(f"PackingBackend ignores job_tags, as a {name} has none.", stacklevel=3)
+            return []
+        return tags
 
 
 class BackendJob(JobV1):  # type: ignore[misc]
@@ -152,6 +210,10 @@ class BackendJob(JobV1):  # type: ignore[misc]
     def __init__(self, backend: PackingBackend, packed: PackedJob) -> None:
         super().__init__(backend, packed.job_id())
         self.packed = packed
+
+    def job_id(self) -> str:
+        """The id of the first wrapped job."""
+        return self.packed.job_id()
 
     @property
     def plan(self) -> Plan | None:

@@ -16,6 +16,7 @@ from qiskit.primitives.containers.sampler_pub import SamplerPub
 from ..base import limits
 from ..base.arrays import Floats
 from ..base.errors import QSchedError, brief, reason, whole_number
+from ..circuits.mid_circuit import standard_name
 from ..scheduling.layouts.pins import Groups, as_groups, as_pins, check_indices, pin_of_group
 
 Pin = tuple[int, ...]
@@ -26,22 +27,24 @@ class Request:
     """One circuit to sample at some points. A sampler's pub is one, an estimator's is several.
 
     Attributes:
-        pub: The number of the caller's pub that this serves.
+        pub: The number of the caller's pub that this serves; None for a readout calibration.
         values: A row for each point, and a column for each of the circuit's parameters.
+        basis: For an estimator, the Pauli string that the circuit's last clbits measure.
     """
 
-    pub: int
+    pub: int | None
     circuit: QuantumCircuit
     values: Floats
     shots: int
+    basis: str = ""
 
     @property
-    def who(self) -> str:
+    def description(self) -> str:
         """How errors name it."""
         return describe(self.pub, self.circuit)
 
 
-def describe(number: int, circuit: QuantumCircuit) -> str:
+def describe(number: int | None, circuit: QuantumCircuit) -> str:
     """How errors name a pub."""
     return f"Pub {number} ({brief(circuit.name)})"
 
@@ -109,7 +112,7 @@ def check_angles(request: Request, angles: Iterable[ParameterExpression]) -> Non
                 real = False
             if not real:
                 raise QSchedError(
-                    f"{request.who} cannot take the values of point {point}: the angle "
+                    f"{request.description} cannot take the values of point {point}: the angle "
                     f"{brief(str(angle))} is then no real number. Change them."
                 )
 
@@ -123,7 +126,7 @@ def without_padding(circuit: QuantumCircuit) -> QuantumCircuit:
         return circuit
     measured, busy = set(), set()
     for item in circuit.data:
-        if item.name == "measure":
+        if standard_name(item.name) == "measure":
             measured.update(item.qubits)
         elif item.name not in ("barrier", "delay"):
             busy.update(item.qubits)
@@ -134,7 +137,8 @@ def without_padding(circuit: QuantumCircuit) -> QuantumCircuit:
         return circuit
     bare, written = circuit.copy_empty_like(), set()
     for item in circuit.data:
-        if item.name != "measure" or item.qubits[0] in busy or item.clbits[0] in written:
+        measures = standard_name(item.name) == "measure"
+        if not measures or item.qubits[0] in busy or item.clbits[0] in written:
             bare.append(item, copy=False)
             written.update(item.clbits)
     return bare

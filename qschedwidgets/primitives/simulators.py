@@ -9,7 +9,23 @@ from typing import Any
 import numpy as np
 from qiskit.primitives import BackendSamplerV2, StatevectorSampler
 
+from ..base import limits
+from ..scheduling.plan import Plan
 from .chip import backend_of, is_aer
+from .simulated import SimulatedSampler
+
+
+def advice_on_width(sampler: Any, plan: Plan) -> str:
+    """What to tell the user if a local simulator fails on a plan; empty if its size is no issue."""
+    device = plan.device
+    if isinstance(sampler, SimulatedSampler) or device.num_qubits <= limits.SIMULATED_QUBITS:
+        return ""
+    widest = max(sum(len(p.qubits) for p in batch.placements) for batch in plan.batches)
+    return (
+        f"The batches are for {device.name}, and use up to {widest} of its {device.num_qubits} "
+        "qubits. That may be too many for this simulator: use SimulatedSampler, or Aer's "
+        "matrix_product_state method."
+    )
 
 
 def mixes_methods(sampler: Any) -> bool:

@@ -57,9 +57,9 @@ def test_an_observable_may_have_a_layout_applied(keep_layout):
     )
     assert_agree(job.result(), StatevectorEstimator().run([(circuit, energy, values)]).result())
     points = job.result()[0].metadata["measured_qubits"]
-    read = {q for point in points for (copy,) in point.values() for q in copy}
+    read = {q for point in points for copies in point.values() for q in np.ravel(copies)}
     assert (read == {20, 21, 22}) == keep_layout
-    assert len(job.plan.batches) == (4 if keep_layout else 1)
+    assert len(job.plan.batches) == (4 if keep_layout else 2)
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -9,14 +9,14 @@ from qiskit.circuit import Gate, Parameter
 from qiskit.transpiler import InstructionProperties
 
 import qschedwidgets as qs
-from qschedwidgets.primitives.runtime import cohort_planning as apart
+from qschedwidgets.primitives.planning import planner
 from tests.workloads import device, line
 
 
 @pytest.fixture
 def plans(monkeypatch):
-    made, solve = [], apart.solve
-    monkeypatch.setattr(apart, "solve", lambda *a: made.append(solve(*a)) or made[-1])
+    made, solve = [], planner.solve
+    monkeypatch.setattr(planner, "solve", lambda *a: made.append(solve(*a)) or made[-1])
     return made
 
 

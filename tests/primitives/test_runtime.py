@@ -103,7 +103,7 @@ def test_work_past_the_instructions_of_a_qubit_is_split_or_refused(monkeypatch):
 
 
 def test_a_failed_job_loses_nothing_that_finished_and_can_be_sent_again(monkeypatch):
-    monkeypatch.setattr("qschedwidgets.primitives.sweeps.JOB_EXECUTIONS", 200)
+    monkeypatch.setattr("qschedwidgets.primitives.planning.sweeps.JOB_EXECUTIONS", 200)
     sampler = Rehearsal("manila")
     sampler.failing = {1}
     pubs = [(turning(), [[0], [np.pi], [0], [np.pi], [0]]), line(3)]

@@ -1,6 +1,6 @@
 """What Qiskit Runtime and IBM's service demand of a packed job."""
 
-from ...scheduling.plan import JOB_EXECUTIONS
+from ...scheduling.billing import JOB_EXECUTIONS
 from .limits import JOB_INSTRUCTIONS, Service
 
 __all__ = ["JOB_EXECUTIONS", "JOB_INSTRUCTIONS", "Service"]

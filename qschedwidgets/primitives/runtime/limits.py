@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
@@ -39,6 +39,7 @@ class Service:
         decouples: Whether dynamical decoupling is on.
         starts_early: Whether decoupling schedules every operation as soon as possible.
         twirls_idle_qubits: Whether the twirling strategy also twirls a qubit before its first gate.
+        fixed_shots: The shots of every circuit, if the twirling options fix both their counts.
     """
 
     runtime: bool = False
@@ -51,6 +52,7 @@ class Service:
     starts_early: bool = False
     twirls_idle_qubits: bool = False
     rep_delay: float | None = None
+    fixed_shots: int | None = None
 
     @classmethod
     def of(cls, sampler: Any) -> Service:
@@ -81,6 +83,7 @@ class Service:
             starts_early=decouples and scheduling == "asap",
             twirls_idle_qubits=option("options.twirling.strategy") in ("active-circuit", "all"),
             rep_delay=option("options.execution.rep_delay") or None,
+            fixed_shots=fixed_shots(sampler),
         )
 
     @property
@@ -106,9 +109,13 @@ class Service:
             raise QSchedError(
                 f"The sampler's twirling options give {count} x {each} = {count * each:,} shots, "
                 f"and a batch needs {shots:,}. Raise num_randomizations or "
-                "shots_per_randomization, or set one of them to 'auto'."
+                "shots_per_randomization, set one of them to 'auto', or use copies='auto'."
             )
         return count, each
+
+    def billed_shots(self, shots: int) -> int:
+        """What a circuit that asks for so many shots really runs, as twirling rounds them up."""
+        return math.prod(self.randomized_shots(shots))
 
     def check(self, circuit: QuantumCircuit, who: str) -> bool:
         """Refuse a routed circuit that would fail its job.
@@ -126,9 +133,9 @@ class Service:
                     f"{who} has {feature}, which Runtime cannot combine with {option}. Turn that "
                     "option off, or run this pub on a sampler of its own."
                 )
-        if not (feature := next(_refused_features(circuit), None)):
+        if not (refused := next(_refused_features(circuit), None)):
             return False
-        text = f"{who} has {feature}, which IBM's service refuses."
+        text = f"{who} has {refused}, which IBM's service refuses."
         if self.remote:
             raise QSchedError(f"{text} Rewrite it, or leave it out. Nothing was sent.")
         warnings.warn(
@@ -151,18 +158,14 @@ class Service:
             load += (deepest + 1) * (_TWIRL + decoupling)
         return np.asarray(load + _INITIALISATION)
 
-    @contextmanager
-    def sparing_idle_qubits(self, sampler: Any) -> Iterator[None]:
-        """Keep decoupling pulses off the buffers, and off a circuit that has yet to start."""
-        if not self.decouples:
-            yield
-            return
-        options = sampler.options.dynamical_decoupling
-        before, options.skip_reset_qubits = options.skip_reset_qubits, True
-        try:
-            yield
-        finally:
-            options.skip_reset_qubits = before
+
+def fixed_shots(sampler: Any) -> int | None:
+    """The shots of every circuit, if a sampler's twirling options fix both their counts."""
+    twirling = getattr(getattr(sampler, "options", None), "twirling", None)
+    if twirling is None or not (twirling.enable_gates or twirling.enable_measure):
+        return None
+    counts = twirling.num_randomizations, twirling.shots_per_randomization
+    return math.prod(counts) if all(isinstance(count, int) for count in counts) else None
 
 
 def _refused_features(circuit: QuantumCircuit) -> Iterator[str]:

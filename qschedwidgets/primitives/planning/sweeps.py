@@ -15,11 +15,12 @@ import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter, ParameterVector
 
-from ..base.errors import QSchedError
-from ..scheduling.layouts.routed import Routed
-from ..scheduling.plan import JOB_EXECUTIONS, Batch, Plan
-from .runtime import limits as runtime_limits
-from .runtime.twirling import ending_together
+from ...base.errors import QSchedError
+from ...scheduling.billing import JOB_EXECUTIONS
+from ...scheduling.layouts.routed import Routed
+from ...scheduling.plan import Batch, Plan
+from ..runtime import limits as runtime_limits
+from ..runtime.twirling import ending_together
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,15 +80,15 @@ def _needs_binding(routed: Routed) -> bool:
     )
 
 
-def as_sweeps(plan: Plan, routed: Sequence[Routed], twirled: bool) -> list[Sweep]:
+def as_sweeps(plan: Plan, routed: Sequence[Routed], twirled: bool, movable: bool) -> list[Sweep]:
     """Group the batches into sweeps. `routed` holds each of the plan's circuits.
 
-    Batches that hold points of the same circuits all move to the best of their arrangements,
-    which makes the sweeps few. Circuits that are together, or that the paper's methods placed,
-    keep their qubits.
+    If they are `movable`, batches that hold points of the same circuits all move to the best of
+    their arrangements, which makes the sweeps few. Circuits that are together, or that the paper's
+    methods placed, keep their qubits.
     """
     tied = {index for group in plan.settings.together for index in group}
-    movable = plan.settings.method == "auto"
+    movable = movable and plan.settings.method == "auto"
     needs_binding = {member: _needs_binding(member) for member in set(routed)}
     alike: dict[Hashable, list[Batch]] = defaultdict(list)
     for number, batch in enumerate(plan.batches):
@@ -109,11 +110,11 @@ def as_sweeps(plan: Plan, routed: Sequence[Routed], twirled: bool) -> list[Sweep
 
 def _arranged_like(model: Batch, batch: Batch) -> Batch:
     """The batch, with each placement moved to the layout that the model has in that slot."""
-    if batch is model:
+    pairs = list(zip(batch.placements, model.placements, strict=True))
+    if all(p.qubits == there.qubits and p.routed is there.routed for p, there in pairs):
         return batch
     moved = (
-        replace(there, index=p.index, name=p.name, shots=p.shots, copy=p.copy)
-        for p, there in zip(batch.placements, model.placements, strict=True)
+        replace(there, index=p.index, name=p.name, shots=p.shots, copy=p.copy) for p, there in pairs
     )
     return replace(batch, placements=tuple(moved))
 
