@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -24,19 +24,14 @@ _MOST_LAYOUTS = 12_000  # over all types of circuit, which keeps the page near h
 def _offered(
     puzzle: Puzzle, circuit_type: CircuitType, used: Sequence[tuple[int, Collection[int]]]
 ) -> Ints:
-    """All of a type's layouts, or a spread share with those in use. Best first."""
+    """All of a type's layouts or, if they are many, a sample that has those in use. Best first."""
     share = max(200, _MOST_LAYOUTS // len(puzzle.layouts.types))
     if len(circuit_type) <= share:
         return np.arange(len(circuit_type))
-    allowed = circuit_type.only(
-        np.flatnonzero(circuit_type.scores <= puzzle.cutoff(circuit_type.circuits[0]))
-    )
-    theirs = np.array(
-        [puzzle.option(c, qubits) for c, qubits in used if c in circuit_type.circuits]
-    )
-    return np.unique(
-        np.concatenate([allowed.spread(share // 2), circuit_type.spread(share // 2), theirs])
-    )
+    circuits, half = circuit_type.circuits, share // 2
+    allowed = circuit_type.only(np.flatnonzero(circuit_type.scores <= puzzle.cutoff(circuits[0])))
+    in_use = np.array([puzzle.option(c, qubits) for c, qubits in used if c in circuits])
+    return np.unique(np.concatenate([allowed.spread(half), circuit_type.spread(half), in_use]))
 
 
 def _type_table(puzzle: Puzzle, circuit_type: CircuitType, options: Ints) -> Spec:
@@ -81,15 +76,14 @@ def offers(board: Spec, circuit: int, qubits: Collection[int]) -> bool:
     return any(map(set(qubits).issuperset, layouts))
 
 
-def board_tables(puzzle: Puzzle, placements: Placements) -> Spec:
-    """All that the browser needs to play, but for the level's words and goals."""
-    device, types, colours = (
-        puzzle.workload.device,
-        puzzle.layouts.types,
-        heat(puzzle.workload.device),
-    )
-    plans = {"Greedy": puzzle.greedy, "The solver": puzzle.par}
-    references = {label: plan for label, plan in plans.items() if plan}
+def board_tables(puzzle: Puzzle, references: Mapping[str, Plan], placements: Placements) -> Spec:
+    """All that the browser needs to play, but for the level's words and goals.
+
+    `references` are the plans that the player's is compared with, by their labels. Par is the last.
+    The tables include the layouts of those plans, and of `placements`.
+    """
+    device, types = puzzle.workload.device, puzzle.layouts.types
+    colours = heat(device)
     used = [(circuit, qubits) for circuit, (_, qubits) in placements.items()]
     used += [(p.index, p.qubits) for plan in references.values() for p in plan.placements]
     offered = [_offered(puzzle, circuit_type, used) for circuit_type in types]
@@ -111,7 +105,7 @@ def board_tables(puzzle: Puzzle, placements: Placements) -> Spec:
         "shades": {f"{a}-{b}": colours.shades.get((a, b), FAINT) for a, b in device.live_couplers},
         "dead": list(device.dead_couplers),
         "buffer": puzzle.par.settings.buffer,
-        "rule": puzzle.par.settings.trade_off.replace("=", " "),
+        "rule": puzzle.par.settings.trade_off.replace("=", " ").replace(", ", " with "),
         "near": _too_near(device, puzzle.par.settings.buffer),
         "room": puzzle.room,
         "types": [

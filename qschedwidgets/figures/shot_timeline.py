@@ -13,7 +13,7 @@ from ..base.errors import plural
 from ..base.words import percent
 from ..execution.shot.blocks import Block
 from ..execution.shot.history import BlockIndex, Frame, ShotHistory
-from ..execution.shot.narration import block_name, held_value, length
+from ..execution.shot.narration import block_name, exceeds_rate, held_value, length, why_more_faults
 from ..execution.shot.replay import BIT, MIXED, PHASE
 from ..execution.shot.runs import CircuitRun
 from .gates import wire_order
@@ -292,11 +292,9 @@ class Timeline:
         """The faults of all the shots in the pile, as discs."""
         counts: Counter[tuple[float, int]] = Counter()
         where = {}
-        for run, rows in zip(self.runs, self.rows, strict=True):
-            faulty = (
-                f.block for shot in history.piled(frame.piled) for f in run.shots.faults[shot]
-            )
-            for number, count in sorted(Counter(faulty).items(), key=lambda item: item[1]):
+        counted: dict[tuple[float, int], list[Block]] = {}
+        for k, (run, rows) in enumerate(zip(self.runs, self.rows, strict=True)):
+            for number, count in history.fault_counts(k, frame.piled).most_common()[::-1]:
                 block = run.blocks[number]
                 x = self.x(block.end) + 0.7 if block.final else self.middle(block)
                 x = (x + self.x(block.end) + 0.3) / 2 if block.kind == "pair" else x
@@ -304,6 +302,7 @@ class Timeline:
                 y -= 0.5 * (block.kind == "turn")
                 counts[key := (y, int(x / _BIN))] += count
                 where[key] = x, y
+                counted.setdefault(key, []).append(block)
         early = [key for key, _ in counts.most_common() if where[key][0] <= _RIGHT]
         for key in early[_MOST_DISCS:]:
             del counts[key]
@@ -316,8 +315,18 @@ class Timeline:
             marker={"size": sizes, "color": BAD, "line": {"color": PAPER, "width": 1}},
             textfont={"size": 10.5, "color": "#ffffff"},
             ids=[str(key) for key in counts],
-            hovertext=[f"{plural(n, 'fault')} in {frame.piled:,} shots" for n in counts.values()],
+            hovertext=[_count_hover(counted[key], n, frame.piled) for key, n in counts.items()],
         )
+
+
+def _count_hover(blocks: Sequence[Block], faults: int, shots: int) -> str:
+    lines = [f"<b>{plural(faults, 'fault')}</b> in {shots:,} shots"]
+    if len(blocks) > 1:
+        lines.append(f"This disc counts {len(blocks)} boxes together.")
+    if exceeds_rate(blocks, faults, shots):
+        lines.append(f"The error rate would give {shots * sum(b.rate for b in blocks):,.0f}.")
+        lines.append(why_more_faults(blocks))
+    return "<br>".join(lines)
 
 
 def _unflipped(frame: Frame, run: int) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -35,7 +36,7 @@ class Puzzle:
     Attributes:
         workload: The circuits and the device.
         room: The most batches that may be used.
-        par: The solver's plan.
+        par: The plan to match: the solver's, or one that the user opened.
         proved: Whether no plan has fewer batches than par, or as many at a lower cost.
         greedy: The plan of the paper's greedy method, if it finds one.
     """
@@ -53,8 +54,7 @@ class Puzzle:
 
     def cutoff(self, circuit: int) -> float:
         """The worst score that a circuit may have."""
-        settings = self.par.settings
-        return self.workload.rankings[circuit].cutoff(settings.epsilon, settings.keep)
+        return self.workload.rankings[circuit].cutoff(*self.par.settings.tolerance)
 
     def option(self, circuit: int, qubits: Collection[int]) -> int:
         """The position among `layouts` of the circuit's layout on some qubits."""
@@ -92,12 +92,32 @@ class Puzzle:
                 )
         return [batches[number] for number in sorted(batches)]
 
+    def legal_part(self, placements: Placements) -> Placements:
+        """Those of the placements that keep the rules. Of two that clash, the first is kept."""
+        kept: dict[int, tuple[int, Collection[int]]] = {}
+        for circuit, placement in placements.items():
+            with suppress(QSchedError):
+                self.check({**kept, circuit: placement})
+                kept[circuit] = placement
+        return kept
+
+    def with_par(self, plan: Plan) -> Puzzle:
+        """The same puzzle, with another plan to match."""
+        as_good = len(plan.batches) == len(self.par.batches) and plan.cost <= self.par.cost + 1e-9
+        return replace(self, par=plan, proved=self.proved and as_good)
+
     def plan(self, placements: Placements) -> Plan | None:
         """The plan that the placements make; None until every circuit is placed."""
         packing = self.check(placements)
         if len(placements) < len(self.workload):
             return None
         return _repacked(self.par, self.workload, self.layouts, packing)
+
+
+def placements_of(plan: Plan) -> Placements:
+    """A plan's placements, in the form that a person's have."""
+    batches = enumerate(plan.batches)
+    return {p.index: (number, p.qubits) for number, batch in batches for p in batch.placements}
 
 
 def _repacked(plan: Plan, workload: Workload, candidates: Candidates, packing: Packing) -> Plan:

@@ -21,9 +21,10 @@ from ..figures.chip import Patch, Ring, chip_figure, circuit_patch
 from ..figures.markup import paragraphs
 from ..figures.shot_outcomes import marginals_figure
 from ..figures.shot_timeline import Timeline
-from ..figures.style import BAD, FAINT
-from ..scheduling.plan import USUAL_SHOTS, Batch, Placement, Plan
-from ..ui.nodes import Node, button, column, controls, figure, html, row
+from ..figures.style import BAD, FAINT, Spec
+from ..scheduling.billing import USUAL_SHOTS
+from ..scheduling.plan import Batch, Placement, Plan
+from ..ui.nodes import Node, below, button, column, figure, html, row
 from ..ui.panel import Setting, count
 from .explorer import INPUTS, Circuits
 from .stepper import Stepper
@@ -70,18 +71,29 @@ class _PageShots:
 
 
 class ShotExplorer(Stepper):
-    """Follow one shot of a batch, fault by fault, and then let many pile up: `ShotExplorer()`.
+    """Follow one shot of a batch, fault by fault, and then let many shots pile up.
 
-    Settings: `batch`, `page` (of a batch that is too large to draw at once), `shot`, `pile` (how
-    many shots there are), `step`, and the options of `schedule`. With `idle=True`, qubits relax
-    while they wait. Batches, pages and shots count from 0.
+    With `idle=True`, qubits also relax while they wait.
+
+    Example:
+        >>> explorer = ShotExplorer(pile=100)
+        >>> sum(explorer.counts[0].values())
+        100
     """
 
-    batch = Setting(0, count(), INPUTS)
-    page = Setting(0, count(), [*INPUTS, "batch"])
-    pile = Setting(USUAL_SHOTS, count(1, _MOST_PILED), ["circuits"])
-    shot: Setting[int | None] = Setting(None, count(), _DRAWN)
-    skipped: Setting[int | None] = Setting(None, count(), [*_DRAWN, "shot"])
+    batch = Setting(0, count(), INPUTS, help="The batch that is drawn, from 0.")
+    page = Setting(
+        0, count(), [*INPUTS, "batch"], help="Which part of a large batch is drawn, from 0."
+    )
+    pile = Setting(
+        USUAL_SHOTS, count(1, _MOST_PILED), ["circuits"], help="How many shots, up to 20,000."
+    )
+    shot: Setting[int | None] = Setting(
+        None, count(), _DRAWN, help="The shot to follow, from 0. None picks one with much to show."
+    )
+    skipped: Setting[int | None] = Setting(
+        None, count(), [*_DRAWN, "shot"], help="How many good shots `next_wrong_shot` passed over."
+    )
 
     def _begin(self, state: dict[str, Any]) -> None:
         if not self._embedded and state["circuits"] is None and "_plan" not in state:
@@ -199,18 +211,28 @@ class ShotExplorer(Stepper):
     def _layout(self) -> Node:
         drawn, history, frame = self._drawn(), self._history()[0], self.current.frame
         notes = paragraphs(simplifications(drawn.runs, self.idle))
-        return column(
-            self._controls("device idle", *self._menus()),
-            controls(
-                button("next_wrong", "Next shot that went wrong", disabled=not drawn.wrong),
-                button("next_shot", "Next shot"),
-                html("which", self._which()),
-            ),
-            self._stepper(),
-            figure("timeline", drawn.timeline.figure(history, frame)),
-            figure("marginals", marginals_figure(history, frame)),
-            row(
-                self._chip(history, frame),
-                html("simplified", Markup("<b>What this picture simplifies</b>"), notes),
-            ),
+        timeline, piles = _stacked(
+            drawn.timeline.figure(history, frame), marginals_figure(history, frame)
         )
+        side = column(
+            button("next_wrong", "Next shot that went wrong", disabled=not drawn.wrong),
+            button("next_shot", "Next shot"),
+            html("which", self._which()),
+            self._controls("device idle", *self._menus()),
+            self._chip(history, frame),
+        )
+        pictures = column(figure("timeline", timeline), figure("marginals", piles))
+        return column(
+            self._stepper(),
+            {**row(pictures, side), "name": "shot"},
+            below(html("simplified", Markup("<b>What this picture simplifies</b>"), notes)),
+        )
+
+
+def _stacked(*drawings: Spec) -> list[Spec]:
+    """Drawings that shrink together, so that each piece of the bit string stays over its pile."""
+    rows = sum(each["layout"]["meta"]["rows"] for each in drawings)
+    return [
+        {**each, "layout": {**each["layout"], "meta": {**each["layout"]["meta"], "stacked": rows}}}
+        for each in drawings
+    ]

@@ -6,6 +6,7 @@ from itertools import product
 import pytest
 
 import qschedwidgets as qs
+from qschedwidgets.figures.scoreboard import fidelity_note
 from qschedwidgets.widgets.levels import LEVELS
 from tests.workloads import check_plan, line
 
@@ -139,3 +140,72 @@ def test_a_move_against_the_rules_is_refused_and_changes_nothing(move, message):
     with pytest.raises(qs.QSchedError, match=message):
         game.place(*move)
     assert game.placements == {0: (0, (1, 4))}
+
+
+def played(game):
+    for batch, each in enumerate(game.par.batches):
+        for p in each.placements:
+            game.place(p.index, p.qubits, batch)
+    return game
+
+
+def test_a_tighter_setting_keeps_what_is_legal_and_a_looser_one_brings_back_the_rest():
+    game = played(qs.PackingGame([line(3), line(4), line(5)], "kolkata", epsilon=0.1))
+    before, plan = game.placements, game.plan
+    at_their_best = {p.index for p in plan.placements if p.score == p.best_score}
+    assert 0 < len(at_their_best) < 3
+    game.epsilon = 0
+    assert game.placements == {c: before[c] for c in at_their_best}
+    game.epsilon = 0.15
+    assert game.placements == before
+
+
+def test_placements_given_with_a_setting_have_to_be_legal_under_it():
+    game = qs.PackingGame([line(2), line(2)], "kolkata", epsilon=1)
+    with pytest.raises(qs.QSchedError, match="cannot share a batch"):
+        game.update(buffer=2, placements={0: (0, [0, 1]), 1: (0, [7, 10])})
+    assert (game.buffer, game.placements) == (1, {})
+
+
+def test_each_level_and_each_device_remembers_its_placements():
+    game = played(qs.PackingGame(level=2))
+    second = game.placements
+    game.level = 3
+    assert game.placements == {}
+    game.place(0, [0, 1, 4, 7])
+    game.level = 2
+    assert game.placements == second
+    game.device = "guadalupe"  # it lacks those qubits
+    assert game.placements != second
+    game.device = "kolkata"
+    assert game.placements == second
+    game.level = 3
+    assert game.placements == {0: (0, (0, 1, 4, 7))}
+
+
+@pytest.mark.parametrize("method", ["auto", "greedy"])
+def test_from_plan_opens_that_plan_and_makes_it_par(method):
+    plan = planned(6, epsilon=0.02, method=method)
+    game = qs.PackingGame.from_plan(plan)
+    assert game.par is plan
+    assert game.plan.batches == plan.batches
+    assert game._game()[0].proved == (method == "auto")  # greedy needs a batch more here
+
+
+@pytest.mark.parametrize(
+    ("estimate", "fidelity", "words"),
+    [
+        (0.9, 0.895, "0.005 below its estimate. That can be luck"),
+        (0.9, 0.8, "0.100 below its estimate. The estimate leaves out"),
+        (0.5, 0.7, "0.200 above its estimate. The estimate counts every error"),
+        (0.9001, 0.9004, "equals"),
+    ],
+)
+def test_the_note_on_a_noisy_run_follows_its_numbers(estimate, fidelity, words):
+    assert words in fidelity_note(estimate, fidelity, 2)
+
+
+def test_a_goal_on_cost_names_the_batches_that_it_needs():
+    for number in (5, 6, 7, 8):
+        goal = level(number)._game()[1]["goals"][2]
+        assert f"in {len(level(number).par.batches)} batch" in goal["text"]

@@ -33,3 +33,16 @@ def test_the_example_opens_on_an_error_that_spreads_and_a_readout_that_flips():
     stages = [step.frame.stage for step in qs.ShotExplorer().steps]
     order = [stages.index(name) for name in ("fault", "spread", "misread", "joint", "cut", "pile")]
     assert order == sorted(order)
+
+
+def test_more_faults_than_a_gates_error_rate_come_with_the_reason():
+    explorer = qs.ShotExplorer(step=-1)
+    run = explorer._drawn().runs[0]
+    number, gate = next((n, b) for n, b in enumerate(run.blocks) if b.kind == "pair")
+    faults = sum(f.block == number for shot in run.shots.faults for f in shot)
+    assert faults > 1.4 * gate.rate * explorer.pile
+    assert "more faults than their error rates suggest" in explorer.current.text
+    discs = next(t for t in explorer.figure("timeline").data if t.name == "fault counts")
+    hover = next(text for text in discs.hovertext if f"<b>{faults} faults" in text)
+    assert f"would give {gate.rate * explorer.pile:.0f}" in hover
+    assert "error rates suggest" not in qs.ShotExplorer(pile=5, step=-1).current.text

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from qiskit.circuit import CircuitInstruction
 from qiskit.quantum_info import Operator
 
+from ...circuits.grouping import GateGroup, Grouper
 from ...circuits.naming import kind_of, turn_name
 from ...device.model import COUPLER
 from ...scheduling.layouts.emit import timeline
@@ -34,35 +35,31 @@ class Operation:
         pauli: The chance of a Pauli error, each being as likely as any other.
         decay: For each wire, the chance that a 1 falls to 0.
         dephase: For each wire, the chance that its phase flips.
+        relaxation_error: The average error that decay and dephasing alone amount to.
     """
 
     matrix: Complexes | None
     pauli: float
     decay: tuple[float, ...]
     dephase: tuple[float, ...]
+    relaxation_error: float
 
 
 @dataclass(eq=False)
-class Block:
-    """Operations that a timeline draws as one.
+class Block(GateGroup):
+    """A group of operations, with its time and its noise. A wait is one too, of the kind "wait".
 
     Attributes:
-        kind: "turn", "pair", "measure", "reset", "delay" or "wait".
-        wires: The circuit's own qubits.
         start, end: Nanoseconds, up to the end of the shot at 0.
         operations: What it does to the state. A readout has none.
-        items: The circuit's instructions. A wait has none.
         rate: The device's error rate for it. A wait has none.
         clbit: Where a readout writes, among the routed circuit's clbits.
         final: Whether it is one of the readouts that end the shot.
     """
 
-    kind: str
-    wires: tuple[int, ...]
     start: float
     end: float
     operations: list[Operation] = field(default_factory=list)
-    items: list[CircuitInstruction] = field(default_factory=list)
     rate: float = 0.0
     clbit: int = -1
     final: bool = False
@@ -73,6 +70,11 @@ class Block:
         if self.kind == "pair":
             return "CNOT" if self.items[0].name == "cx" else self.items[0].name.upper()
         return turn_name(self.items) if self.kind == "turn" else ""
+
+    @property
+    def relaxation_error(self) -> float:
+        """The error that T1 and T2 alone give it. That can be more than the device's `rate`."""
+        return sum(operation.relaxation_error for operation in self.operations)
 
 
 def noisy(
@@ -87,7 +89,7 @@ def noisy(
     if (rest := min(rate, size / (size + 1)) - (1 - fidelity)) > 0 and size * fidelity > 1:
         pauli = min(1.0, size * rest / (size * fidelity - 1) * (1 - 1 / size**2))
     dephase = ((1 - math.exp(seconds / (2 * t1) - seconds / t2)) / 2 for t1, t2 in times)
-    return Operation(matrix, pauli, tuple(1 - one for one in ones), tuple(dephase))
+    return Operation(matrix, pauli, tuple(1 - one for one in ones), tuple(dephase), 1 - fidelity)
 
 
 def is_timed(p: Placement) -> bool:
@@ -104,36 +106,30 @@ def blocks(p: Placement, idle: bool) -> list[Block]:
     circuit, wire = p.circuit, {qubit: w for w, qubit in enumerate(p.circuit.qubits)}
     real = timeline(circuit, p.device.target, p.qubits)
     times = [coherence(p.device, qubit) for qubit in p.qubits]
-    grouped: list[Block] = []
-    latest: dict[int, tuple[Block, float]] = {}  # and when it really ended
-    after_barrier: set[int] = set()  # wires that have met a barrier since
+    grouper = Grouper[Block]()
+    latest: dict[int, tuple[Block, float]] = {}  # each wire's last block, and when it really ended
     for item, (began, ended), (start, end) in zip(circuit.data, real, _drawn(p, real), strict=True):
         kind, wires = kind_of(item), tuple(wire[qubit] for qubit in item.qubits)
         if kind in ("", "barrier") or not wires:
-            after_barrier.update(wires)
+            grouper.interrupt(wires)
             continue
         for w in sorted(latest.keys() & wires):
             before, seconds = latest[w][0], latest[w][1] - began
             if start > before.end or seconds > _NO_TIME:
                 relaxing = [noisy(None, 0, seconds, [times[w]])] if idle else []
-                grouped.append(Block("wait", (w,), min(before.end, start), start, relaxing))
-                latest[w] = grouped[-1], began
-        block = latest[wires[0]][0] if wires[0] in latest.keys() - after_barrier else None
-        if not (block and block.kind == kind == "turn"):
-            grouped.append(block := Block(kind, wires, start, end))
+                grouper.add(Block("wait", (w,), min(before.end, start), start, relaxing))
+        block = grouper.place(item, kind, wires, partial(Block, kind, wires, start, end))
         rate = 0.0 if kind in ("reset", "delay") else _rate(p, item, wires)
         block.end, block.rate = end, 1 - (1 - block.rate) * (1 - rate)
-        block.items.append(item)
         if kind == "measure":
             block.clbit = circuit.find_bit(item.clbits[0]).index
         else:
             matrix = Operator(item.operation).data if kind in ("turn", "pair") else None
             block.operations.append(noisy(matrix, rate, began - ended, [times[w] for w in wires]))
         latest.update(dict.fromkeys(wires, (block, ended)))
-        after_barrier.difference_update(wires)
     for block, _ in latest.values():
         block.final = block.kind == "measure" and block.end == 0
-    return sorted(grouped, key=lambda block: (block.end, block.final))
+    return sorted(grouper.groups, key=lambda block: (block.end, block.final))
 
 
 def _rate(p: Placement, item: CircuitInstruction, wires: Sequence[int]) -> float:

@@ -121,6 +121,11 @@ class ShotHistory:
         outcomes = self.runs[position].outcomes
         return Counter(outcomes[shot] for shot in self.piled(count))
 
+    def fault_counts(self, position: int, count: int) -> Counter[int]:
+        """For each block of a run, how many faults it met in the shots that are `piled`."""
+        faults = self.runs[position].shots.faults
+        return Counter(fault.block for shot in self.piled(count) for fault in faults[shot])
+
     def wrong_bits(self, position: int, shot: int) -> Bools:
         """The clbits by which a shot's outcome differs from the nearest right answer.
 

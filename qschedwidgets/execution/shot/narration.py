@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -253,6 +254,21 @@ def _cut(history: ShotHistory, _: Frame) -> Iterator[str]:
         yield "An error stays inside its own circuit."
 
 
+def exceeds_rate(blocks: Sequence[Block], faults: int, shots: int) -> bool:
+    """Whether gates met more faults than their error rates give, by two standard deviations."""
+    expected = shots * sum(block.rate for block in blocks)
+    has_gate = any(block.name and block.rate for block in blocks)
+    return has_gate and faults > expected + 2 * math.sqrt(expected) + 1
+
+
+def why_more_faults(blocks: Sequence[Block]) -> str:
+    """An error rate is an average infidelity, which is less than the chance of a fault."""
+    reason = "A rate is the harm done on average, and some faults do no harm."
+    if any(block.name and block.relaxation_error > block.rate for block in blocks):
+        reason += " Here the qubits also relax faster than the rate allows for."
+    return reason
+
+
 def _pile(history: ShotHistory, frame: Frame) -> Iterator[str]:
     piled = history.piled(frame.piled)
     wrong = sum(any(run.is_wrong(shot) for run in history.runs) for shot in piled)
@@ -262,8 +278,17 @@ def _pile(history: ShotHistory, frame: Frame) -> Iterator[str]:
         piles = "pile is" if once else "piles add up to"
         yield f"After {plural(history.count, 'shot')}, each circuit's {piles} its marginal:"
         yield "its own counts, whatever the others read."
-        if struck and history.count >= 300:
-            yield "Faults gather where error rates are high, which is why layouts have scores."
+        exceeding = [
+            run.blocks[number]
+            for k, run in enumerate(history.runs)
+            for number, faults in history.fault_counts(k, history.count).items()
+            if exceeds_rate([run.blocks[number]], faults, history.count)
+        ]
+        if exceeding:
+            yield "Some gates meet more faults than their error rates suggest."
+            yield why_more_faults(exceeding)
+        elif struck and history.count >= 300:
+            yield "Higher error rates bring more faults, which is why layouts have scores."
     elif frame.piled == 1:
         yield "Each piece goes on its own circuit's pile. One shot says little, so we run more."
     else:

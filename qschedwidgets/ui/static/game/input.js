@@ -5,16 +5,17 @@ import { onKey } from "../keys.js";
 import { circuitIcon } from "./panels.js";
 import { centre, nearestQubit, qubitsOf } from "./rules.js";
 
-const CLICK_PIXELS = 5; // pixels that a press may wander and still be a click
+const CLICK_PIXELS = 5; // how far a press may wander and still be a click
 const GRAB_DISTANCE = 0.6; // how near a qubit a press takes its circuit, in distances between qubits
 
 /**
  * @param {import("./play.js").Play} play
- * @param {HTMLElement} table the whole game
+ * @param {HTMLElement} game the whole game
  * @param {HTMLElement} chip
  * @param {HTMLElement[]} cards
+ * @param {() => void} undo
  */
-export function listenForInput(play, table, chip, cards) {
+export function listenForInput(play, game, chip, cards, undo) {
   const { board } = play;
   /** @type {{from: Point, moved: boolean, offset: Point, click: () => void, id: number} | null} */
   let drag = null;
@@ -33,6 +34,11 @@ export function listenForInput(play, table, chip, cards) {
     const point = { x: xaxis.range[0] + u * meta.columns, y: yaxis.range[1] + v * meta.rows };
     return u >= -0.03 && u <= 1.03 && v >= -0.03 && v <= 1.03 ? point : null;
   };
+  /** The batch whose tab is under a pointer, if one is. */
+  const batchAt = (/** @type {PointerEvent} */ { clientX, clientY }) => {
+    const tab = document.elementFromPoint(clientX, clientY)?.closest("[data-batch]");
+    return tab && game.contains(tab) ? Number(tab.getAttribute("data-batch")) : null;
+  };
   const gripped = (/** @type {Point | null} */ point) => {
     const near = point && nearestQubit(board, point);
     return near && near.gap < GRAB_DISTANCE ? play.circuitOn(near.qubit) : undefined;
@@ -41,14 +47,14 @@ export function listenForInput(play, table, chip, cards) {
   const begin = (event, click, offset = { x: 0, y: 0 }) => {
     const from = { x: event.clientX, y: event.clientY };
     [drag, chosen] = [{ from, moved: false, offset, click, id: event.pointerId }, null];
-    table.setPointerCapture(event.pointerId);
+    game.setPointerCapture(event.pointerId);
     chip.focus({ preventScroll: true });
   };
   const carry = (/** @type {PointerEvent | null} */ event) => {
     if (!event) carried?.remove();
-    carried = event && (carried ?? table.appendChild(circuitIcon(board, play.circuit)));
+    carried = event && (carried ?? game.appendChild(circuitIcon(board, play.circuit)));
     if (!carried || !event) return;
-    const { x, y } = table.getBoundingClientRect();
+    const { x, y } = game.getBoundingClientRect();
     carried.classList.add("qs-carried");
     carried.style.translate = `${event.clientX - x}px ${event.clientY - y}px`;
   };
@@ -90,21 +96,18 @@ export function listenForInput(play, table, chip, cards) {
     };
     begin(event, again, { x: middle.x - point.x, y: middle.y - point.y });
   };
-  table.onpointermove = (event) => {
-    last = place(event);
+  game.onpointermove = (event) => {
+    last = drag && batchAt(event) !== null ? null : place(event);
     if (!drag) return chip.classList.toggle("qs-grip", gripped(last) !== undefined);
     if (event.pointerId !== drag.id) return;
     drag.moved ||=
       Math.hypot(event.clientX - drag.from.x, event.clientY - drag.from.y) > CLICK_PIXELS;
     if (!drag.moved) return;
-    table.classList.add("qs-dragging");
+    game.classList.add("qs-dragging");
     carry(last ? null : event);
     if (!last) {
-      const tab = document.elementFromPoint(event.clientX, event.clientY)?.closest("[data-batch]");
       play.held = null;
-      return play.show(
-        tab && table.contains(tab) ? Number(tab.getAttribute("data-batch")) : play.batch,
-      );
+      return play.show(batchAt(event) ?? play.batch);
     }
     if (chosen && Math.hypot(last.x - chosen.x, last.y - chosen.y) < GRAB_DISTANCE) return;
     chosen = null;
@@ -114,17 +117,18 @@ export function listenForInput(play, table, chip, cards) {
     if (event.pointerId !== drag?.id) return;
     const { moved, click } = drag;
     drag = null;
-    table.classList.remove("qs-dragging");
+    game.classList.remove("qs-dragging");
     carry(null);
     if (event.type === "pointercancel") {
       play.held = null;
       play.show(play.batch);
     } else if (!moved) click();
-    else if (play.held === null) play.putBack();
-    else play.drop();
+    else if (play.held !== null) play.drop();
+    else if (batchAt(event) === null) play.putBack();
+    else play.dropInBatch();
   };
-  table.onpointerup = table.onpointercancel = end;
-  table.onmousedown = (event) => drag && event.preventDefault(); // the chip keeps the focus
+  game.onpointerup = game.onpointercancel = end;
+  game.onmousedown = (event) => drag && event.preventDefault(); // the chip keeps the focus
   // A finger on a circuit drags it, and anywhere else it scrolls the page.
   const touched = (/** @type {TouchEvent} */ event) => {
     if (gripped(place(event.touches[0])) !== undefined) event.preventDefault();
@@ -135,12 +139,11 @@ export function listenForInput(play, table, chip, cards) {
     event.preventDefault();
     turn(Math.sign(event.deltaY) || 1);
   };
-  table.addEventListener("wheel", wheeled, { passive: false });
+  game.addEventListener("wheel", wheeled, { passive: false });
 
-  /** @type {Record<string, () => void>} */
+  /** @type {Record<string, (shift: boolean) => void>} */
   const keys = {
-    r: () => turn(1),
-    R: () => turn(-1),
+    r: (shift) => turn(shift ? -1 : 1),
     Enter: () => (play.shown ? play.drop() : play.nudge()),
     n: () => play.next(),
     b: () => {
@@ -148,13 +151,15 @@ export function listenForInput(play, table, chip, cards) {
       play.show((play.batch + 1) % play.batches);
     },
     Delete: () => play.putBack(),
-    u: () => play.undo(),
+    u: undo,
     h: () => play.giveHint(),
   };
   Object.assign(keys, { " ": keys.Enter, Backspace: keys.Delete });
-  onKey(table, ({ key }) => {
+  onKey(game, (event) => {
+    const key = event.key.length === 1 ? event.key.toLowerCase() : event.key; // for Caps Lock
+    if (!chip.offsetParent) return false; // a page lies over the chip
     if (key in ARROWS) play.nudge(key);
-    else keys[key]?.();
+    else keys[key]?.(event.shiftKey);
     return key in ARROWS || key in keys;
   });
 }

@@ -1,10 +1,10 @@
-// What stands round the chip: the tray, the batches, the score, the goals and the finish.
+// What stands round the chip: the tray, the batches, the score, the goals and the verdict.
 
 import { arrange, make, write } from "../dom.js";
-import { stored } from "../parts/files.js";
 import { thumbnail } from "./pieces.js";
+import { keptStars, RESULT_KEPT } from "./results.js";
 import { evaluate, typeOf } from "./rules.js";
-import { cardWords, costWord, counted, outcome } from "./words.js";
+import { cardWords, costSum, costWord, counted, outcome } from "./words.js";
 
 /** @typedef {import("./play.js").Play} Play */
 
@@ -34,15 +34,19 @@ export function tray(play, named) {
       { style: `background:${colour};color:${ink}` },
       `${circuit}`,
     );
-    const size = counted(typeOf(board, circuit).layouts[0].length, "qubit");
-    const head = make("span", "", {}, badge, ` ${named ? name : size}`);
+    const { layouts, area } = typeOf(board, circuit);
+    const width = counted(layouts[0].length, "qubit");
+    const head = make("span", "", {}, badge, ` ${named ? name : width}`);
+    const size = board.circuits.length > 1 ? `size ${area.toFixed(2)}` : "";
+    const meaning = "Its size is its qubits times its depth, as a share of the largest circuit's.";
     const card = make(
       "button",
       "qs-card",
-      { title: `${name}, ${size}` },
+      { title: `${name}, ${width}. ${size && meaning}` },
       head,
       circuitIcon(board, circuit),
       make("small"),
+      make("small", "", {}, size || "drag me"),
     );
     card.dataset.circuit = String(circuit);
     return card;
@@ -144,9 +148,8 @@ export function goals(play) {
   const { board } = play;
   const rows = board.goals.map(({ text }) => make("li", "", {}, text));
   const total = make("h4");
-  const meaning =
-    board.circuits.length > 1 ? "Cost adds up the scores, each times its circuit's size." : "";
-  const parts = [total, make("ul", "", {}, ...rows), make("p", "qs-hint", {}, meaning)];
+  const sum = make("p", "qs-hint");
+  const parts = [total, sum, make("ul", "", {}, ...rows)];
   return {
     element: make("div", "qs-goals", {}, ...parts),
     show() {
@@ -154,78 +157,69 @@ export function goals(play) {
       const batches = board.room > 1 ? `, in ${counted(used.length, "batch")}` : "";
       const yours = `Your ${costWord(board)}${done ? "" : " so far"}: ${cost.toFixed(3)}${batches}`;
       write(total, used.length ? yours : "Three stars to win");
+      write(sum, costSum(board, play.placements));
       for (const [i, row] of rows.entries()) row.classList.toggle("qs-met", met[i]);
     },
   };
 }
 
 /**
- * Your plan beside greedy's and the solver's. Theirs would give the answer away, so they are
- * folded until you have three stars.
+ * The stars and what follows, once every circuit is placed.
  * @param {Play} play
  * @param {HTMLElement[]} buttons
  */
-export function finish(play, buttons) {
+export function verdict(play, buttons) {
   const { board } = play;
-  const [stars, words, plans] = [make("b", "qs-stars"), make("p"), make("div", "qs-plans")];
+  const [stars, words] = [make("b", "qs-stars"), make("p")];
   const moral = make("p", "qs-moral", {}, board.moral);
-  const fold = make("details", "", {}, make("summary", "", {}, "Your plan beside theirs"), plans);
-  const head = make("div", "qs-verdict", {}, stars, make("div", "", {}, words, moral));
+  const head = make("div", "qs-verdict", {}, stars, words);
   const element = make(
     "div",
     "qs-finish",
-    { hidden: true },
+    {},
     head,
-    make("div", "qs-controls", {}, ...buttons),
-    fold,
+    moral,
+    make("div", "qs-tools", {}, ...buttons),
   );
-  const column = (/** @type {{label: string, placements: Placements}} */ { label, placements }) => {
-    const { used, cost } = evaluate(board, placements);
-    const chips = used.map((batch) => {
-      const small = thumbnail(board);
-      small.show(placements, batch);
-      return small.element;
-    });
-    const title = make(
-      "h4",
-      "",
-      {},
-      `${label}: ${counted(used.length, "batch")}, ${costWord(board)} ${cost.toFixed(3)}`,
-    );
-    return make("div", "", {}, title, ...chips);
-  };
-  const compare = () => {
-    if (fold.open)
-      plans.replaceChildren(
-        ...[{ label: "You", placements: play.placements }, ...board.references].map(column),
-      );
-  };
-  fold.ontoggle = compare;
-  /** @type {Placements | undefined} */
-  let seen;
   return {
     element,
     show() {
-      if (seen === play.placements) return;
-      seen = play.placements;
-      const now = evaluate(board, seen);
+      const now = evaluate(board, play.placements);
       element.hidden = !now.done;
       if (!now.done) return;
+      element.classList.toggle("qs-stale", play.held !== null); // the chip shows something else
       write(stars, starred(now.stars));
-      write(words, outcome(board, seen));
-      moral.hidden = now.stars < 2;
-      if (!fold.open && now.stars === 3) fold.open = true;
-      else compare();
+      write(words, outcome(board, play.placements));
+      moral.hidden = now.stars < 2 || !board.moral;
     },
   };
 }
 
 /**
- * The level menu. With no kernel behind the page, the browser keeps the stars.
+ * The player's plan beside those that it is compared with.
+ * @param {Play} play
+ */
+export function comparison({ board, placements }) {
+  const columns = [{ label: "You", placements }, ...board.references].map((plan) => {
+    const { used, cost } = evaluate(board, plan.placements);
+    const chips = used.map((batch) => {
+      const small = thumbnail(board);
+      small.show(plan.placements, batch);
+      return small.element;
+    });
+    const batches = board.room > 1 ? `${counted(used.length, "batch")}, ` : "";
+    const title = `${plan.label}: ${batches}${costWord(board)} ${cost.toFixed(3)}`;
+    return make("div", "", {}, make("h4", "", {}, title), ...chips);
+  });
+  return make("div", "qs-plans", {}, ...columns);
+}
+
+/**
+ * The level menu, with the stars that Python or the browser has for each level.
  * @type {Builder}
  */
 export const levels = (first, view) => {
-  /** @type {HTMLElement[]} */
+  /** @type {HTMLButtonElement[]} */
   const buttons = first.titles.map((/** @type {string} */ title, /** @type {number} */ i) => {
     const onclick = () => view.host.send({ set: "level", value: i + 1 });
     const looks = { title, onclick, ariaLabel: `Level ${i + 1}: ${title}` };
@@ -234,18 +228,19 @@ export const levels = (first, view) => {
   let node = first;
   const show = () => {
     for (const [i, button] of buttons.entries()) {
-      const own = view.host.live ? 0 : Number(stored(`stars/${i + 1}`));
+      const offered = view.host.offers("set", "level")?.includes(i + 1) ?? true;
+      button.disabled = !offered && node.value !== i + 1;
       button.ariaPressed = String(node.value === i + 1);
-      write(button.children[0], starred(Math.max(node.stars[i], own)));
+      write(button.children[0], starred(Math.max(node.stars[i], keptStars(node, view, i + 1))));
     }
   };
-  view.root.addEventListener("qs-stars", show);
+  view.root.addEventListener(RESULT_KEPT, show);
   return {
     element: make("div", "qs-choice qs-levels", { role: "group", ariaLabel: "Levels" }, ...buttons),
     update(next) {
       node = next;
       show();
     },
-    dispose: () => view.root.removeEventListener("qs-stars", show),
+    dispose: () => view.root.removeEventListener(RESULT_KEPT, show),
   };
 };

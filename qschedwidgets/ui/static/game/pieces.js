@@ -109,7 +109,7 @@ function outside({ at }, qubits) {
 }
 
 /**
- * A circuit that is not in hand.
+ * A circuit that is not selected.
  * @param {Board} board
  * @param {number} circuit
  * @param {Placement} placement

@@ -15,6 +15,8 @@ import {
   typeOf,
 } from "./rules.js";
 
+const HINT_DISTANCE = 0.75; // in distances between qubits; an outline catches a pointer this near
+
 export class Play {
   /**
    * @param {Board} board
@@ -22,7 +24,7 @@ export class Play {
    */
   constructor(board, changed) {
     this.board = board;
-    this.changed = changed;
+    this.onChange = changed;
     /** @type {Placements} */
     this.placements = board.circuits.map(() => null);
     /** @type {Placements[]} */
@@ -36,8 +38,21 @@ export class Play {
     /** @type {"tip" | ReturnType<typeof nextMove>} */
     this.hint = null;
     this.tipShown = false;
+    /** @type {Placement | null} Where a placed circuit was just refused, and so did not move to. */
+    this.refused = null;
+    /** What Python had to say about a change of settings. It is shown until the next move. */
+    this.message = "";
     /** @type {{key: unknown[], free: boolean[]}} */
     this.known = { key: [], free: [] };
+  }
+
+  /**
+   * @param {boolean} committed whether the placements have changed
+   * @param {Placement | null} refused
+   */
+  changed(committed, refused = null) {
+    [this.refused, this.message] = [refused, ""];
+    this.onChange(committed);
   }
 
   get type() {
@@ -107,8 +122,27 @@ export class Play {
    */
   hold(pointer, middle) {
     this.anchor = nearestQubit(this.board, pointer).qubit;
-    this.held = snap(this.board, this.type, this.free, pointer, middle);
+    this.held = this.hintAt(pointer) ?? snap(this.board, this.type, this.free, pointer, middle);
     this.changed(false);
+  }
+
+  /**
+   * The layout that a hint has outlined for the selected circuit, if the pointer is on it.
+   * @param {Point} pointer
+   */
+  hintAt(pointer) {
+    const { board, hint, circuit, batch } = this;
+    if (!hint || hint === "tip" || hint.circuit !== circuit) return null;
+    const { gaps } = nearestQubit(board, pointer);
+    const near = qubitsOf(board, circuit, hint.placement).some((q) => gaps[q] < HINT_DISTANCE);
+    return near && hint.placement.batch === batch ? hint.placement.option : null;
+  }
+
+  /** The shapes that the selected circuit can take round its anchor. A placed one stays legal. */
+  get shapes() {
+    const { type, free, anchor } = this;
+    const all = anchor === null ? [] : shapesAt(type, free, anchor);
+    return this.held === null ? all.filter((option) => free[option]) : all;
   }
 
   /** The anchor, or else the middle qubit of the circuit or of the chip. */
@@ -132,18 +166,44 @@ export class Play {
     const { shown } = this;
     if (!shown) return this.nudge();
     this.anchor = this.pivot();
-    const shapes = shapesAt(this.type, this.free, this.anchor);
+    const { shapes } = this;
     this.held = shapes.at((shapes.indexOf(shown.option) + way) % shapes.length) ?? shown.option;
     if (settle) this.drop();
     else this.changed(false);
   }
 
-  /** Places what is held. If that is not allowed it stays held, so that the reason can be seen. */
+  /**
+   * Places what is held, if that is legal. If not, a circuit that had a place goes back to it, and
+   * one from the tray stays held, so that its other shapes can be tried.
+   */
   drop() {
     const { shown, board, placements, circuit } = this;
     if (shown && judge(board, placements, circuit, shown).ok)
       this.commit(placements.with(circuit, shown));
-    else this.changed(false);
+    else this.refuse(shown);
+  }
+
+  /** Moves the selected circuit to the batch on show, as near as it can to where it was. */
+  dropInBatch() {
+    const { board, placements, circuit, batch, type, free } = this;
+    const before = placements[circuit];
+    const middle = centre(board, before ? qubitsOf(board, circuit, before) : [...board.at.keys()]);
+    const distance = (/** @type {number} */ option) => {
+      const { x, y } = centre(board, type.layouts[option]);
+      return option === before?.option ? -1 : Math.hypot(x - middle.x, y - middle.y);
+    };
+    const options = [...free.keys()].filter((option) => free[option]);
+    this.anchor = null;
+    if (!options.length) return this.refuse(before && { batch, option: before.option });
+    const option = options.reduce((a, b) => (distance(b) < distance(a) ? b : a));
+    this.commit(placements.with(circuit, { batch, option }));
+  }
+
+  /** @param {Placement | null} attempt */
+  refuse(attempt) {
+    const before = this.placements[this.circuit];
+    if (before) [this.held, this.anchor, this.batch] = [null, null, before.batch];
+    this.changed(false, before && attempt);
   }
 
   putBack() {
@@ -181,7 +241,7 @@ export class Play {
     this.changed(!!before);
   }
 
-  /** First a tip in words. After that, each hint outlines one of the solver's placements. */
+  /** First a tip in words. After that, each hint outlines one of par's placements. */
   giveHint() {
     const move = this.tipShown && nextMove(this.board, this.placements);
     [this.hint, this.tipShown, this.held, this.anchor] = [move || "tip", true, null, null];

@@ -34,7 +34,7 @@ interface Board {
   room: number;
   types: CircuitType[];
   circuits: { type: number; name: string; colour: string; ink: string }[];
-  /** The solver is the last. */
+  /** The plans that the player's is compared with. Par is the last. */
   references: { label: string; placements: Placement[] }[];
   proved: boolean;
   goals: { text: string; batches: number; below: number | null }[];
@@ -46,4 +46,12 @@ interface Verdict {
   ok: boolean;
   noisy: boolean;
   clashes: { other: number; shared: number[]; path: number[] }[];
+}
+
+/** An entry of `PackingGame.progress`. Each placement is a batch and its qubits. */
+interface LevelResult {
+  stars: number;
+  batches: number;
+  cost: number;
+  placements: [number, number[]][];
 }
