@@ -57,7 +57,7 @@ def test_a_level_by_keyboard_and_a_run_with_noise(lab, show):
     won(lab, widget)
     widget.press("Compare")
     expect(widget.root.locator(".qs-plans h4")).to_contain_text(["You", "Greedy", "The computer"])
-    widget.press("‹ Back to the chip")
+    widget.press("Back to the chip")
     widget.root.get_by_role("button", name="Run with noise").press("Enter")
     assert widget.marks("fidelity", "packed") == 3
     widget.shows("simulated fidelity")

@@ -28,7 +28,7 @@ const button = (label, onclick, className = "") => make("button", className, { o
  */
 function overlay(covered, chip) {
   const body = make("div", "qs-scrolling");
-  const back = button("‹ Back to the chip", () => show(), "qs-primary");
+  const back = button("Back to the chip", () => show(), "qs-primary");
   const element = make("div", "qs-column qs-overlay", { hidden: true }, back, body);
   const show = (/** @type {HTMLElement[]} */ ...content) => {
     body.replaceChildren(...content);
