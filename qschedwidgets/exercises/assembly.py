@@ -1,12 +1,11 @@
-"""The paper's scheduler, put together from a learner's own four functions.
+"""The paper's scheduler, put together from a student's own functions.
 
 Every call is compared with the solution's. A wrong result is still used if it has the right form,
-so that the learner sees what it does to the plan.
+so that the student sees what it does to the plan.
 """
 
 from __future__ import annotations
 
-import copy
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
@@ -21,61 +20,83 @@ from ..scheduling.layouts.candidates import Candidates, Packing
 from ..scheduling.paper.graph import Vertex, vertices_of
 from ..scheduling.paper.overlap import overlaps
 from . import solutions
-from .question import plain_data
-from .tracing.inspectors import CallInspector, Case, inspector_for
+from .question import as_output, judge_call
+from .tracing.arguments import watched_distances
+from .tracing.inspectors import CallInspector, inspector_for
+from .tracing.source import Function
+from .tracing.watchdog import Watchdog
+from .values import Case, copied
 
-PARTS = ("boundary", "overlap", "weights", "greedy")
+PARTS = ("boundary", "overlap", "fast_overlap", "edges", "weights", "greedy", "marginalise")
+"""The functions that a student can plug in, in the order in which they are first called."""
+
+FIRST_PARTS = ("boundary", "overlap", "weights", "greedy")
+"""Those of editions 1 and 2."""
 
 MOST_VERTICES = 200
-"""Every pair goes through the learner's Python, and their greedy may search a list of the edges."""
+"""Every pair goes through the student's Python, and their greedy may search a list of the edges."""
 
-Function = Callable[..., Any]
+_TABLES = {
+    "boundary": ("neighbours",),
+    "overlap": ("distance",),
+    "fast_overlap": ("distance", "neighbours"),
+    "edges": ("distance",),
+}
+_SHRINKABLE = {"edges": 0, "weights": 1, "greedy": 0}  # the argument that can be cut short
+_LONGEST_SHRUNK = 60
 
 
 @dataclass(frozen=True)
 class Mistake:
-    """The first call of one part that went wrong."""
+    """The first call of one part that went wrong, and the `loop` that it was stopped in, if any."""
 
     inspector: CallInspector
     text: str
+    loop: str = ""
 
 
 class _Stuck(Exception):
-    """A part raised, or returned what the next part cannot use."""
+    """A part raised, did not end, or returned what the next part cannot use."""
 
 
 class Assembly:
-    """Runs the parts. Those that are not among the learner's `own` are the solutions."""
+    """Runs the parts. Those that the student has not `written` are the solutions."""
 
-    def __init__(self, device: Device, buffer: int, own: Mapping[str, Function]) -> None:
-        self.device, self.buffer, self.own = device, buffer, dict(own)
+    def __init__(
+        self, device: Device, buffer: int, written: Mapping[str, Function], watchdog: Watchdog
+    ) -> None:
+        self.device, self.buffer, self.written = device, buffer, dict(written)
         self.calls: Counter[str] = Counter()
         self.mistakes: dict[str, Mistake] = {}
+        self._watchdog = watchdog
         far = [[int(d) if d < math.inf else d for d in row] for row in device.distances.tolist()]
-        self._tables = {"boundary": dict(enumerate(map(list, device.neighbours))), "overlap": far}
-        self._lent = copy.deepcopy(self._tables)  # theirs to spoil
-        self._layouts: list[Sequence[int]] = []
+        self._tables = {
+            "neighbours": dict(enumerate(map(list, device.neighbours))),
+            "distance": far,
+        }
+        # The student's functions get copies, which they are free to spoil.
+        self._lent = {part: copied(self._tables) for part in _TABLES}
+        self._measured: set[int] = set()
+        watched = watched_distances(far, lambda *pair: self._measured.update(pair))
+        self._lent["fast_overlap"]["distance"] = watched
 
     def _try(self, part: str, case: Case) -> tuple[Any, Mistake | None]:
-        """A part's result if it can be used, and what is wrong with it."""
-        ours, theirs = ([t[part]] if part in t else [] for t in (self._tables, self._lent))
-        inspector = inspector_for(part, (*case, *ours), self.device, self._layouts)
-        try:
-            got = plain_data(self.own[part](*_copied(case), *theirs), most=10**6)
-        except Exception as error:
-            return None, Mistake(
-                inspector, f"It raised {type(error).__name__}: {error}"[:200] + "."
-            )
-        if inspector.items(got) is None:
-            return None, Mistake(inspector, "What it returned has not the form that is asked for.")
-        whys = [why for _, _, why in inspector.differences(got)]
-        return got, Mistake(inspector, whys[0]) if whys else None
+        """A part's result if it has the right form, and what is wrong with it."""
+        names = _TABLES.get(part, ())
+        whole = (*case, *(self._tables[name] for name in names))
+        inspector = inspector_for(getattr(solutions, part), whole, self.device)
+        arguments = (*copied(case), *(self._lent[part][name] for name in names))
+        self._measured.clear()
+        outcome = self._watchdog.call(self.written[part], *arguments, most=10**6)
+        feedback = judge_call(inspector.diagnosis, as_output(outcome, self._measured), "It")
+        got = None if inspector.diagnosis.parts(outcome.returned) is None else outcome.returned
+        return got, Mistake(inspector, feedback.text, outcome.loop) if feedback else None
 
     def _call(self, part: str, *case: Any, usable: Callable[[Any], bool] = lambda _: True) -> Any:
         self.calls[part] += 1
-        if part not in self.own:
-            table = [self._tables[part]] if part in self._tables else []
-            return getattr(solutions, part)(*case, *table)
+        if part not in self.written:
+            tables = (self._tables[name] for name in _TABLES.get(part, ()))
+            return getattr(solutions, part)(*case, *tables)
         got, mistake = self._try(part, case)
         if mistake and part not in self.mistakes:
             self.mistakes[part] = self._shrunk(part, case) or mistake
@@ -84,25 +105,44 @@ class Assembly:
         return got
 
     def _shrunk(self, part: str, case: Case) -> Mistake | None:
-        """The same mistake on the first few edges, which can be stepped through."""
-        sizes = range(1, min(len(case[-1]), 60)) if part in ("weights", "greedy") else ()
-        mistakes = (self._try(part, (*case[:-1], case[-1][:size]))[1] for size in sizes)
-        return next(filter(None, mistakes), None)
+        """A mistake on the first few edges or vertices, which can be stepped through."""
+        if (at := _SHRINKABLE.get(part)) is None:
+            return None
+        sizes = range(1, min(len(case[at]), _LONGEST_SHRUNK))
+        shorter = ((*case[:at], case[at][:size], *case[at + 1 :]) for size in sizes)
+        return next(filter(None, (self._try(part, each)[1] for each in shorter)), None)
 
-    def _edges(self, vertices: Sequence[Vertex]) -> list[list[int]]:
-        """Algorithms 1 to 3. Only boundaries are measured, once no qubit is shared."""
+    def _graph(self, vertices: Sequence[Vertex]) -> list[list[int]]:
+        """Algorithms 1 to 3.
+
+        Three of the parts can each decide the edges: `edges`, `fast_overlap`, and `overlap` on the
+        boundaries. The first of these that the student wrote does, and the rest are still checked
+        on the same pairs.
+        """
         layouts, on_chip = [list(v.layout.qubits) for v in vertices], range(self.device.num_qubits)
-        ends = [
-            self._call("boundary", own, usable=lambda got: all(q in on_chip for q in got))
-            for own in layouts
+        boundaries = [
+            self._call("boundary", layout, usable=lambda got: all(q in on_chip for q in got))
+            for layout in layouts
         ]
-        return [
-            [u, v]
-            for u, v in combinations(range(len(vertices)), 2)
-            if vertices[u].circuit != vertices[v].circuit
-            and not {*layouts[u]} & {*layouts[v]}
-            and not self._call("overlap", ends[u], ends[v], self.buffer)
-        ]
+
+        def overlap(u: int, v: int) -> bool:
+            shared = bool({*layouts[u]} & {*layouts[v]})
+            found = shared or self._call("overlap", boundaries[u], boundaries[v], self.buffer)
+            if "fast_overlap" in self.written:
+                found = self._call("fast_overlap", layouts[u], layouts[v], self.buffer)
+            return bool(found)
+
+        pairs = combinations(range(len(vertices)), 2)
+        rivals = ((u, v) for u, v in pairs if vertices[u].circuit != vertices[v].circuit)
+        edges = [[u, v] for u, v in rivals if not overlap(u, v)]
+        if "edges" in self.written:
+
+            def usable(got: list[list[int]]) -> bool:
+                return all(0 <= min(edge) < max(edge) < len(vertices) for edge in got)
+
+            given = [(v.circuit, layout) for v, layout in zip(vertices, layouts, strict=True)]
+            edges = sorted(map(sorted, self._call("edges", given, self.buffer, usable=usable)))
+        return edges
 
     def _clique(self, costs: list[float], edges: list[list[int]]) -> list[int]:
         """Algorithm 4: the largest of the components' cliques, and then the cheapest."""
@@ -111,19 +151,18 @@ class Assembly:
         graph: rx.PyGraph[None, None] = rx.PyGraph()
         graph.extend_from_edge_list([(u, v) for u, v in edges])
         cliques = [
-            self._call("greedy", [e for e in heaviest_first if e[0] in part], usable=_among(part))
-            for part in rx.connected_components(graph)
-            if len(part) > 1
+            self._call("greedy", [e for e in heaviest_first if e[0] in found], usable=_among(found))
+            for found in rx.connected_components(graph)
+            if len(found) > 1
         ]
-        return list(min(cliques, key=lambda own: (-len(own), sum(costs[v] for v in own))))
+        return list(min(cliques, key=lambda clique: (-len(clique), sum(costs[v] for v in clique))))
 
     def pack(self, candidates: Candidates) -> Packing | None:
         """Take a clique, remove its circuits, and start again. None if a part cannot go on."""
         vertices = vertices_of(candidates)
-        self._layouts = [v.layout.qubits for v in vertices]
         costs, waiting, packing = [v.cost for v in vertices], set(range(len(vertices))), []
         try:
-            edges = self._edges(vertices)
+            edges = self._graph(vertices)
             while waiting:
                 edges = [edge for edge in edges if {*edge} <= waiting]
                 cheapest = min(waiting, key=lambda v: (costs[v], v))
@@ -135,10 +174,12 @@ class Assembly:
             return None
         return packing
 
-
-def _copied(value: Any) -> Any:
-    """Like `deepcopy` for nested lists, and several times quicker."""
-    return [_copied(each) for each in value] if isinstance(value, list | tuple) else value
+    def split(self, joint: dict[str, int], clbits: Mapping[int, list[int]]) -> dict[int, Any]:
+        """Each circuit's counts, given its clbits. There are none if `marginalise` cannot go on."""
+        try:
+            return {index: self._call("marginalise", joint, bits) for index, bits in clbits.items()}
+        except _Stuck:
+            return {}
 
 
 def _among(vertices: set[int]) -> Callable[[Any], bool]:
@@ -148,7 +189,7 @@ def _among(vertices: set[int]) -> Callable[[Any], bool]:
 def breaches(candidates: Candidates, packing: Packing, buffer: int) -> list[tuple[int, int, int]]:
     """The position of a batch and two of its circuits, wherever they may not run together.
 
-    This uses none of the learner's functions, so it is a check on all of them.
+    This uses none of the student's functions, so it is a check on all of them.
     """
     device = candidates.zones.device
     return [

@@ -1,10 +1,12 @@
-"""All the exercises, and each student's own instance of them."""
+"""Which exercises each lesson of each edition sets, and each student's instance of them."""
 
 from __future__ import annotations
 
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
+from ..base.errors import QSchedError, whole_number
 from .bank import (
     algorithm,
     bill,
@@ -23,48 +25,79 @@ from .bank import (
 )
 from .question import Exercise, Question, SeededRandom
 
+_BANK = (
+    why_share, layouts, overlap, graph, clique, execution, noise, ilp, fewest_batches, bill, paper,
+    real_chips, queue, algorithm,
+)  # fmt: skip
+
 EXERCISES: dict[str, Exercise] = {
     found.key: found
-    for found in (
-        why_share.time_saved,
-        why_share.make_room,
-        layouts.best_layout,
-        layouts.score,
-        layouts.candidates,
-        overlap.click_boundary,
-        overlap.click_halo,
-        overlap.flaw_boundary,
-        overlap.boundary,
-        overlap.overlap,
-        graph.click_neighbours,
-        graph.flaw_graph,
-        graph.weights,
-        graph.edges,
-        clique.next_edge,
-        clique.beat_greedy,
-        clique.flaw_greedy,
-        clique.greedy,
-        fewest_batches.bound,
-        ilp.flaw_ilp,
-        ilp.allowed,
-        execution.fold,
-        execution.marginalise,
-        noise.fidelity,
-        paper.flaw_table,
-        noise.shot_noise,
-        fewest_batches.least_epsilon,
-        real_chips.choose_buffer,
-        queue.queue_wait,
-        algorithm.job_shots,
-        algorithm.morning_after,
-        bill.billed_saving,
-        bill.share_shots,
-        noise.idle_wait,
-        real_chips.trust_estimate,
-    )
+    for module in _BANK
+    for found in vars(module).values()
+    if isinstance(found, Exercise)
 }
-LESSONS = max(each.lesson for each in EXERCISES.values())
-EDITION = max(each.edition for each in EXERCISES.values())
+
+# A line for each lesson. The order sets the columns of the marks, so it must not change.
+_EDITIONS = {
+    1: """
+        time_saved make_room
+        best_layout score candidates
+        click_boundary click_halo flaw_boundary boundary overlap
+        click_neighbours flaw_graph weights edges
+        next_edge beat_greedy flaw_greedy greedy
+        bound flaw_ilp allowed
+        fold marginalise fidelity
+        flaw_table shot_noise
+        least_epsilon choose_buffer queue_wait
+        job_shots morning_after
+    """,
+    2: """
+        time_saved make_room billed_saving
+        best_layout score candidates
+        click_boundary click_halo flaw_boundary boundary overlap
+        click_neighbours flaw_graph weights edges
+        next_edge beat_greedy flaw_greedy greedy
+        bound flaw_ilp allowed share_shots
+        fold marginalise fidelity idle_wait
+        flaw_table shot_noise trust_estimate
+        least_epsilon choose_buffer queue_wait
+        job_shots morning_after
+    """,
+    3: """
+        make_room time_saved
+        score best_layout candidates
+        click_halo overlap click_boundary boundary fast_overlap flaw_boundary
+        click_neighbours edges edge_weight weights flaw_graph
+        next_edge greedy beat_greedy flaw_greedy
+        fold marginalise
+        fidelity shot_noise idle_wait
+        allowed solve_ilp flaw_ilp
+        bound price_bound least_epsilon
+        billed_saving share_shots
+        flaw_table
+        zz_phase trust_score
+        queue_wait
+        job_shots parameter_shift collect_later
+    """,
+}
+_LESSONS = {
+    edition: [line.split() for line in table.strip().splitlines()]
+    for edition, table in _EDITIONS.items()
+}
+EDITION = max(_EDITIONS)
+
+
+def numbering(edition: int) -> int:
+    """The first edition whose lessons have the same numbers and instances as this one's.
+
+    Editions 1 and 2 share their files of work, and are marked in the same columns.
+    """
+    return 1 if edition <= 2 else edition
+
+
+def lessons(edition: int = EDITION) -> range:
+    """The numbers of an edition's lessons."""
+    return range(1, len(_LESSONS[edition]) + 1)
 
 
 def identity(student: str) -> str:
@@ -72,12 +105,35 @@ def identity(student: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", student).casefold().split())
 
 
-def of_lesson(lesson: int, edition: int = EDITION) -> list[str]:
-    """The keys of the exercises that one edition of a lesson sets."""
-    return [key for key, e in EXERCISES.items() if e.lesson == lesson and e.edition <= edition]
-
-
 @lru_cache(maxsize=200)
-def question_for(key: str, student: str, seed: int) -> Question:
-    """One student's instance of an exercise."""
-    return EXERCISES[key].make(SeededRandom(ascii((key, identity(student), seed))))
+def _instance(exercise: Exercise, who: str, seed: int, edition: int) -> Question:
+    return exercise.question(SeededRandom(ascii((exercise.key, who, seed))), edition)
+
+
+class Catalogue:
+    """The course's exercises, and any that a teacher has `added` to the latest edition."""
+
+    def __init__(self, added: Iterable[Exercise] = ()) -> None:
+        self.added = {exercise.key: exercise for exercise in added}
+        for key, exercise in self.added.items():
+            if key in EXERCISES:
+                raise QSchedError(f"The course has an exercise {key} already. Rename yours.")
+            whole_number(f"The lesson= of {key}", exercise.lesson, 1, lessons()[-1])
+        self.exercises = EXERCISES | self.added
+
+    def of_lesson(self, lesson: int, edition: int = EDITION) -> list[str]:
+        """The keys of the exercises that one edition of a lesson sets."""
+        added = (k for k, e in self.added.items() if e.lesson == lesson and edition == EDITION)
+        return [*_LESSONS[edition][lesson - 1], *added]
+
+    def lesson_of(self, key: str, edition: int = EDITION) -> int | None:
+        """The lesson that sets an exercise, if the edition has it."""
+        return next((n for n in lessons(edition) if key in self.of_lesson(n, edition)), None)
+
+    def question(self, key: str, student: str, seed: int, edition: int = EDITION) -> Question:
+        """One student's instance of an exercise."""
+        return _instance(self.exercises[key], identity(student), seed, numbering(edition))
+
+
+BUILT_IN = Catalogue()
+of_lesson, lesson_of, question_for = BUILT_IN.of_lesson, BUILT_IN.lesson_of, BUILT_IN.question

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +10,23 @@ from IPython import get_ipython
 
 from ..base.errors import QSchedError, brief, one_of, whole_number
 from ..base.files import PathLike, as_path, read_bytes, write_atomically
+from ..circuits.families import benchmark_circuit
 from ..scheduling.settings import Settings
 from ..ui.view import kernel
-from .assembly import PARTS, Function
-from .catalogue import EDITION, EXERCISES, LESSONS, of_lesson, question_for
-from .storage.lesson_answers import LessonAnswers, sheet_for, stars_for, supersede_all_but
-from .storage.record import FILE_BYTES, Answers
+from .assembly import FIRST_PARTS, PARTS
+from .authoring import load_catalogue
+from .catalogue import EDITION, identity, lessons
+from .session import Session, Setup
+from .storage.persistent import FILE_BYTES
+from .tracing.source import Function, overlooked_function
 from .widgets.exercise import ExerciseView
 from .widgets.game import LessonGame
 from .widgets.hand_in import HandIn
 from .widgets.scheduler import OwnScheduler
+from .widgets.student import StudentPanel
+
+_EXAMPLE_WIDTHS, _EXAMPLE_EPSILON = (3, 4, 5), 0.02  # the course's running example
+_FIRST_WIDTHS = (3, 3, 4, 5, 9, 10)  # in editions 1 and 2; greedy leaves a wide one on its own
 
 
 def _home(folder: PathLike | None) -> Path | None:
@@ -32,20 +39,27 @@ def _home(folder: PathLike | None) -> Path | None:
 class Exercises:
     """One student's exercises for one lesson. In a notebook, work is saved as it is done.
 
+    Shown at the end of a cell, it is a panel that asks for the student's name, says whose work is
+    open, and loads a download.
+
     Example:
-        >>> exercises = Exercises(2, student="your name")
+        >>> exercises = Exercises(2, student="your name", edition=3)
         >>> exercises.check("score", sum).solved
         False
 
     Args:
-        lesson: From 1 to 10.
+        lesson: From 1 to 14; in editions 1 and 2, from 1 to 10.
         student: A name or number. It goes in the answer file, and gives that student their own
-            instances.
+            instances. If it is left out, the name that was last typed into the panel is used.
         seed: Gives everyone new instances, such as for another class.
-        edition: Which exercises are set. Each edition adds to the one before, so a copy of a
-            lesson is always marked out of the exercises that it shows.
+        edition: Which course the lesson belongs to. The lessons that come with the package are of
+            edition 3. A copy of an older lesson is marked out of the exercises that it shows.
         folder: Where work is saved. In a notebook the default is `my_work`, beside it. A script
             saves nothing unless it is given one.
+        extra: A Python file of a teacher's own exercises. `docs/teaching.md` shows how to write it.
+
+    Raises:
+        QSchedError: If the edition has no such lesson, or `extra` cannot be used.
     """
 
     def __init__(
@@ -56,50 +70,90 @@ class Exercises:
         *,
         edition: int = 1,
         folder: PathLike | None = None,
+        extra: PathLike | None = None,
     ) -> None:
         if not isinstance(student, str):
             raise QSchedError(f"student must be text, in quotes; got {brief(student)}.")
-        self.lesson = whole_number("lesson", lesson, 1, LESSONS)
-        self.student, self.seed = student, whole_number("seed", seed, 0, 2**63)
         self.edition = whole_number("edition", edition, 1, EDITION)
-        self._folder, self._keys = _home(folder), of_lesson(self.lesson, self.edition)
-        self._sheets: dict[int, LessonAnswers] = {}
-        self._sheet, self._stars = self._sheet_of(self.lesson), stars_for(student, self._folder)
-        self._sheet.edition = max(self._sheet.edition, self.edition)
-        supersede_all_but(self._sheet)
-
-    def _sheet_of(self, lesson: int) -> LessonAnswers:
-        if lesson not in self._sheets:
-            self._sheets[lesson] = sheet_for(lesson, self.student, self.seed, self._folder)
-        self._sheets[lesson].sync(write=False)
-        return self._sheets[lesson]
+        self.lesson = whole_number("lesson", lesson, 1, lessons()[-1])
+        if self.lesson not in lessons(self.edition):
+            raise QSchedError(f"Edition {edition} has no lesson {lesson}. Give edition={EDITION}.")
+        if extra is not None and self.edition < EDITION:
+            raise QSchedError(
+                f"Exercises can be added only to edition {EDITION}. Give that edition."
+            )
+        self.seed = whole_number("seed", seed, 0, 2**63)
+        name = student if identity(student) else ""
+        setup = Setup(self.lesson, name, self.seed, self.edition, _home(folder))
+        self._session = Session.open(setup, load_catalogue(extra))
 
     def __repr__(self) -> str:
-        return f"<Exercises of lesson {self.lesson}: {', '.join(self._keys)}>"
+        return f"<Exercises of lesson {self.lesson}: {', '.join(self._session.keys)}>"
+
+    def _repr_mimebundle_(self, **_: Any) -> Any:
+        if not kernel():
+            return {"text/plain": repr(self)}
+        data, metadata = StudentPanel(self._session)._repr_mimebundle_()
+        return {**data, "text/plain": repr(self)}, metadata
+
+    @property
+    def student(self) -> str:
+        """Whose work is open. It is blank until a name is given."""
+        return self._session.student
 
     @property
     def solved(self) -> dict[str, bool]:
         """For each exercise, whether a right answer has been given."""
-        return {key: self._sheet.records[key].solved for key in self._keys}
+        return {key: self._session.answers.records[key].solved for key in self._session.keys}
 
     def show(self, key: str) -> ExerciseView:
-        """An exercise, with its hints and its solution out of sight."""
-        exercise = EXERCISES[one_of("exercise", key, of_lesson(self.lesson))]
-        if exercise.edition > self.edition:
-            raise QSchedError(f"{key} is a newer exercise. Give Exercises edition={EDITION}.")
-        question = question_for(key, self.student, self.seed)
-        return ExerciseView(exercise, question, self._sheet_of(self.lesson))
+        """An exercise, with its hints and its solution out of sight.
+
+        Example:
+            >>> Exercises(1, edition=3).show("time_saved").solved
+            False
+
+        Raises:
+            QSchedError: If this lesson has no exercise with that key.
+        """
+        session = self._session
+        if isinstance(key, str) and key not in session.keys:
+            for edition in range(self.edition, EDITION + 1):
+                if lesson := session.catalogue.lesson_of(key, edition):
+                    raise QSchedError(
+                        f"{key} is an exercise of lesson {lesson} in edition {edition}. It needs "
+                        f"Exercises({lesson}, edition={edition})."
+                    )
+        session.catch_up()
+        return ExerciseView(one_of("exercise", key, session.keys), session)
 
     def check(self, key: str, answer: Any) -> ExerciseView:
-        """Show an exercise with an answer given, such as a function. A wrong one never raises."""
+        """Show an exercise with an answer given, such as a function. A wrong one never raises.
+
+        A function's text is saved before it is run, and a call that does not end is stopped.
+
+        Example:
+            >>> Exercises(2, edition=3).check("score", lambda errors: sum(errors)).solved
+            False
+
+        Raises:
+            QSchedError: If there is no such exercise, or a coding one is given no function.
+        """
         view = self.show(key)
         view.submit(answer)
+        if not view.solved and (
+            other := overlooked_function(answer, sys._getframe(1).f_code.co_filename)
+        ):
+            view.remark(
+                f"This cell defines `{other}`, but what was checked is `{answer.__name__}`, from "
+                f"before. If you meant them to be the same, correct the spelling after `def`."
+            )
         return view
 
     def game(self, level: int = 1, **settings: Any) -> LessonGame:
-        """A `PackingGame` whose stars are kept with the answers."""
-        self._stars.sync(write=False)
-        return LessonGame(self._stars, level=level, **settings)
+        """A `PackingGame` whose stars are kept with the answers. It takes the same settings."""
+        self._session.catch_up()
+        return LessonGame(self._session, level=level, **settings)
 
     def scheduler(
         self,
@@ -110,37 +164,65 @@ class Exercises:
         *,
         boundary: Function | None = None,
         overlap: Function | None = None,
+        fast_overlap: Function | None = None,
+        edges: Function | None = None,
         weights: Function | None = None,
         greedy: Function | None = None,
+        marginalise: Function | None = None,
     ) -> OwnScheduler:
-        """Pack circuits with your own functions, and check them. Ours stand in for any left out."""
-        parts = dict(zip(PARTS, (boundary, overlap, weights, greedy), strict=True))
-        sheets = {name: self._sheet_of(EXERCISES[name].lesson) for name in PARTS}
-        return OwnScheduler(parts, circuits, device, Settings(buffer, epsilon), sheets)
+        """Pack circuits with your own functions, and check them. Ours stand in for any left out.
+
+        From edition 3 on, it then merges the first batch, runs it, and splits the joint counts.
+
+        Example:
+            >>> len(Exercises(6, edition=3).scheduler().plan.batches)
+            2
+
+        Args:
+            circuits: As for `schedule`. By default, the course's running example.
+            device: As for `schedule`.
+            buffer: As for `schedule`.
+            epsilon: As for `schedule`. For the running example, the default is 0.02.
+            boundary, overlap, fast_overlap, edges, weights, greedy, marginalise: Your functions
+                from the exercises of those names.
+
+        Returns:
+            A widget, with the `plan`, your functions' `mistakes`, and the first batch's `run`.
+
+        Raises:
+            QSchedError: If there are more than 50 circuits, or a part is not a function.
+        """
+        functions = boundary, overlap, fast_overlap, edges, weights, greedy, marginalise
+        parts = dict(zip(PARTS, functions, strict=True))
+        if self.edition < 3:
+            for name in (name for name in PARTS if name not in FIRST_PARTS):
+                if parts.pop(name) is not None:
+                    raise QSchedError(f"{name} can be plugged in only from edition 3 on.")
+        if circuits is None:
+            widths = _EXAMPLE_WIDTHS if self.edition >= 3 else _FIRST_WIDTHS
+            circuits = [benchmark_circuit("real_amplitudes", width) for width in widths]
+            epsilon = _EXAMPLE_EPSILON if self.edition >= 3 and epsilon is None else epsilon
+        self._session.catch_up()
+        return OwnScheduler(self._session, parts, circuits, device, Settings(buffer, epsilon))
 
     def hand_in(self) -> HandIn:
-        """Buttons that download the answers, and load them again."""
-        name = re.sub(r"\W+", "_", self.student).strip("_")[:60] or "answers"
-        kept = self._sheet_of(self.lesson), self._stars
-        return HandIn(f"{name}_lesson_{self.lesson}.json", self._keys, kept, self._text, self._load)
+        """A widget that says what is left to do, downloads the answers, and loads them again."""
+        self._session.catch_up()
+        return HandIn(self._session)
 
     def save(self, path: PathLike) -> Path:
-        """Write the answers to a file, for `qschedwidgets mark` or for `load`."""
-        self._sheet.sync(write=False)
-        return write_atomically(path, self._text())
+        """Write the answers to a file, for `qschedwidgets mark` or for `load`, and return its path.
+
+        Raises:
+            QSchedError: If the file cannot be written.
+        """
+        self._session.catch_up()
+        return write_atomically(path, self._session.download())
 
     def load(self, path: PathLike) -> None:
-        """Add the work in a file of this student's, from any lesson. Nothing solved is undone."""
-        self._load(read_bytes(path, FILE_BYTES), as_path(path).name)
+        """Add the work in a file of this student's, from any lesson. Nothing solved is undone.
 
-    def _load(self, data: bytes, name: str) -> None:
-        answers = Answers.read(data, name)
-        sheet = self._sheet_of(answers.lesson)
-        sheet.merge(data, name)
-        sheet.sync()
-        sheet.refresh()
-        self._stars.add(answers.game)
-
-    def _text(self) -> str:
-        who = self.student, self.seed, self.lesson, self.edition
-        return Answers(*who, self._sheet.records, self._stars.progress).text()
+        Raises:
+            QSchedError: If the file is of another student, seed or edition, or cannot be read.
+        """
+        self._session.load(read_bytes(path, FILE_BYTES), as_path(path).name)

@@ -1,4 +1,4 @@
-"""Random layouts and graphs on the practice chip, which is wired like Kolkata."""
+"""Random layouts, graphs and counts, and questions to click, on a chip wired like Kolkata."""
 
 from __future__ import annotations
 
@@ -14,7 +14,12 @@ from ..figures.chip import Patch, Ring, chip_figure
 from ..figures.style import BAD, Spec, colour
 from ..scheduling.layouts.finding import Layout
 from ..scheduling.paper.graph import CompatibilityGraph, Vertex, build_graph
-from .question import Feedback, Question, SeededRandom, is_list_of_ints
+from .question import Feedback, Question, SeededRandom
+from .values import is_list_of_ints
+
+Pictures = Callable[[Sequence[int]], list[Spec]]
+Problem = Callable[[set[int]], str | None]
+"""Says what is wrong with the qubits or vertices that were picked, if anything is."""
 
 
 @cache
@@ -24,13 +29,13 @@ def chip() -> Device:
 
 
 def neighbours() -> dict[int, list[int]]:
-    """The wiring, as learners' functions get it."""
+    """The wiring, as students' functions get it."""
     return {qubit: list(near) for qubit, near in enumerate(chip().neighbours)}
 
 
 @cache
 def distance() -> list[list[int]]:
-    """The distances, as learners' functions get them."""
+    """The distances, as students' functions get them."""
     return list(chip().distances.astype(int).tolist())
 
 
@@ -40,39 +45,49 @@ def gap(a: Collection[int], b: Collection[int]) -> int:
 
 
 def random_layout(rng: SeededRandom, size: int) -> list[int]:
-    """Connected qubits."""
+    """Connected qubits, in order of their numbers."""
     qubits = [rng.integer(0, chip().num_qubits - 1)]
     while len(qubits) < size:
-        qubits.append(
-            rng.pick(sorted({n for q in qubits for n in chip().neighbours[q]} - {*qubits}))
-        )
+        next_to = {n for q in qubits for n in chip().neighbours[q]} - {*qubits}
+        qubits.append(rng.pick(sorted(next_to)))
     return sorted(qubits)
 
 
+def layouts_apart(rng: SeededRandom, sizes: tuple[int, int], apart: int) -> list[list[int]]:
+    """Two layouts whose closest qubits are at a given distance."""
+    while True:
+        pair = [random_layout(rng, size) for size in sizes]
+        if gap(*pair) == apart:
+            return pair
+
+
 def random_graph(
-    rng: SeededRandom, circuits: int, each: int, size: tuple[int, int] = (3, 5)
+    rng: SeededRandom, circuits: int, candidates: int, widths: tuple[int, int] = (3, 5)
 ) -> CompatibilityGraph:
     """A compatibility graph at buffer 1, in which no two edges weigh the same."""
     while True:
         vertices = []
         for circuit in range(circuits):
-            width = rng.integer(*size)
-            scores = sorted(rng.real(0.02, 0.2) for _ in range(each))
+            width = rng.integer(*widths)
+            scores = sorted(rng.real(0.02, 0.2) for _ in range(candidates))
             for option, score in enumerate(scores):
-                vertices.append(
-                    Vertex(circuit, option, Layout(tuple(random_layout(rng, width)), score))
-                )
-        found = build_graph(chip(), vertices, 1)
-        if 0 < len(found.edges) == len({round(edge.raw, 6) for edge in found.edges}):
-            return found
+                layout = Layout(tuple(random_layout(rng, width)), score)
+                vertices.append(Vertex(circuit, option, layout))
+        graph = build_graph(chip(), vertices, 1)
+        if 0 < len(graph.edges) == len({round(edge.raw, 6) for edge in graph.edges}):
+            return graph
 
 
-def draw(
-    *layouts: Collection[int], tags: Sequence[str] = "ABCDEFGH", red: Collection[int] = ()
-) -> Spec:
-    """Layouts on the chip, with red squares on some qubits."""
-    patches = [Patch(own, colour(i), tags[i]) for i, own in enumerate(layouts)]
-    return chip_figure(chip(), patches, [Ring("wrong", red, BAD, "square-open")])
+def random_counts(rng: SeededRandom, width: int, most: int) -> dict[str, int]:
+    """Counts of at most `most` outcomes."""
+    keys = rng.shuffled("".join(bits) for bits in product("01", repeat=width))[:most]
+    return {key: rng.integer(1, 99) for key in sorted(keys)}
+
+
+def draw_layouts(layouts: Sequence[Collection[int]], picked: Collection[int] = ()) -> Spec:
+    """Layouts A, B and so on, with rings on some qubits."""
+    patches = [Patch(qubits, colour(i), "ABCD"[i]) for i, qubits in enumerate(layouts)]
+    return chip_figure(chip(), patches, [Ring("picked", picked)])
 
 
 def draw_vertices(vertices: Sequence[Vertex]) -> Spec:
@@ -83,52 +98,9 @@ def draw_vertices(vertices: Sequence[Vertex]) -> Spec:
     return chip_figure(chip(), patches, [Ring("shared", shared, BAD, "square-open")])
 
 
-def on_chip(value: object) -> list[int]:
-    """Those of a learner's numbers that are qubits."""
-    numbers: Any = value if is_list_of_ints(value) else []
-    return [q for q in numbers if 0 <= q < chip().num_qubits]
-
-
-def qubit_question(
-    prompt: str,
-    layouts: Sequence[Collection[int]],
-    solution: Collection[int],
-    fault: Callable[[set[int]], str | None],
-) -> Question:
-    """A question that is answered by clicking qubits."""
-
-    def pictures(picked: Sequence[int]) -> list[Spec]:
-        patches = [Patch(own, colour(i), "AB"[i]) for i, own in enumerate(layouts)]
-        return [chip_figure(chip(), patches, [Ring("picked", picked)])]
-
-    def judge(answer: object) -> Feedback | None:
-        if on_chip(answer) != answer:
-            return Feedback("The answer is a list of this chip's qubits.")
-        text = fault(set(on_chip(answer)))
-        return Feedback(text) if text else None
-
-    return Question("qubits", prompt, sorted(solution), judge, pictures)
-
-
-def vertex_question(
-    prompt: str,
-    own: CompatibilityGraph,
-    solution: Sequence[int],
-    fault: Callable[[set[int]], str | None],
-    pictures: Callable[[Sequence[int]], list[Spec]],
-    listing: str = "",
-) -> Question:
-    def judge(answer: Any) -> Feedback | None:
-        if not is_list_of_ints(answer) or not {*answer} <= {*range(len(own.vertices))}:
-            return Feedback("The answer is a list of the graph's vertices.")
-        text = fault(set(answer))
-        return Feedback(text) if text else None
-
-    return Question("vertices", prompt, sorted(solution), judge, pictures, listing)
-
-
-def why_joined(own: CompatibilityGraph, u: int, v: int) -> str:
-    a, b = own.vertices[u], own.vertices[v]
+def why_joined(graph: CompatibilityGraph, u: int, v: int) -> str:
+    """Why an edge joins two vertices, or why none does."""
+    a, b = graph.vertices[u], graph.vertices[v]
     if a.circuit == b.circuit:
         return f"{a.label} and {b.label} are the same circuit, which runs only once."
     apart = gap(a.layout.qubits, b.layout.qubits)
@@ -136,6 +108,33 @@ def why_joined(own: CompatibilityGraph, u: int, v: int) -> str:
     return f"{a.label} and {b.label} are at distance {apart} and the buffer is 1, {verdict}."
 
 
-def random_counts(rng: SeededRandom, width: int, most: int) -> dict[str, int]:
-    keys = rng.shuffled("".join(bits) for bits in product("01", repeat=width))[:most]
-    return {key: rng.integer(1, 99) for key in sorted(keys)}
+def _judge_picks(what: str, count: int, problem: Problem) -> Callable[[Any], Feedback | None]:
+    def judge(answer: Any) -> Feedback | None:
+        if not is_list_of_ints(answer) or not {*answer} <= {*range(count)}:
+            return Feedback(f"The answer is a list of {what}.")
+        text = problem(set(answer))
+        return Feedback(text) if text else None
+
+    return judge
+
+
+def qubit_question(
+    prompt: str, layouts: Sequence[Collection[int]], solution: Collection[int], problem: Problem
+) -> Question:
+    """A question that is answered by clicking qubits."""
+    judge = _judge_picks("this chip's qubits", chip().num_qubits, problem)
+    return Question(
+        "qubits", prompt, sorted(solution), judge, lambda picked: [draw_layouts(layouts, picked)]
+    )
+
+
+def vertex_question(
+    prompt: str,
+    graph: CompatibilityGraph,
+    solution: Collection[int],
+    problem: Problem,
+    pictures: Pictures,
+) -> Question:
+    """A question that is answered by clicking vertices."""
+    judge = _judge_picks("the graph's vertices", len(graph.vertices), problem)
+    return Question("vertices", prompt, sorted(solution), judge, pictures)

@@ -1,33 +1,31 @@
 """What an exercise is made of.
 
 Students' saved answers are marked by making their questions again. So a question may depend only
-on its `Dice` and on the practice chip's wiring, and must not change once it is released.
-A new exercise belongs to a new edition, so that earlier files are marked out of what they were.
+on its `SeededRandom` and on the practice chip's wiring, and must not change once it is released.
+A new exercise, or a new case for an old one, belongs to a new edition.
 """
 
 from __future__ import annotations
 
-import copy
-import math
+import inspect
 import random
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any, TypeVar
-
-import numpy as np
 
 from ..base.errors import brief
 from ..figures.style import Spec
+from .diagnosis import Diagnosis, diagnosis_for
+from .tracing.arguments import watched_distances
+from .tracing.source import Function
+from .tracing.watchdog import Outcome, Watchdog
+from .values import Case, close, copied, is_list_of_ints, readable, rounded
 
 T = TypeVar("T")
 
-DECIMALS = 1e-4
-"""How near a function's number must be: one that is rounded to four decimals passes."""
-
 _LONGEST_OUTPUT = 2000  # characters; several times the longest right one
-_NUMBERS = re.compile(r"(?<![\w.\[])\d+(\.\d+|[a-z]\b)?")
+_NUMBERS = re.compile(r"(?<![\w.])\d+(\.\d+|[a-z]\b)?")
 
 
 class SeededRandom:
@@ -55,26 +53,26 @@ class SeededRandom:
 
 @dataclass(frozen=True)
 class Feedback:
-    """Why an answer is wrong, and a picture of it.
+    """Why an answer is wrong.
 
     Attributes:
-        slip: What the mistake is called in a class report, where the text will not do.
-        case: The arguments that a function failed on.
+        label: What a class report calls the mistake, where the text will not do.
+        case: The position of the case that a function failed on.
     """
 
     text: str
-    picture: Spec | None = None
-    category: str = ""
-    case: tuple[Any, ...] | None = None
+    label: str = ""
+    case: int | None = None
 
     @property
-    def kind(self) -> str:
+    def category(self) -> str:
         """The same for every student who makes this mistake, whatever their own numbers."""
-        return self.category or _without_numbers(self.text)
+        return self.label or _without_numbers(self.text)
 
 
 def _without_numbers(text: str) -> str:
-    return re.sub(r"qubits …((,| and) …)+", "qubit …", _NUMBERS.sub("…", text))
+    general = _NUMBERS.sub(lambda n: n[0] if text[: n.start()].endswith("s[") else "…", text)
+    return re.sub(r"qubits …((,| and) …)+", "qubit …", general)
 
 
 @dataclass(frozen=True)
@@ -85,12 +83,14 @@ class Question:
         kind: "qubits" or "vertices" to click, a "choice", a "number", or "code".
         prompt: The task. Text in backquotes is shown as code.
         solution: A right answer; for "code", a function.
-        judge: Finds the fault in an answer, which for "code" is the outputs on the cases.
+        judge: Gives feedback on a wrong answer, and None for a right one. For "code", the answer
+            is the function's outputs on the cases.
         pictures: The figures to show, given what has been clicked. The first takes the clicks.
         listing: Fixed-width text that goes with the prompt.
         options: What a "choice" is among.
+        tolerance: How near a "number" must be.
+        known_wrong: The wrong numbers that have a reply of their own.
         cases: The arguments that "code" is tried on, smallest first.
-        layouts: For a case that numbers the vertices of a graph, each one's qubits.
     """
 
     kind: str
@@ -100,110 +100,152 @@ class Question:
     pictures: Callable[[Sequence[int]], list[Spec]] = lambda picked: []
     listing: str = ""
     options: Sequence[str] = ()
-    cases: Sequence[tuple[Any, ...]] = field(default=(), repr=False)
-    layouts: Callable[[tuple[Any, ...]], Sequence[Sequence[int]]] = lambda case: ()
+    tolerance: float = 0.0
+    known_wrong: Sequence[float] = ()
+    cases: Sequence[Case] = field(default=(), repr=False)
 
     @property
-    def example(self) -> tuple[Any, ...]:
+    def example(self) -> Case:
         """A case that is small, but not trivial."""
         return _example(self.cases)
+
+    def run(self, function: Function) -> tuple[list[dict[str, Any]], list[Outcome]]:
+        """A function's outputs on the cases, to judge and to keep, and how each call ended.
+
+        Once a call has had to be stopped, the remaining cases are not tried.
+        """
+        outputs: list[dict[str, Any]] = [{} for _ in self.cases]
+        outcomes = []
+        with Watchdog() as watchdog:
+            for output, case in zip(outputs, self.cases, strict=True):
+                measured: set[int] = set()
+                arguments = list(copied(case))
+                if (at := diagnosis_for(self.solution, case).distances_at) is not None:
+                    arguments[at] = watched_distances(case[at], recording_in(measured))
+                outcomes.append(watchdog.call(function, *arguments))
+                output |= as_output(outcomes[-1], measured)
+                if len(repr(output)) > _LONGEST_OUTPUT:
+                    output["returned"] = _shortened(output["returned"])
+                if outcomes[-1].stopped:
+                    break
+        return outputs, outcomes
 
 
 def _example(cases: Sequence[T]) -> T:
     return cases[len(cases) // 3]
 
 
+def _shortened(value: Any) -> Any:
+    """A result that is too long to be right, cut down to keep the answer file small."""
+    return value[:100] if is_list_of_ints(value) else brief(value)
+
+
+def recording_in(qubits: set[int]) -> Callable[..., None]:
+    """A report for `watched_distances`, which adds to a set."""
+    return lambda *pair: qubits.update(pair)
+
+
+def as_output(outcome: Outcome, measured: Iterable[int] = ()) -> dict[str, Any]:
+    """How a call ended, as an answer file keeps it."""
+    if outcome.stopped:
+        return {"stopped": outcome.loop}
+    if outcome.raised:
+        return {"raised": outcome.raised}
+    return {"returned": outcome.returned} | ({"measured": sorted(measured)} if measured else {})
+
+
+def judge_call(diagnosis: Diagnosis, output: Any, call: str) -> Feedback | None:
+    """Feedback on the output of one call. `call` is how the sentence names that call."""
+    output = output if isinstance(output, dict) else {}
+    if "stopped" in output:
+        loop = f"The loop `{str(output['stopped'])[:200]}` was still going. "
+        return Feedback(
+            f"{call} did not end, so it was stopped. {loop if output['stopped'] else ''}"
+            "Check that every turn of a loop brings it nearer to its end.",
+            "It did not end.",
+        )
+    if "raised" in output:
+        error = re.match(r"\w{1,30}Error", str(output["raised"]))
+        name = error[0] if error else "Exception"
+        advice = " Check the spelling, and run the cell that defines that name."
+        text = f"{call} raised `{output['raised']}`.{advice if name == 'NameError' else ''}"
+        return Feedback(text, f"It raised `{name}`.")
+    got, measured = output.get("returned"), output.get("measured")
+    if problem := diagnosis.problem(got):
+        gave = f"gave `{readable(got)}`, and should give `{readable(diagnosis.expected)}`"
+        return Feedback(f"{call} {gave}. {problem}", _without_numbers(problem))
+    if problem := diagnosis.forbidden_read(measured if is_list_of_ints(measured) else ()):
+        text = f"{call} gave the right result, but did needless work. {problem}"
+        return Feedback(text, _without_numbers(problem))
+    return None
+
+
 @dataclass(frozen=True)
 class Exercise:
-    """A way to make questions, with help that suits them all."""
+    """A way to make questions, with help that suits them all.
+
+    Attributes:
+        lesson: For a teacher's own exercise, the lesson that it is added to.
+    """
 
     key: str
-    lesson: int
     title: str
     hints: tuple[str, ...]
     explanation: str
-    make: Callable[[SeededRandom], Question]
-    edition: int
+    make: Callable[..., Question]
+    lesson: int | None = None
+
+    def question(self, rng: SeededRandom, edition: int) -> Question:
+        """An instance. Only an exercise that differs between editions is told which."""
+        differs = "edition" in inspect.signature(self.make).parameters
+        return self.make(rng, edition) if differs else self.make(rng)
 
 
 def exercise(
-    lesson: int, title: str, *hints: str, why: str, edition: int = 1
-) -> Callable[[Callable[[SeededRandom], Question]], Exercise]:
-    """Turn a function that makes questions into an exercise that is named after it."""
-    return lambda make: Exercise(make.__name__, lesson, title, hints, why, make, edition)
+    title: str, *hints: str, why: str, lesson: int | None = None
+) -> Callable[[Callable[..., Question]], Exercise]:
+    """Turn a function that makes questions into an exercise, whose key is the function's name.
 
+    The function takes a `SeededRandom`, and returns what `number`, `choice` or `coding` does.
 
-def plain_data(value: Any, depth: int = 0, most: int | None = 5000) -> Any:
-    """What a function returned, as JSON will keep it. Sets are sorted, and tuples become lists.
-
-    Only the first `most` items of anything are taken, as a generator may never end.
+    Args:
+        title: The heading. Here and in every other text, backquotes mark code.
+        hints: Shown one at a time, on request.
+        why: The explanation that follows a right answer, and goes with the solution.
+        lesson: The lesson of edition 3 that a teacher's own exercise is added to.
     """
-    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-    if value is None or isinstance(value, bool | str) or is_number(value):
-        return value
-    if depth < 4 and isinstance(value, Mapping):
-        return {str(key): plain_data(each, depth + 1) for key, each in value.items()}
-    if depth < 4 and isinstance(value, Iterable):
-        items = [plain_data(each, depth + 1) for each in islice(value, most)]
-        return sorted(items, key=repr) if isinstance(value, set | frozenset) else items
-    return brief(value)
-
-
-def is_number(value: object) -> bool:
-    """Whether it is an ordinary, finite number."""
-    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e100
-
-
-def close(got: object, expected: float, within: float = 1e-9) -> bool:
-    """Whether it is a number near the expected one."""
-    return is_number(got) and math.isclose(got, expected, abs_tol=within)  # type: ignore[arg-type]
-
-
-def is_list_of_ints(value: object) -> bool:
-    """Whether it is a list of whole numbers."""
-    return isinstance(value, list) and all(type(each) is int for each in value)
-
-
-def rounded(value: Any) -> Any:
-    """A result for reading, without the noise in a float's last digits."""
-    if isinstance(value, list):
-        return [rounded(each) for each in value]
-    return round(value, 6) if isinstance(value, float) else value
-
-
-def outputs(function: Callable[..., Any], cases: Sequence[tuple[Any, ...]]) -> list[Any]:
-    """Try a learner's function on its own copy of each case. An exception is an output too."""
-    found = []
-    for case in cases:
-        try:
-            got = plain_data(function(*copy.deepcopy(case)))
-            found.append({"returned": got if len(repr(got)) <= _LONGEST_OUTPUT else brief(got)})
-        except Exception as error:
-            found.append({"raised": f"{type(error).__name__}: {error}"[:200]})
-    return found
-
-
-def is_blank(found: Sequence[Any]) -> bool:
-    """Whether these are the outputs of a function that returns nothing, as the notebook's does."""
-    return all(each == {"returned": None} for each in found)
+    return lambda make: Exercise(make.__name__, title, hints, why, make, lesson)
 
 
 def number(
-    prompt: str, value: float, mistakes: Mapping[float, str], within: float = 1e-9, **more: Any
+    prompt: str,
+    value: float,
+    replies: Mapping[float, str] | None = None,
+    within: float = 1e-9,
+    listing: str = "",
 ) -> Question:
-    """A question whose answer is a number. `slips` explains the likely wrong ones."""
+    """A question whose answer is a number.
+
+    Args:
+        prompt: The task.
+        value: The right answer.
+        replies: Likely wrong answers, each with what to say to it.
+        within: How near an answer must be.
+        listing: Fixed-width text to show with the prompt.
+    """
+    known = dict(replies or {})
 
     def judge(answer: object) -> Feedback | None:
         if close(answer, value, within):
             return None
-        for wrong, text in mistakes.items():
+        for wrong, text in known.items():
             if close(answer, wrong, within):
-                return Feedback(text, category=text)
-        return Feedback(
-            f"{brief(answer)} is not it. Try a hint.", category="(No slip that we know.)"
-        )
+                return Feedback(text, label=text)
+        return Feedback(f"{brief(answer)} is not it. Try a hint.", "(No mistake that we know.)")
 
-    return Question("number", prompt, value, judge, **more)
+    return Question(
+        "number", prompt, value, judge, listing=listing, tolerance=within, known_wrong=tuple(known)
+    )
 
 
 def choice(
@@ -211,66 +253,65 @@ def choice(
     prompt: str,
     right: str,
     wrong: Mapping[str, str],
-    mistakes: Mapping[str, str] | None = None,
-    **more: Any,
+    labels: Mapping[str, str] | None = None,
+    listing: str = "",
+    picture: Callable[[], Spec] | None = None,
 ) -> Question:
-    """A question with one right option. Each wrong one comes with its own reply.
+    """A question with one right option.
 
-    `slips` names the wrong options, if they mean something else to each student.
+    Args:
+        rng: Shuffles the options.
+        prompt: The task.
+        right: The right option.
+        wrong: The other options, each with what to say to it.
+        labels: What a class report calls the wrong options, if they differ between students.
+        listing: Fixed-width text to show with the prompt.
+        picture: Draws a figure to show with the prompt.
     """
 
     def judge(answer: object) -> Feedback | None:
         if isinstance(answer, str) and answer in wrong:
-            return Feedback(
-                wrong[answer], category=mistakes[answer] if mistakes else f"Chose “{answer}”."
-            )
+            return Feedback(wrong[answer], labels[answer] if labels else f"Chose “{answer}”.")
         return None if answer == right else Feedback("Pick one of the options.")
 
-    return Question("choice", prompt, right, judge, options=rng.shuffled([right, *wrong]), **more)
+    def pictures(_: Sequence[int]) -> list[Spec]:
+        return [picture()] if picture else []
+
+    return Question(
+        "choice", prompt, right, judge, pictures, listing, rng.shuffled([right, *wrong])
+    )
 
 
 def coding(
-    prompt: str,
-    solution: Callable[..., Any],
-    cases: Iterable[tuple[Any, ...]],
-    rule: Callable[..., str | None],
-    picture: Callable[..., Spec] | None = None,
-    given: Mapping[str, Any] | None = None,
-    **more: Any,
+    prompt: str, solution: Function, cases: Iterable[Case], given: Mapping[str, Any] | None = None
 ) -> Question:
-    """A function to write.
+    """A function to write. It must return what the solution does, to four decimals.
 
-    `rule(got, expected, *case)` names what an output breaks, and `picture(got, *case)` draws it.
-    The `given` arguments follow each case's own, and are the same every time.
+    Args:
+        prompt: The task.
+        solution: A right function, which is shown on request. Its results must be small, and made
+            of numbers, text, lists and dictionaries.
+        cases: A tuple of arguments for each call.
+        given: Arguments that follow those of each case, and are the same every time.
     """
-    fixed, own = dict(given or {}), sorted(cases, key=lambda case: len(repr(case)))
-    whole = [(*case, *fixed.values()) for case in own]
+    tables, varying = dict(given or {}), sorted(cases, key=lambda case: len(repr(case)))
+    whole = [(*case, *tables.values()) for case in varying]
 
-    def called(case: tuple[Any, ...]) -> str:
-        return f"{solution.__name__}({', '.join([*map(repr, case), *fixed])})"
+    def call(case: Case) -> str:
+        return f"{solution.__name__}({', '.join([*map(repr, case), *tables])})"
 
     def judge(answer: object) -> Feedback | None:
-        if not isinstance(answer, list) or len(answer) != len(own):
+        if not isinstance(answer, list) or len(answer) != len(whole):
             return Feedback("These are not the outputs for this question's cases.")
-        for case, full, output in zip(own, whole, answer, strict=True):
-            output = output if isinstance(output, dict) else {}
-            got, expected = output.get("returned"), plain_data(solution(*full))
-            call = f"`{called(case)}`"
-            if "raised" in output:
-                text = f"{call} raised `{output['raised']}`."
-                error = re.match(r"\w{1,30}Error", str(output["raised"]))
-                category = f"It raised `{error[0] if error else 'Exception'}`."
-            elif broken := rule(got, expected, *case):
-                theirs, ours = (brief(rounded(each)) for each in (got, expected))
-                text = f"{call} gave `{theirs}`, and should give `{ours}`. {broken}"
-                category = _without_numbers(broken)
-            else:
-                continue
-            drawn = picture and picture(got, *case)
-            return Feedback(f"The smallest case that fails: {text}", drawn, category, full)
+        for position, output in enumerate(answer):
+            diagnosis = diagnosis_for(solution, whole[position])
+            if wrong := judge_call(diagnosis, output, f"`{call(varying[position])}`"):
+                return Feedback(
+                    f"The smallest case that fails: {wrong.text}", wrong.label, position
+                )
         return None
 
-    example = [f"{name} = {brief(value)}" for name, value in fixed.items()]
-    example.append(f"{called(_example(own))}\n# gives {rounded(solution(*_example(whole)))!r}")
+    example = [f"{name} = {brief(value)}" for name, value in tables.items()]
+    example.append(f"{call(_example(varying))}\n# gives {rounded(solution(*_example(whole)))!r}")
     listing = "\n".join(["# For example:", *example])
-    return Question("code", prompt, solution, judge, listing=listing, cases=whole, **more)
+    return Question("code", prompt, solution, judge, listing=listing, cases=whole)

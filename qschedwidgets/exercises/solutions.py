@@ -1,4 +1,4 @@
-"""The functions that learners write, as they are shown on request. They need no imports."""
+"""The functions that students write, as they are shown on request. They need no imports."""
 
 from __future__ import annotations
 
@@ -23,6 +23,15 @@ def boundary(layout: Qubits, neighbours: dict[int, Qubits]) -> Qubits:
 
 def overlap(a: Qubits, b: Qubits, buffer: int, distance: Table) -> bool:
     return any(distance[p][q] <= buffer for p in a for q in b)
+
+
+def fast_overlap(
+    a: Qubits, b: Qubits, buffer: int, distance: Table, neighbours: dict[int, Qubits]
+) -> bool:
+    if set(a) & set(b):
+        return True
+    ends_of_a, ends_of_b = boundary(a, neighbours), boundary(b, neighbours)
+    return any(distance[p][q] <= buffer for p in ends_of_a for q in ends_of_b)
 
 
 def edges(vertices: list[tuple[int, Qubits]], buffer: int, distance: Table) -> Table:
@@ -50,14 +59,14 @@ def greedy(edges: Table) -> list[int]:
 
 
 def allowed(layouts: list[Qubits], couplers: Table) -> bool:
-    return all(sum(a in own or b in own for own in layouts) <= 1 for a, b in couplers)
+    return all(sum(a in qubits or b in qubits for qubits in layouts) <= 1 for a, b in couplers)
 
 
 def marginalise(counts: dict[str, int], clbits: list[int]) -> dict[str, int]:
     marginal: dict[str, int] = {}
     for outcome, count in counts.items():
-        own = "".join(outcome[-1 - bit] for bit in reversed(clbits))
-        marginal[own] = marginal.get(own, 0) + count
+        key = "".join(outcome[-1 - bit] for bit in reversed(clbits))
+        marginal[key] = marginal.get(key, 0) + count
     return marginal
 
 

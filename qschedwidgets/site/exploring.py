@@ -79,7 +79,7 @@ def _saved(panel: Panel) -> Restore:
     """Puts a widget back as it is now. No observer hears of it."""
     members: list[Any] = panel._model.members
     states = [(each, dict(vars(each)), dict(each._trait_values)) for each in members]
-    records = panel._sheet.records if isinstance(panel, ExerciseView) else {}
+    records = panel._session.answers.records if isinstance(panel, ExerciseView) else {}
     marks, good = copy.deepcopy(records), panel._model._good
 
     def restore() -> None:

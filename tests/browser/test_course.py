@@ -9,7 +9,7 @@ import qschedwidgets as qs
 from qschedwidgets.exercises.catalogue import question_for
 from qschedwidgets.exercises.grading.marking import mark_folder
 from tests.browser.player import Player
-from tests.exercises.test_tracing import collects_outsiders
+from tests.exercises.mistakes import collects_outsiders
 from tests.notebooks import LESSONS
 
 START = "import qschedwidgets as qs\nexercises = qs.Exercises(9, student={!r})"
@@ -29,7 +29,7 @@ def answer(widget, typed, verdict):
 
 
 def solve(lab, student, position):
-    answer(lab.widget(position), question_for(KEYS[position], student, 0).solution, "✓ Right")
+    answer(lab.widget(position), question_for(KEYS[position], student, 0, 2).solution, "✓ Right")
 
 
 def download(lab, widget):

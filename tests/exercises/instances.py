@@ -5,19 +5,18 @@ import json
 import re
 
 from qschedwidgets.exercises.catalogue import question_for
-from qschedwidgets.exercises.question import outputs
 
 STUDENTS = [("", 0), ("student 1", 0), ("Élève  DEUX", 2026)]
 
 
 def right_answer(question):
     if question.kind == "code":
-        return outputs(question.solution, question.cases)
+        return question.run(question.solution)[0]
     return question.solution
 
 
-def digest(key, student, seed):
-    question = question_for(key, student, seed)
+def digest(key, student, seed, edition=2):
+    question = question_for(key, student, seed, edition)
     numbers = re.findall(r"\d+(?:\.\d+)?", question.prompt)
     facts = [question.kind, numbers, question.listing, question.options, question.cases]
     if question.kind in ("qubits", "vertices"):  # many answers may be right, so probe the judge

@@ -2,10 +2,9 @@ import pytest
 
 import qschedwidgets as qs
 from qschedwidgets.exercises import solutions
-from qschedwidgets.exercises.catalogue import EXERCISES
-from tests.exercises.test_checkers import WRONG_FUNCTIONS, text_of
-from tests.exercises.test_scheduler import RIGHT
-from tests.exercises.test_tracing import collects_outsiders, strictly_nearer, takes_everything
+from tests.exercises.functions import WRONG, parts
+from tests.exercises.mistakes import collects_outsiders, strictly_nearer, takes_everything
+from tests.exercises.pages import checked, text_of
 
 
 def test_a_wrong_function_is_followed_on_the_case_that_it_fails():
@@ -41,9 +40,9 @@ def test_following_is_not_help():
     assert (view._record.attempts, view._record.hints) == (1, 0)
 
 
-@pytest.mark.parametrize("key", WRONG_FUNCTIONS)
+@pytest.mark.parametrize("key", WRONG)
 def test_every_function_is_shown_with_its_own_lines(key):
-    view = qs.Exercises(EXERCISES[key].lesson).check(key, getattr(solutions, key))
+    view = checked(key, getattr(solutions, key))
     view.update(following=True, step=-1)
     assert f"def {key}(" in text_of(view)
 
@@ -55,7 +54,7 @@ def test_a_built_in_has_no_lines_to_follow():
 @pytest.mark.parametrize("part", [{"overlap": strictly_nearer}, {"greedy": takes_everything}])
 def test_a_schedulers_first_mistake_can_be_stepped_through(part):
     circuits = [qs.benchmark_circuit("qaoa", n) for n in (2, 3, 4)]
-    own = qs.Exercises(5).scheduler(circuits, epsilon=0.03, **RIGHT | part)
+    own = qs.Exercises(5).scheduler(circuits, epsilon=0.03, **parts(2) | part)
     own.first_wrong()
     ((name, function),) = part.items()
     assert "# wrong" in own._trace().lines[own.current.line - 1]

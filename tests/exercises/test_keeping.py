@@ -11,18 +11,9 @@ import qschedwidgets as qs
 from qschedwidgets.exercises import solutions
 from qschedwidgets.exercises.grading.marking import mark_folder
 from qschedwidgets.exercises.tracing.source import source_of
-from tests.exercises.test_checkers import text_of
+from tests.exercises.pages import done, solve, text_of
 
 V1 = Path(__file__).parents[1] / "data" / "answers_v1"
-
-
-def solve(exercises, key):
-    view = exercises.show(key)
-    assert view.submit(view.question.solution)
-
-
-def done(exercises):
-    return {key for key, solved in exercises.solved.items() if solved}
 
 
 def test_work_comes_back_in_a_new_kernel(tmp_path):

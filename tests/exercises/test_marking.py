@@ -28,7 +28,7 @@ def test_a_folder_becomes_a_table(tmp_path, capsys):
         json.dumps(json.loads(honest.read_text()) | {"student": "s3"})
     )
     (folder / "cut.json").write_text(honest.read_text()[:50])
-    (folder / "new.JSON").write_text(honest.read_text().replace('"version": 2', '"version": 3'))
+    (folder / "new.JSON").write_text(honest.read_text().replace('"version": 2', '"version": 9'))
     assert main(["mark", str(folder), "--csv", str(tmp_path / "marks.csv")]) == 0
     with (tmp_path / "marks.csv").open() as stream:
         rows = list(csv.DictReader(stream))
@@ -113,7 +113,7 @@ def test_the_report_groups_one_mistake_over_different_instances(tmp_path):
     by_key = {tally.key: tally for tally in tallies(group)}
     assert by_key["boundary"].outcomes == {"unaided": 2, "unsolved": 3}
     assert by_key["boundary"].mistakes == {
-        "The boundary belongs to the layout, and qubit … does not.": 5,
+        "Qubit … is not in the layout, so it cannot be on its boundary.": 5,
         "It raised `ZeroDivisionError`.": 1,
     }
     assert by_key["overlap"].outcomes == {"untried": 5}

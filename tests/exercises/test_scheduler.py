@@ -2,18 +2,19 @@ import pytest
 
 import qschedwidgets as qs
 from qschedwidgets.exercises import solutions
-from qschedwidgets.exercises.assembly import PARTS
-from tests.exercises.test_checkers import text_of
-from tests.exercises.test_tracing import (
+from tests.exercises.functions import WRONG, parts
+from tests.exercises.mistakes import (
     collects_outsiders,
+    measures_everything,
     raises,
     strictly_nearer,
     takes_everything,
     too_wary,
     unflipped,
 )
+from tests.exercises.pages import text_of
 
-RIGHT = {name: getattr(solutions, name) for name in PARTS}
+RIGHT = parts(2)
 
 
 def footprints(plan):
@@ -91,3 +92,33 @@ def test_a_large_graph_is_sampled_and_says_so():
 def test_bad_input_is_explained(arguments, message):
     with pytest.raises(qs.QSchedError, match=message):
         qs.Exercises(5).scheduler(**arguments)
+
+
+def test_in_edition_3_all_seven_parts_pack_run_and_split_the_running_example():
+    own = qs.Exercises(6, edition=3).scheduler(**parts(3))
+    circuits = [qs.benchmark_circuit("real_amplitudes", n) for n in (3, 4, 5)]
+    real = qs.schedule(circuits, "kolkata", epsilon=0.02, method="greedy")
+    assert footprints(own.plan) == footprints(real)
+    assert own.mistakes == {}
+    assert text_of(own).count("✓ yours") == 7
+    assert own.run.clbits == {0: [0, 1, 2], 1: [3, 4, 5, 6]}
+    results = qs.simulate(real, 1000, alone=False)
+    assert own.run.counts == {index: results[index].counts for index in (0, 1)}
+    assert "✓ Your marginalise gave" in text_of(own)
+
+
+@pytest.mark.parametrize(
+    ("name", "function", "words"),
+    [
+        ("marginalise", WRONG["marginalise"][0][0], "did not give the counts"),
+        ("marginalise", lambda counts, clbits: 1 / 0, "ZeroDivisionError"),
+        ("edges", WRONG["edges"][0][0], "same circuit"),
+        ("edges", lambda *case: [[0, 99]], "stopped, because of your edges"),
+        ("fast_overlap", lambda *case: False, "cannot run"),
+        ("fast_overlap", measures_everything, "inner qubit"),
+    ],
+)
+def test_each_part_of_edition_3_matters(name, function, words):
+    own = qs.Exercises(6, edition=3).scheduler(**{name: function})
+    assert list(own.mistakes) == [name]
+    assert words in text_of(own)

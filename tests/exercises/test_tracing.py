@@ -5,100 +5,31 @@ import sys
 import pytest
 
 from qschedwidgets.exercises import solutions
-from qschedwidgets.exercises.catalogue import EXERCISES, question_for
+from qschedwidgets.exercises.catalogue import question_for
 from qschedwidgets.exercises.practice import chip
-from qschedwidgets.exercises.question import outputs
 from qschedwidgets.exercises.tracing.inspectors import inspector_for
 from qschedwidgets.exercises.tracing.tracer import trace
-from tests.exercises.test_checkers import WRONG_FUNCTIONS
+from tests.exercises.functions import WRONG
+from tests.exercises.mistakes import (
+    asks_one_neighbour,
+    collects_outsiders,
+    collects_twice,
+    measures_everything,
+    only_takes_pairs,
+    raises,
+    removes_too_much,
+    strictly_nearer,
+    takes_everything,
+    too_wary,
+    unflipped,
+)
 
 
 def followed(key, function, seed=0):
     question = question_for(key, "", seed)
-    fault = question.judge(outputs(function, question.cases))
-    case = fault.case if fault else question.cases[len(question.cases) // 2]
-    return trace(function, inspector_for(key, case, chip(), question.layouts(case)), not fault)
-
-
-def collects_outsiders(layout, neighbours):
-    found = []
-    for q in layout:
-        for n in neighbours[q]:
-            if n not in layout:
-                found.append(n)  # wrong: is not in the layout
-    return found
-
-
-def collects_twice(layout, neighbours):
-    found = []
-    for q in layout:
-        for n in neighbours[q]:
-            if n not in layout:
-                found += [q]  # wrong: twice
-    return sorted(found)
-
-
-def asks_one_neighbour(layout, neighbours):
-    found = set()
-    for q in layout:
-        if neighbours[q][0] not in layout:  # wrong: and yet is left out
-            found.add(q)
-    return found
-
-
-def removes_too_much(layout, neighbours):
-    found = list(layout)
-    for q in layout:
-        if any(n in layout for n in neighbours[q]):
-            found.remove(q)  # wrong: and yet is left out
-    return found
-
-
-def strictly_nearer(a, b, buffer, distance):
-    for p in a:
-        for q in b:
-            if distance[p][q] < buffer:  # wrong: and yet no overlap
-                return True
-    return False
-
-
-def too_wary(a, b, buffer, distance):
-    for p in a:
-        for q in b:
-            if distance[p][q] <= buffer + 1:
-                return True  # wrong: more than the buffer
-    return False
-
-
-def unflipped(costs, edges):
-    found = []
-    for u, v in edges:
-        found.append(costs[u] + costs[v])  # wrong: should weigh
-    return found
-
-
-def takes_everything(edges):
-    clique = []
-    for edge in edges:
-        for end in edge:
-            if end not in clique:
-                clique.append(end)  # wrong: No edge joins
-    return clique
-
-
-def only_takes_pairs(edges):
-    clique = []
-    for u, v in edges:
-        fits = all(any({x, m} == {*e} for e in edges) for x in (u, v) for m in clique)
-        if fits:  # wrong: Greedy accepts edge
-            clique += [u, v]
-    return clique
-
-
-def raises(layout, neighbours):
-    first = layout[0]
-    near = neighbours[first + 100]  # wrong: raises KeyError
-    return list(near)
+    feedback = question.judge(question.run(function)[0])
+    case = question.cases[feedback.case if feedback else len(question.cases) // 2]
+    return trace(function, inspector_for(question.solution, case, chip()), not feedback)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -108,6 +39,7 @@ def raises(layout, neighbours):
         *(("boundary", f) for f in (collects_outsiders, collects_twice, asks_one_neighbour)),
         *(("boundary", f) for f in (removes_too_much, raises)),
         *(("overlap", f) for f in (strictly_nearer, too_wary)),
+        ("fast_overlap", measures_everything),
         ("weights", unflipped),
         *(("greedy", f) for f in (takes_everything, only_takes_pairs)),
     ],
@@ -120,13 +52,13 @@ def test_the_first_wrong_step_is_on_the_line_at_fault(key, function, seed):
     assert why in step.text
 
 
-@pytest.mark.parametrize("key", WRONG_FUNCTIONS)
+@pytest.mark.parametrize("key", WRONG)
 def test_every_function_can_be_followed_and_drawn(key):
     right = followed(key, getattr(solutions, key))
     assert right.first_wrong is None
     assert right.steps[-1].text.endswith("which is right.") or len(right.steps) == 250
     for function in [
-        *(f for f, _ in WRONG_FUNCTIONS[key] if f is not sum),
+        *(f for f, _ in WRONG[key] if inspect.isfunction(f)),
         lambda *case: [[-5], "x"],
         lambda *case: [999],
     ]:
@@ -135,13 +67,7 @@ def test_every_function_can_be_followed_and_drawn(key):
         assert step.text.startswith("✗")
         assert 1 <= step.line <= len(found.lines)
         drawn = found.inspector.picture(step.access, step.found)
-        assert (drawn is not None) == (key in ("boundary", "overlap", "edges", "greedy", "allowed"))
-
-
-def test_all_the_functions_to_write_are_covered():
-    assert set(WRONG_FUNCTIONS) == {
-        key for key in EXERCISES if question_for(key, "", 0).kind == "code"
-    }
+        assert (drawn is not None) == bool(found.inspector.legend)
 
 
 def test_a_comprehension_is_followed_qubit_by_qubit():
@@ -157,7 +83,7 @@ def test_watching_changes_no_result():
         return [q for q in waiting if set(neighbours[q]) - set(alias)]
 
     found = followed("boundary", lazy)
-    assert found.steps[-1].found == found.inspector.expected != []
+    assert found.steps[-1].found == found.inspector.diagnosis.expected != []
 
 
 def test_a_loop_that_never_ends_is_stopped():
@@ -168,7 +94,7 @@ def test_a_loop_that_never_ends_is_stopped():
 
     before = sys.gettrace()
     case = question_for("boundary", "", 0).cases[0]
-    found = trace(endless, inspector_for("boundary", case, chip()), right=False)
-    assert "stopped after" in found.steps[found.first_wrong].text
+    found = trace(endless, inspector_for(solutions.boundary, case, chip()), right=False)
+    assert "stopped here" in found.steps[found.first_wrong].text
     assert found.skipped > 0
     assert sys.gettrace() is before

@@ -2,45 +2,35 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from .. import solutions
-from ..question import (
-    DECIMALS,
-    Question,
-    SeededRandom,
-    choice,
-    close,
-    coding,
-    exercise,
-    is_list_of_ints,
-)
+from ..question import Question, SeededRandom, choice, coding, exercise
 
 
 @exercise(
-    2,
     "Write the score",
     "The circuit succeeds only if every operation does.",
     "Multiply the `1 - error` terms. The score is what is left of 1.",
     why="Errors are taken to be independent, so the chances of success multiply. Adding the "
     "errors is near enough when they are tiny, but can pass 1.",
 )
-def score(rng: SeededRandom) -> Question:
-    def rule(got: Any, expected: float, errors: list[float]) -> str | None:
-        if close(got, expected, DECIMALS):
-            return None
-        if close(got, sum(errors), DECIMALS):
-            return "Errors do not add: the chances of success multiply."
-        return "A score is the chance that at least one operation fails."
-
+def score(rng: SeededRandom, edition: int) -> Question:
     cases = [([rng.real(0.001, 0.3) for _ in range(size)],) for size in list(range(1, 8)) * 3]
-    return coding(
-        "Write `score(errors)`, for a list of each operation's error.", solutions.score, cases, rule
+    if edition >= 3:
+        error = rng.real(0.05, 0.3)
+        cases += [
+            ([error] * 3,),  # equal errors each count
+            ([0.0, error],),
+            ([error, 1.0, error],),
+            ([rng.real(0.001, 0.02) for _ in range(25)],),  # as many as a real circuit has
+        ]
+    prompt = (
+        "Write `score(errors)`. It takes a list with the error of each operation, and returns the "
+        "chance that at least one of them fails."
     )
+    return coding(prompt, solutions.score, cases)
 
 
 @exercise(
-    2,
     "Predict the best layout",
     "Every operation is a chance to fail. Which error is met most often?",
     "For small errors, the score is close to their sum: gates × gate error + both readout errors.",
@@ -65,7 +55,7 @@ def best_layout(rng: SeededRandom) -> Question:
         "scores best?",
         f"Layout {'ABC'[best]}",
         {
-            f"Layout {'ABC'[i]}": f"It scores {scores[i]:.3f}; another does better."
+            f"Layout {'ABC'[i]}": f"It scores {scores[i]:.3f}, and another scores lower."
             for i in range(3)
             if i != best
         },
@@ -80,23 +70,25 @@ def best_layout(rng: SeededRandom) -> Question:
 
 
 @exercise(
-    2,
     "Write the cut-off",
     "Epsilon is measured from the best score, which is the lowest.",
     "Keep position `i` when `scores[i] <= min(scores) + epsilon`.",
-    why="Because the cut-off is relative, a deep circuit and a shallow one each keep their own "
-    "best layouts, and epsilon 0 still keeps one.",
+    why="The cut-off is measured from each circuit's best score. So a long circuit and a short "
+    "one each keep their best layouts, and an epsilon of 0 still keeps one.",
 )
-def candidates(rng: SeededRandom) -> Question:
-    def rule(got: Any, expected: list[int], scores: list[float], epsilon: float) -> str | None:
-        if is_list_of_ints(got) and sorted(got) == expected:
-            return None
-        return "A candidate scores no more than the lowest score plus epsilon. Give positions."
-
+def candidates(rng: SeededRandom, edition: int) -> Question:
     # Sixty-fourths are exact in binary, so that no case hangs on rounding.
     cases = [
         ([rng.integer(2, 14) / 64 for _ in range(size)], rng.integer(0, 4) / 64)
         for size in list(range(1, 7)) * 6
     ]
-    prompt = "Write `candidates(scores, epsilon)`: the positions of the layouts to keep."
-    return coding(prompt, solutions.candidates, cases, rule)
+    if edition >= 3:
+        best = rng.integer(4, 12)
+        # Ties, scores exactly on the cut-off, a best score that comes last, and a gradual rise.
+        for above in ([0, 0], [2, 5, 0], [3, 2, 9, 2, 0], [0, 2, 4, 6], [1, 2, 0, 1, 2, 1, 3]):
+            cases += [([(best + n) / 64 for n in above], epsilon / 64) for epsilon in (0, 2)]
+    prompt = (
+        "Write `candidates(scores, epsilon)`. It returns the positions of the layouts that score "
+        "no more than epsilon above the best."
+    )
+    return coding(prompt, solutions.candidates, cases)

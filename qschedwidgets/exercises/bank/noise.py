@@ -4,49 +4,42 @@ from __future__ import annotations
 
 import math
 from itertools import product
-from typing import Any
 
 from .. import solutions
 from ..practice import (
     random_counts,
 )
-from ..question import (
-    DECIMALS,
-    Question,
-    SeededRandom,
-    close,
-    coding,
-    exercise,
-    number,
-)
+from ..question import Question, SeededRandom, coding, exercise, number
 
 
 @exercise(
-    7,
     "Write the fidelity",
     "Turn the counts into fractions first. An outcome that is missing has chance 0.",
     "Add up `sqrt(p * q)` over the outcomes, and then square the sum.",
     why="If a circuit has one ideal outcome, its fidelity is the fraction of shots that gave it. "
     "That is why mirrored circuits are handy: their fidelity is their share of all zeros.",
 )
-def fidelity(rng: SeededRandom) -> Question:
-    def rule(got: Any, expected: float, counts: Any, ideal: Any) -> str | None:
-        if close(got, expected, DECIMALS):
-            return None
-        if close(got, math.sqrt(expected), DECIMALS):
-            return "The sum must be squared."
-        return "The fidelity is (Σ √(p q))², with p the share of shots and q the ideal chance."
-
+def fidelity(rng: SeededRandom, edition: int) -> Question:
     cases = []
     for width, size, _ in product((1, 2, 3), (1, 2, 4), range(3)):
         keys = list(random_counts(rng, width, size))
         cases.append((random_counts(rng, width, 5), dict.fromkeys(keys, 1 / len(keys))))
-    prompt = "Write `fidelity(counts, ideal)`: the Hellinger fidelity to the ideal chances."
-    return coding(prompt, solutions.fidelity, cases, rule)
+    if edition >= 3:
+        few, many = rng.integer(5, 20), rng.integer(60, 90)
+        # Unequal ideal chances, in another order than the counts, with outcomes that either lacks.
+        cases += [
+            ({"0": many, "1": few}, {"1": 0.25, "0": 0.75}),
+            ({"00": few, "01": few, "11": many}, {"11": 0.5, "10": 0.375, "00": 0.125}),
+            ({"01": many}, {"10": 1.0}),
+        ]
+    prompt = (
+        "Write `fidelity(counts, ideal)`. `ideal` has the chance of each outcome without noise. "
+        "Return the Hellinger fidelity of the counts to those chances."
+    )
+    return coding(prompt, solutions.fidelity, cases)
 
 
 @exercise(
-    8,
     "The size of shot noise",
     "A fraction F of N shots has a standard error of √(F (1 − F) / N).",
     "A 95% interval reaches 1.96 standard errors each way.",
@@ -66,13 +59,11 @@ def shot_noise(rng: SeededRandom) -> Question:
 
 
 @exercise(
-    7,
     "The price of waiting",
     "The qubit waits from the end of its own gate until the measurement starts.",
     "A 1 survives a wait of t with chance `exp(-t / T1)`. Both times must be in the same unit.",
     why="No gate touches the qubit while it waits, so a score that counts only gates and readouts "
     "misses this loss. `idle=True` counts it.",
-    edition=2,
 )
 def idle_wait(rng: SeededRandom) -> Question:
     gates, length, t1 = rng.integer(20, 40), rng.pick([400, 500, 600]), 10 * rng.integer(6, 14)

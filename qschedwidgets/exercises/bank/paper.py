@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 from ...circuits.paper import TABLE_2
-from ..question import (
-    Question,
-    SeededRandom,
-    choice,
-    exercise,
-)
+from ..question import Question, SeededRandom, choice, exercise
 
 
 @exercise(
-    8,
     "Find the flaw: the table",
     "Read down each column. What should happen as circuits grow?",
     "Two cells agree to four digits.",
     why="The 5-qubit figure for running alone repeats the 3-qubit one. The paper's own Table 1 "
-    "gives 0.944 for that circuit's best layout, so it looks like a slip in copying.",
+    "gives 0.944 for that circuit's best layout, so it looks like a mistake in copying.",
 )
 def flaw_table(rng: SeededRandom) -> Question:
     rows = (f"{n:6}  {packed:.4f}  {alone:.4f}" for n, (packed, alone) in TABLE_2.items())

@@ -12,10 +12,9 @@ from ...base.errors import plural
 from ...base.files import PathLike, write_atomically
 from ...base.words import listed
 from ...figures.markup import joined
-from ..catalogue import EXERCISES, question_for
 from ..storage.record import GIVEN_AWAY, UNAIDED, WITH_HINTS
 from ..widgets.prose import prose
-from .marking import Class
+from .marking import REPORT_TITLE, Class, Lesson
 
 _HARDEST, _COMMONEST = 6, 3  # with every exercise's bar, these fill one sheet of A4
 _UNSOLVED, _UNTRIED = "unsolved", "untried"
@@ -28,7 +27,7 @@ _OUTCOMES = {
 }
 _PAGE = Markup("""<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
-<title>Class report</title>
+{title}
 <style>
 @page {{ margin: 12mm; }}
 body {{ font: 14px/1.35 system-ui, sans-serif; color: #1f2430; max-width: 58em; margin: 1.5em auto;
@@ -64,6 +63,7 @@ class Tally:
     """One exercise, over the students who handed in an edition of its lesson that has it."""
 
     key: str
+    title: str
     outcomes: Counter[str] = field(default_factory=Counter)
     mistakes: Counter[str] = field(default_factory=Counter)  # each counts a student once
     at_once: int = 0
@@ -78,31 +78,32 @@ class Tally:
         """The share of those who tried that solved it unaided; then, that did so at once."""
         return self.outcomes[UNAIDED] / self.tried, self.at_once / self.tried, -self.tried
 
-    @property
-    def title(self) -> str:
-        """The lesson and the exercise."""
-        return f"{EXERCISES[self.key].lesson}. {EXERCISES[self.key].title}"
+
+def _lesson_name(group: Class, lesson: Lesson) -> str:
+    return (
+        f"{lesson[1]} (edition {lesson[0]})" if group.is_mixed and lesson[0] > 1 else f"{lesson[1]}"
+    )
 
 
 def tallies(group: Class) -> list[Tally]:
     """Each exercise's outcomes and mistakes. Wrong answers are judged afresh, like right ones."""
-    found = {key: Tally(key) for key in group.keys}
-    for student in group.students:
-        for answers in student.best.values():
-            for key in student.set_in(answers.lesson):
-                tally, record = found[key], answers.records.get(key)
-                if not record or not (
-                    record.answer is not None or record.hints or record.solution_seen
-                ):
-                    tally.outcomes[_UNTRIED] += 1
-                    continue
-                question = question_for(key, answers.student, answers.seed)
-                given = [each for each in (*record.wrong, record.answer) if each is not None]
-                faults = filter(None, map(question.judge, given))
-                tally.mistakes.update(sorted({fault.kind for fault in faults}))
-                tally.outcomes[student.ways[key] or _UNSOLVED] += 1
-                tally.at_once += student.ways[key] == UNAIDED and record.attempts <= 1
-    return [tally for tally in found.values() if tally.outcomes]
+    found = []
+    for lesson, key in group.exercises:
+        tally = Tally(key, f"{_lesson_name(group, lesson)}. {group.catalogue.exercises[key].title}")
+        for student in group.students:
+            if lesson not in student.editions or key not in group.set_for(student, lesson):
+                continue
+            record = student.records.get(key)
+            if not record or not record.is_started:
+                tally.outcomes[_UNTRIED] += 1
+                continue
+            given = [answer for answer in (*record.wrong, record.answer) if answer is not None]
+            feedback = filter(None, map(student.counted[key].question(key).judge, given))
+            tally.mistakes.update(sorted({each.category for each in feedback}))
+            tally.outcomes[student.ways[key] or _UNSOLVED] += 1
+            tally.at_once += student.ways[key] == UNAIDED and record.attempts <= 1
+        found.append(tally)
+    return [tally for tally in found if tally.outcomes]
 
 
 def _swatch(outcome: str, text: object, share: int = 0) -> Markup:
@@ -145,10 +146,12 @@ def save_class_report(group: Class, path: PathLike) -> Path:
     """Write the page. It names no student, and needs no script and no network."""
     every = tallies(group)
     summary = f"{plural(len(group.students), 'student')}. Lessons handed in: "
-    summary += f"{listed(group.lessons)}."
+    summary += f"{listed(_lesson_name(group, lesson) for lesson in group.lessons)}."
     if group.unread:
         summary += f" Left out: {plural(len(group.unread), 'file')} that could not be marked."
     key = joined(_swatch(outcome, words) for outcome, (words, _, _) in _OUTCOMES.items())
     bars = joined(map(_bar, every), "\n")
-    page = _PAGE.format(summary=summary, hardest=_hardest(every), key=key, bars=bars)
+    page = _PAGE.format(
+        title=Markup(REPORT_TITLE), summary=summary, hardest=_hardest(every), key=key, bars=bars
+    )
     return write_atomically(path, str(page))

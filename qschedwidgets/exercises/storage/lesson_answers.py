@@ -1,49 +1,80 @@
-"""One student's answers to one lesson, which all its widgets share, and their stars in the game."""
+"""One student's answers to one lesson, which all its widgets share."""
 
 from __future__ import annotations
 
-import json
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...base.errors import QSchedError, brief
-from ...base.files import read_record
-from ...ui.view import kernel
-from ..catalogue import identity, of_lesson
-from ..question import is_number
+from ..catalogue import Catalogue, identity, numbering
+from .answer_file import AnswerFile
 from .persistent import Persistent, file_stem
-from .record import Answers, Record
+from .record import Record
 
-_GAME_FORMAT, _GAME_VERSION = "qschedwidgets-game", 1
+
+def file_name(student: str, seed: int, lesson: int, edition: int) -> str:
+    """Editions that number their lessons differently have different files."""
+    return f"{file_stem(student, seed)}{edition_tag(edition)}_lesson_{lesson}.json"
+
+
+def edition_tag(edition: int) -> str:
+    """The part of a file's or a column's name that tells the edition. The first two have none."""
+    return "" if numbering(edition) == 1 else f"_edition_{edition}"
 
 
 class LessonAnswers(Persistent):
-    """A record for each exercise. It is `superseded` while the notebook has another name set."""
+    """A record for each exercise."""
 
-    def __init__(self, lesson: int, student: str, seed: int, folder: Path | None) -> None:
-        super().__init__(folder, f"{file_stem(student, seed)}_lesson_{lesson}.json")
-        self.lesson, self.student, self.seed, self.edition = lesson, student, seed, 1
-        self.records = {key: Record() for key in of_lesson(lesson)}
-        self.superseded = False
+    def __init__(
+        self, catalogue: Catalogue, student: str, seed: int, lesson: int, edition: int,
+        folder: Path | None,
+    ) -> None:  # fmt: skip
+        super().__init__(folder, file_name(student, seed, lesson, edition))
+        self.catalogue, self.student, self.seed = catalogue, student, seed
+        self.lesson, self.edition = lesson, edition
+        self.records: defaultdict[str, Record] = defaultdict(Record)
+        self._unknown: dict[str, Any] = {}
+        self._claimed_at = 0.0
+
+    def as_file(self) -> AnswerFile:
+        """All of it, as it stands."""
+        who = self.student, self.seed, self.lesson, self.edition
+        others = {
+            k: r.entry() for k, r in self.records.items() if k not in self.catalogue.exercises
+        }
+        more: dict[str, Any] = {"unknown": self._unknown | others, "claimed_at": self._claimed_at}
+        return AnswerFile(self.catalogue, *who, dict(self.records), **more)
 
     def text(self) -> str:
         """An answer file."""
-        return Answers(self.student, self.seed, self.lesson, self.edition, self.records).text()
+        return self.as_file().text()
 
     def merge(self, data: bytes, name: str) -> None:
-        """Add an answer file's records, if they answer the same questions."""
-        other = Answers.read(data, name)
+        """Add another copy's records."""
+        self.add_file(AnswerFile.read(data, name, self.catalogue), name)
+
+    def add_file(self, other: AnswerFile, name: str) -> None:
+        """Add a file's records, if they answer the same questions."""
         if (identity(other.student), other.seed) != (identity(self.student), self.seed):
-            seed = f" and seed={other.seed}" * (other.seed != self.seed)
+            seed = f" and seed={other.seed}" if other.seed != self.seed else ""
             raise QSchedError(
                 f"{name} answers other questions than these. If it is yours, set "
-                f"student={brief(other.student)}{seed}, and run the cells again."
+                f"student={brief(other.student)}{seed} in the first cell, and choose Run All Cells."
             )
-        if other.lesson != self.lesson:
-            raise QSchedError(f"{name} is for lesson {other.lesson}. Load it there.")
+        if (other.lesson, numbering(other.edition)) != (self.lesson, numbering(self.edition)):
+            raise QSchedError(f"{name} is for lesson {other.lesson} of edition {other.edition}.")
         self.edition = max(self.edition, other.edition)
-        for key, record in other.records.items():
+        self._unknown |= other.unknown
+        self._claimed_at = max(self._claimed_at, other.claimed_at)
+        self._drop_claimed()
+        self.add({key: r for key, r in other.records.items() if not self._was_claimed(r)})
+
+    def add(self, records: Mapping[str, Record]) -> None:
+        """Merge records into ours."""
+        for key, record in records.items():
             if record != self.records[key]:
                 self.records[key] = self.records[key].merged(record)
 
@@ -52,83 +83,30 @@ class LessonAnswers(Persistent):
         self.sync(write=False)  # another kernel may have seen a hint, or solved it
         record = how(self.records[key])
         if record != self.records[key]:
+            if self._was_claimed(record):  # the claimed work was done by a clock ahead of ours
+                record = replace(record, changed_at=self._claimed_at + 0.001)
             self.records[key] = record
             self.sync()
         self.refresh(only_summaries=True)
 
+    @property
+    def started(self) -> dict[str, Record]:
+        """The records that hold any work."""
+        return {key: record for key, record in self.records.items() if record.is_started}
 
-def _merit(result: Any) -> tuple[float, ...] | None:
-    """What a level's results are compared by; None for what is not a result."""
-    names = ("stars", "batches", "cost")
-    if isinstance(result, dict) and all(is_number(result.get(name)) for name in names):
-        return result["stars"], -result["batches"], -result["cost"]
-    return None
-
-
-class Stars(Persistent):
-    """The best result in each level of the game. `won` has those that this kernel saw played."""
-
-    def __init__(self, student: str, folder: Path | None) -> None:
-        # Hidden, so that a folder of work can be marked as it stands.
-        super().__init__(folder, f".{file_stem(student)}_game.json")
-        self.progress: dict[str, Any] = {}
-        self.won: dict[str, Any] = {}
-
-    def text(self) -> str:
-        """A file of progress."""
-        whole = {"format": _GAME_FORMAT, "version": _GAME_VERSION, "progress": self.progress}
-        return json.dumps(whole, sort_keys=True) + "\n"
-
-    def merge(self, data: bytes, name: str) -> None:
-        """Add a file's progress."""
-        whole = read_record(data, name, _GAME_FORMAT, _GAME_VERSION, "the game's progress")
-        self._improve(whole.get("progress"))
-
-    def _improve(self, progress: Any) -> dict[str, Any]:
-        better = {
-            level: result
-            for level, result in (progress.items() if isinstance(progress, dict) else ())
-            if (_merit(result) or ()) > (_merit(self.progress.get(level)) or ())
-        }
-        self.progress = self.progress | better
-        return better
-
-    def add(self, progress: Any) -> None:
-        """Keep whichever of these results are the best so far."""
-        if better := self._improve(progress):
-            self.won |= better
+    def take_over(self, nameless: LessonAnswers) -> None:
+        """Move here the work that was done without a name, unless it cannot be saved here."""
+        if work := nameless.started:
+            self.edition = max(self.edition, nameless.edition)
+            self.add({key: record.claimed() for key, record in work.items()})
             self.sync()
-            self.refresh()
+            if not self.notice:
+                nameless._claimed_at = max(0.001, *(record.changed_at for record in work.values()))
+                nameless._drop_claimed()
+                nameless.sync()
 
+    def _was_claimed(self, record: Record) -> bool:
+        return bool(self._claimed_at) and record.changed_at <= self._claimed_at
 
-# A notebook gets its earlier ones back, so that Run All loses nothing even where saving fails.
-_sheets: dict[tuple[int, str, int, Path | None], LessonAnswers] = {}
-_stars: dict[tuple[str, Path | None], Stars] = {}
-
-
-def sheet_for(lesson: int, student: str, seed: int, folder: Path | None) -> LessonAnswers:
-    """A student's sheet."""
-    own = LessonAnswers(lesson, student, seed, folder)
-    if kernel():
-        own = _sheets.setdefault((lesson, identity(student), seed, folder), own)
-    own.student = student
-    return own
-
-
-def supersede_all_but(own: LessonAnswers) -> None:
-    """Tell the widgets of the lesson's other sheets that they will not be handed in."""
-    for sheet in _sheets.values():
-        if sheet.lesson == own.lesson and sheet.superseded == (sheet is own):
-            sheet.superseded = sheet is not own
-            sheet.refresh()
-
-
-def stars_for(student: str, folder: Path | None) -> Stars:
-    """A student's stars. Those won in this kernel before a name was given are theirs too."""
-    own = Stars(student, folder)
-    if kernel():
-        own = _stars.setdefault((identity(student), folder), own)
-    own.sync(write=False)
-    if nameless := _stars.get(("", folder)):
-        own.add(nameless.won)
-    return own
+    def _drop_claimed(self) -> None:
+        self.records |= {k: Record() for k, r in self.records.items() if self._was_claimed(r)}

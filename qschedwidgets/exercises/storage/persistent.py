@@ -8,18 +8,17 @@ from __future__ import annotations
 import hashlib
 import re
 from pathlib import Path
+from typing import Protocol
 from weakref import WeakSet
 
 from filelock import FileLock
 
 from ...base.errors import QSchedError, reason
 from ...base.files import read_bytes, write_atomically
-from ...ui.nodes import Node, kept
-from ...ui.panel import Panel
 from ..catalogue import identity
-from .record import FILE_BYTES
 
-_PATIENCE = 3  # seconds; another kernel holds the lock for a few milliseconds
+FILE_BYTES = 4 * 2**20
+_LOCK_SECONDS = 3  # another kernel holds the lock for a few milliseconds
 
 
 def file_stem(student: str, seed: int = 0) -> str:
@@ -29,6 +28,13 @@ def file_stem(student: str, seed: int = 0) -> str:
     return f"{readable}_{hashlib.sha256(ascii((who, seed)).encode()).hexdigest()[:8]}"
 
 
+class Listener(Protocol):
+    """Whatever shows a `Persistent`."""
+
+    def refresh(self, *, only_summaries: bool = False) -> None:
+        """Redraw its widgets: all of them, or only those that sum up the rest."""
+
+
 class Persistent:
     """Subclasses say what their `text` is, and how to `merge` another copy of it.
 
@@ -36,15 +42,13 @@ class Persistent:
         file: Where it is saved, if anywhere.
         key: Its name in the browser's storage.
         notice: Why the last save failed, if it did.
-        views: The widgets that show it.
-        summaries: Those of them that must be redrawn whenever any part of it changes.
+        listeners: Those that are told when it changes.
     """
 
     def __init__(self, folder: Path | None, name: str) -> None:
         self.file, self.key = folder / name if folder else None, f"qschedwidgets/{name}"
         self.notice = ""
-        self.views: WeakSet[Panel] = WeakSet()
-        self.summaries: WeakSet[Panel] = WeakSet()
+        self.listeners: WeakSet[Listener] = WeakSet()
 
     def text(self) -> str:
         """All of it."""
@@ -61,7 +65,7 @@ class Persistent:
         try:
             if write:
                 self.file.parent.mkdir(parents=True, exist_ok=True)
-                with FileLock(self.file.with_name(f".{self.file.name}.lock"), _PATIENCE):
+                with FileLock(self.file.with_name(f".{self.file.name}.lock"), _LOCK_SECONDS):
                     self._read(self.file)
                     write_atomically(self.file, self.text())
                 self.notice = ""
@@ -82,10 +86,6 @@ class Persistent:
                 remedy = "That file is left as it is; rename it, and saving starts again"
                 raise QSchedError(f"{error} {remedy}") from error
 
-    def in_browser(self, name: str) -> Node:
-        """Keeps a copy in the browser. The panel's `_do_<name>` must call `restore`."""
-        return kept(name, self.key, self.text())
-
     def restore(self, text: object) -> None:
         """Merge the browser's copy. One that is damaged has nothing to give."""
         before = self.text()
@@ -99,5 +99,5 @@ class Persistent:
 
     def refresh(self, *, only_summaries: bool = False) -> None:
         """Redraw the widgets that show it."""
-        for view in list(self.summaries if only_summaries else self.views):
-            view.update()
+        for listener in list(self.listeners):
+            listener.refresh(only_summaries=only_summaries)

@@ -1,19 +1,14 @@
-"""An answer file: what a student did with each exercise of one lesson."""
+"""What a student did with one exercise."""
 
 from __future__ import annotations
 
-import json
 import time
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from ...base.errors import QSchedError, whole_number
-from ...base.files import read_record
-from ..catalogue import EDITION, LESSONS, of_lesson, question_for
-from ..question import Question, is_number
-
-FORMAT, VERSION = "qschedwidgets-answers", 2
-FILE_BYTES = 4 * 2**20
+from ...base.errors import whole_number
+from ..question import Question
+from ..values import is_number
 
 UNAIDED, WITH_HINTS, GIVEN_AWAY = WAYS = ("unaided", "with_hints", "given_away")
 """The ways to have solved an exercise."""
@@ -35,6 +30,9 @@ class Record:
         code: The text of the function that gave `answer`. It is only ever shown.
         solved_at: When the first right answer was given, in seconds since 1970.
         changed_at: When anything last changed.
+        draft: The text of a later function than `code`, saved before it was run.
+        anonymous: Whether it was solved before the student gave a name. `answer` then answers the
+            instance of a student who has no name.
     """
 
     answer: Any = None
@@ -46,6 +44,40 @@ class Record:
     code: str = ""
     solved_at: float = 0.0
     changed_at: float = 0.0
+    draft: str = ""
+    anonymous: bool = False
+
+    @classmethod
+    def read(cls, entry: dict[str, Any], question: Question) -> Record:
+        """A file's entry. Its answer is judged afresh, whatever it says about being solved."""
+        answer, wrong, code, draft = map(entry.get, ("answer", "wrong", "code", "draft"))
+        solved_at, changed_at = (
+            float(entry[name]) if is_number(entry.get(name)) else 0.0
+            for name in ("solved_at", "changed_at")
+        )
+        return cls(
+            answer,
+            answer is not None and question.judge(answer) is None,
+            whole_number("attempts", entry.get("attempts", 0), 0),
+            whole_number("hints", entry.get("hints", 0), 0),
+            bool(entry.get("solution_seen")),
+            wrong[:_MOST_WRONG] if isinstance(wrong, list) else [],
+            code if isinstance(code, str) else "",
+            solved_at,
+            changed_at,
+            draft if isinstance(draft, str) else "",
+            bool(entry.get("anonymous")),
+        )
+
+    def entry(self) -> dict[str, Any]:
+        """What a file holds. The two rare fields are left out unless they are set."""
+        rare = ("draft", "anonymous")
+        return {name: value for name, value in asdict(self).items() if value or name not in rare}
+
+    @property
+    def is_started(self) -> bool:
+        """Whether anything was tried, or any help was shown."""
+        return self.answer is not None or bool(self.hints or self.solution_seen or self.draft)
 
     def _now(self) -> float:
         """Later than the last change, even if that was made by a clock that is ahead of ours."""
@@ -53,15 +85,33 @@ class Record:
 
     def answered(self, answer: Any, right: bool, code: str = "") -> Record:
         """The record after a try. Running the same cell again is no new try."""
-        if (self.solved and not right) or (answer, code) == (self.answer, self.code):
+        latest = replace(self, answer=answer, code=code, draft="", anonymous=False)
+        if (self.solved and not right) or latest == self:
             return self
-        latest = replace(self, answer=answer, code=code, changed_at=self._now())
+        latest = replace(latest, changed_at=self._now())
         if self.solved or answer == self.answer:
             return latest
         if right:
             latest = replace(latest, solved=True, solved_at=latest.changed_at)
         wrong = self.wrong if right else _distinct([*self.wrong, answer])
         return replace(latest, attempts=self.attempts + 1, wrong=wrong)
+
+    def drafted(self, code: str) -> Record:
+        """The record once a function has been handed in, and before it is run."""
+        if code in ("", self.code, self.draft):
+            return self
+        return replace(self, draft=code, changed_at=self._now())
+
+    def claimed(self) -> Record:
+        """A nameless student's record, as it stands once they have a name and other instances.
+
+        A success stays one, and so does any help. Wrong answers to the other instance are dropped.
+        """
+        if self.solved:
+            attempts = min(self.attempts, len(self.wrong) + 1)
+            return replace(self, anonymous=True, wrong=[], attempts=attempts)
+        draft = self.draft or self.code
+        return replace(self, answer=None, attempts=0, wrong=[], code="", draft=draft)
 
     def helped(self, hints: int, solution: bool) -> Record:
         """The record after so many hints, and perhaps the solution, have been on screen."""
@@ -80,7 +130,9 @@ class Record:
             if solved_at is None
             or (each.solved_at if each.solved else each.changed_at) <= solved_at
         ]
-        latest = max(reversed(both), key=lambda each: (each.solved, each.answer is not None))
+        latest = max(
+            reversed(both), key=lambda r: (r.solved, not r.anonymous, r.answer is not None)
+        )
         wrong = _distinct([answer for each in before for answer in each.wrong])
         return replace(
             latest,
@@ -89,6 +141,7 @@ class Record:
             solution_seen=any(each.solution_seen for each in before),
             wrong=wrong,
             solved_at=solved_at or 0.0,
+            draft=(latest if latest.solved else both[1]).draft,
             changed_at=(latest if latest.solved else both[1]).changed_at,
         )
 
@@ -102,62 +155,3 @@ class Record:
         if self.solution_seen or exhausted:
             return GIVEN_AWAY
         return WITH_HINTS if self.hints else UNAIDED
-
-
-def _record(entry: dict[str, Any], question: Question) -> Record:
-    """Every answer is judged afresh. What a file says about being solved earns nothing."""
-    answer, wrong, code = (entry.get(name) for name in ("answer", "wrong", "code"))
-    solved_at, changed_at = (
-        float(entry[name]) if is_number(entry.get(name)) else 0.0
-        for name in ("solved_at", "changed_at")
-    )
-    return Record(
-        answer,
-        answer is not None and question.judge(answer) is None,
-        whole_number("attempts", entry.get("attempts", 0), 0),
-        whole_number("hints", entry.get("hints", 0), 0),
-        bool(entry.get("solution_seen")),
-        wrong[:_MOST_WRONG] if isinstance(wrong, list) else [],
-        code if isinstance(code, str) else "",
-        solved_at,
-        changed_at,
-    )
-
-
-@dataclass(frozen=True)
-class Answers:
-    """A whole file. `unearned` says that the file which was read calls a wrong answer solved."""
-
-    student: str
-    seed: int
-    lesson: int
-    edition: int
-    records: dict[str, Record]
-    game: Any = None
-    unearned: bool = False
-
-    @classmethod
-    def read(cls, data: bytes, name: str) -> Answers:
-        """A file of any version so far."""
-        whole = read_record(data, name, FORMAT, VERSION, "an answer file")
-        student, answers = whole.get("student"), whole.get("answers")
-        if not isinstance(student, str) or not isinstance(answers, dict):
-            raise QSchedError(f"{name} lacks its student or its answers. Ask for it again.")
-        seed = whole_number("seed", whole.get("seed"), 0)
-        lesson = whole_number("lesson", whole.get("lesson"), 1, LESSONS)
-        edition = whole_number("edition", whole.get("edition", 1), 1, EDITION)
-        records = {
-            key: _record(answers[key], question_for(key, student, seed))
-            for key in of_lesson(lesson, edition)
-            if isinstance(answers.get(key), dict)
-        }
-        unearned = any(answers[k].get("solved") and not r.solved for k, r in records.items())
-        return cls(student, seed, lesson, edition, records, whole.get("game"), unearned)
-
-    def text(self) -> str:
-        """The file's content."""
-        whole: dict[str, Any] = {"format": FORMAT, "version": VERSION}
-        whole |= {name: getattr(self, name) for name in ("student", "seed", "lesson", "edition")}
-        keys = of_lesson(self.lesson, self.edition)
-        whole["answers"] = {key: asdict(self.records.get(key, Record())) for key in keys}
-        return json.dumps(whole | ({"game": self.game} if self.game else {})) + "\n"

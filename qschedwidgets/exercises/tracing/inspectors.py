@@ -1,148 +1,96 @@
-"""What one call of a learner's function means on the chip.
-
-The function is given arguments that report what is read from them. So the chip can show where it
-is looking, whatever its variables are called.
-"""
+"""What one call of a student's function means on the chip, or on the graph."""
 
 from __future__ import annotations
 
 import inspect
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from functools import partial
-from itertools import product
+import math
+from collections.abc import Callable, Hashable, Sequence
+from itertools import combinations, product
 from typing import Any
 
-from ...base.errors import brief, plural
+from ...base.errors import plural
 from ...device.model import Device
 from ...figures.chip import Patch, Ring, chip_figure
-from ...figures.style import BAD, FOCUS, Spec, colour
+from ...figures.style import (
+    BAD,
+    FAINT,
+    FOCUS,
+    GOOD,
+    MUTED,
+    Spec,
+    colour,
+    drawing,
+    ink_on,
+    points,
+    segments,
+)
 from .. import solutions
-from ..question import DECIMALS, close, is_list_of_ints, is_number, plain_data, rounded
+from ..diagnosis import Allowed, Greedy, Overlap, diagnosis_for
+from ..values import Case, readable
+from .arguments import Access, Report, WatchedList, WatchedNeighbours, watched_distances
 
-Access = tuple[int, ...]
-"""A qubit, or a pair of qubits or of vertices."""
-
-Note = Callable[..., None]
-Case = tuple[Any, ...]
-
-
-class _Items(list[Any]):
-    """Reports each item that a loop reaches, and its end. A search inside the loop is not one."""
-
-    def __init__(self, items: Sequence[Any], note: Note) -> None:
-        super().__init__(items)
-        self._note, self._loops = note, 0
-
-    def __iter__(self) -> Iterator[Any]:
-        self._loops += 1
-        try:
-            for item in super().__iter__():
-                if self._loops == 1:
-                    self._note(*(item if isinstance(item, list | tuple) else [item]))
-                yield item
-            if self._loops == 1:
-                self._note()
-        finally:
-            self._loops -= 1
-
-
-class _Row(list[Any]):
-    """One qubit's distances. Reports each that is read."""
-
-    def __init__(self, qubit: int, row: Sequence[Any], note: Note) -> None:
-        super().__init__(row)
-        self._qubit, self._note = qubit, note
-
-    def __getitem__(self, other: Any) -> Any:
-        value = super().__getitem__(other)
-        if isinstance(other, int):
-            self._note(self._qubit, other % len(self))
-        return value
-
-
-def _distances(table: Sequence[Sequence[Any]], note: Note) -> list[_Row]:
-    return [_Row(qubit, row, note) for qubit, row in enumerate(table)]
+_TABLES = ("neighbours", "distance", "couplers")
+_MOST_VERTICES = 20  # in a drawing of a graph
 
 
 class CallInspector:
-    """For any function. Subclasses know the parts of a result, and how to draw the call."""
+    """For any function. Subclasses say what the function reads, and draw the call."""
 
-    key_words = ""  # how to read the picture
+    legend = ""
+    """How to read `picture`."""
 
-    def __init__(
-        self, key: str, case: Case, device: Device, layouts: Sequence[Sequence[int]] = ()
-    ) -> None:
-        self.key, self.case, self.device, self.layouts = key, case, device, layouts
-        self.expected = plain_data(getattr(solutions, key)(*case), most=None)
+    result_legend = ""
+    """How to read `result_picture`."""
+
+    def __init__(self, solution: Callable[..., Any], case: Case, device: Device) -> None:
+        self.key, self.case, self.device = solution.__name__, case, device
+        self.diagnosis = diagnosis_for(solution, case)
 
     @property
     def arguments(self) -> dict[str, str]:
-        """The call's own arguments, as they read. The chip's tables are left to the picture."""
-        names = inspect.signature(getattr(solutions, self.key)).parameters
-        return {
-            name: brief(rounded(value))
-            for name, value in zip(names, self.case, strict=True)
-            if name not in ("neighbours", "distance", "couplers")
-        }
+        """The call's arguments, as they read. The chip's tables are left to the picture."""
+        names = inspect.signature(self.diagnosis.solution).parameters
+        pairs = zip(names, self.case, strict=False)
+        return {name: readable(value) for name, value in pairs if name not in _TABLES}
 
-    def watched(self, case: Case, note: Note) -> Case:
-        """The arguments, such that reading them calls `note`."""
+    def watched(self, case: Case, report: Report) -> Case:
+        """The arguments, such that reading them calls `report`."""
         return case
 
     def describe(self, access: Access) -> str:
-        """A look, in a sentence."""
+        """What the function has just read, in a sentence."""
         return ""
 
-    def items(self, result: Any) -> list[Hashable] | None:
-        """The parts of a result, if it has the right form."""
+    def deciding_step(self, part: Hashable, accesses: Sequence[Access]) -> int | None:
+        """The step at which a part of the result should have been settled, if that is known."""
         return None
-
-    def differences(self, got: Any) -> list[tuple[Hashable, bool, str]]:
-        """Each part that is wrong: the part, whether it is extra or else missing, and why."""
-        if (own := self.items(got)) is None:
-            return []
-        theirs, due = Counter(own), Counter(self.items(self.expected))
-        return [
-            (item, True, "That is in the result twice." if due[item] else self._why(item, True))
-            for item in theirs - due
-        ] + [(item, False, self._why(item, False)) for item in due - theirs]
-
-    def _why(self, item: Any, extra: bool) -> str:
-        return f"{item} {'does not belong' if extra else 'belongs'} in the result."
-
-    def _decided_by(self, item: Any) -> Callable[[Access], bool]:
-        """Tells the looks during which a part should have been settled."""
-        return lambda access: False
-
-    def passes_over(self, item: Hashable, accesses: Sequence[Access]) -> int | None:
-        """The last moment at which a part could still have been settled rightly."""
-        decides = self._decided_by(item)
-        return max(
-            (i for i, access in enumerate(accesses) if access and decides(access)), default=None
-        )
 
     def picture(self, access: Access, found: Sequence[Any]) -> Spec | None:
-        """The chip at one moment."""
+        """One step, given what the function has just read and the parts that it has found."""
         return None
 
+    def result_picture(self, got: Any) -> Spec | None:
+        """What is wrong with a result."""
+        return None
 
-class _Positions(CallInspector):
-    def items(self, result: Any) -> list[Hashable] | None:
-        return list(result) if is_list_of_ints(result) else None
+    def _wrong_parts(self, got: Any) -> list[Any]:
+        has_form = self.diagnosis.parts(got) is not None
+        return [wrong.part for wrong in self.diagnosis.differences(got)] if has_form else []
 
 
-class _Boundary(_Positions):
-    key_words = "Yellow is where your function is looking. A ring marks what it has collected."
+def _last(accesses: Sequence[Access], matches: Callable[[Access], bool]) -> int | None:
+    return max((i for i, access in enumerate(accesses) if access and matches(access)), default=None)
 
-    def watched(self, case: Case, note: Note) -> Case:
-        class Neighbours(dict[int, Any]):
-            def __getitem__(self, qubit: int) -> Any:
-                near = super().__getitem__(qubit)
-                note(qubit)
-                return _Items(near, partial(note, qubit))
 
-        return _Items(case[0], note), Neighbours(case[1])
+class _Boundary(CallInspector):
+    legend = (
+        "Purple is where your function is looking. A ring marks a qubit that it has collected, "
+        "and a red square one that it should not have."
+    )
+    result_legend = "A is the layout. Red squares mark the qubits that your result has wrong."
+
+    def watched(self, case: Case, report: Report) -> Case:
+        return WatchedList(case[0], report), WatchedNeighbours(case[1], report)
 
     def describe(self, access: Access) -> str:
         if len(access) == 1:
@@ -150,171 +98,175 @@ class _Boundary(_Positions):
         side = "inside" if access[1] in self.case[0] else "outside"
         return f"Qubit {access[0]}'s neighbour {access[1]} is {side} the layout."
 
-    def _why(self, item: Any, extra: bool) -> str:
-        if not extra:
-            return f"Qubit {item} has a neighbour outside the layout, and yet is left out."
-        if item in self.case[0]:
-            return f"Qubit {item} has no neighbour outside the layout, and yet is kept."
-        return f"Qubit {item} is not in the layout, so it cannot be on its boundary."
+    def deciding_step(self, part: Hashable, accesses: Sequence[Access]) -> int | None:
+        return _last(accesses, lambda access: access[0] == part)
 
-    def _decided_by(self, item: Any) -> Callable[[Access], bool]:
-        return lambda access: access[0] == item
+    def _squares(self, qubits: Sequence[int]) -> Ring:
+        on_chip = [q for q in qubits if 0 <= q < self.device.num_qubits]
+        return Ring("wrong", on_chip, BAD, "square-open")
 
     def picture(self, access: Access, found: Sequence[Any]) -> Spec:
-        real = [q for q in found if 0 <= q < self.device.num_qubits]
+        right = self.diagnosis.expected
         rings = [
             Ring("looking", access[:1], FOCUS, "circle"),
-            Ring("found", [q for q in real if q in self.expected]),
-            Ring("wrong", [q for q in real if q not in self.expected], BAD, "square-open"),
+            Ring("found", [q for q in found if q in right]),
+            self._squares([q for q in found if q not in right]),
         ]
         return chip_figure(self.device, [Patch(self.case[0], colour(0))], rings, access, FOCUS)
 
+    def result_picture(self, got: Any) -> Spec | None:
+        squares = self._squares(self._wrong_parts(got))
+        layout = Patch(self.case[0], colour(0), "A")
+        return chip_figure(self.device, [layout], [squares]) if squares.qubits else None
+
 
 class _Measuring(CallInspector):
-    """For a function whose last argument is the table of distances."""
+    """For a function that reads the table of distances."""
 
-    key_words = "The yellow line is the distance that your function has just read."
+    legend = "The purple line is the distance that your function has just read."
+    table_at = 3
 
-    def watched(self, case: Case, note: Note) -> Case:
-        return (*case[:-1], _distances(case[-1], note))
+    def watched(self, case: Case, report: Report) -> Case:
+        at = self.table_at
+        return (*case[:at], watched_distances(case[at], report), *case[at + 1 :])
 
     def describe(self, access: Access) -> str:
         p, q = access
-        return f"Qubits {p} and {q} are at distance {self.case[-1][p][q]}."
+        return f"Qubits {p} and {q} are at distance {self.case[self.table_at][p][q]}."
 
-    def _drawn(self, patches: Sequence[Patch], access: Access) -> Spec:
+    def _patches(self) -> list[Patch]:
+        raise NotImplementedError
+
+    def picture(self, access: Access, found: Sequence[Any]) -> Spec:
         path = self.device.shortest_path(*access) if access else ()
-        return chip_figure(self.device, patches, [Ring("looking", access, FOCUS)], path, FOCUS)
+        rings = [Ring("looking", access, FOCUS)]
+        return chip_figure(self.device, self._patches(), rings, path, FOCUS)
 
 
 class _Overlap(_Measuring):
-    def items(self, result: Any) -> list[Hashable] | None:
-        return ["overlap"] * bool(result) if result in (True, False) else None
+    diagnosis: Overlap
+    result_legend = "Red squares mark the closest qubits of the two layouts."
 
-    def _why(self, item: Any, extra: bool) -> str:
-        a, b, buffer, distance = self.case
-        if not a or not b:
-            return "An empty list of qubits is close to nothing."
-        p, q = min(product(a, b), key=lambda pair: distance[pair[0]][pair[1]])
-        closest = f"The closest qubits, {p} and {q}, are at distance {distance[p][q]}"
-        if extra:
-            return f"{closest}. That is more than the buffer of {buffer}, so there is no overlap."
-        return f"{closest}. That is at most the buffer of {buffer}, and yet no overlap is reported."
-
-    def passes_over(self, item: Hashable, accesses: Sequence[Access]) -> int | None:
-        a, b, buffer, distance = self.case
+    def deciding_step(self, part: Hashable, accesses: Sequence[Access]) -> int | None:
+        a, b, buffer, distance = self.case[:4]
         near = {(p, q) for p, q in product(a, b) if distance[p][q] <= buffer}
-        return next((i for i, access in enumerate(accesses) if {access, access[::-1]} & near), None)
+        return next((i for i, pair in enumerate(accesses) if {pair, pair[::-1]} & near), None)
 
-    def picture(self, access: Access, found: Sequence[Any]) -> Spec:
-        return self._drawn([Patch(self.case[i], colour(i), "ab"[i]) for i in (0, 1)], access)
+    def _patches(self) -> list[Patch]:
+        patches = [Patch(self.case[i], colour(i), tag) for i, tag in enumerate("ab")]
+        return sorted(patches, key=lambda patch: -len(patch.qubits))  # one may lie in the other
+
+    def result_picture(self, got: Any) -> Spec | None:
+        if self.diagnosis.parts(got) is None:
+            return None
+        ends = self.diagnosis.closest()
+        squares = [Ring("wrong", ends, BAD, "square-open")]
+        return chip_figure(self.device, self._patches(), squares, self.device.shortest_path(*ends))
 
 
 class _Edges(_Measuring):
-    def items(self, result: Any) -> list[Hashable] | None:
-        pairs = isinstance(result, list) and all(is_list_of_ints(e) and len(e) == 2 for e in result)
-        return [tuple(sorted(edge)) for edge in result] if pairs else None
+    table_at = 2
+    result_legend = "These are the layouts of those two vertices."
 
-    def _why(self, item: Any, extra: bool) -> str:
-        return f"Vertices {item[0]} and {item[1]} should {'not ' * extra}be joined."
-
-    def picture(self, access: Access, found: Sequence[Any]) -> Spec:
+    def _patches(self) -> list[Patch]:
         vertices = enumerate(self.case[0])
-        return self._drawn([Patch(own, colour(c), str(v)) for v, (c, own) in vertices], access)
+        return [Patch(qubits, colour(circuit), str(v)) for v, (circuit, qubits) in vertices]
+
+    def result_picture(self, got: Any) -> Spec | None:
+        patches = self._patches()
+        for u, v in self._wrong_parts(got)[:1]:
+            if 0 <= u < v < len(patches):
+                return chip_figure(self.device, [patches[u], patches[v]])
+        return None
 
 
-class _Weights(CallInspector):
-    def items(self, result: Any) -> list[Hashable] | None:
-        if not isinstance(result, list) or not all(map(is_number, result)):
-            return None
-        due = dict(enumerate(self.expected))
-        return [
-            (i, None if i in due and close(value, due[i], DECIMALS) else value)
-            for i, value in enumerate(result)
-        ]
+class _Greedy(CallInspector):
+    diagnosis: Greedy
+    legend = "Green is your clique so far, and purple is the edge that your function has reached."
+    result_legend = "Green is what your function returned. A red dotted line is a missing edge."
 
-    def _why(self, item: Any, extra: bool) -> str:
-        position, edges = item[0], self.case[1]
-        if position >= len(edges):
-            return f"There should be only {plural(len(edges), 'weight')}."
-        return f"Edge {edges[position]} should weigh {self.expected[position]:.4f}."
-
-
-class _Greedy(_Positions):
-    key_words = "Coloured layouts are your clique so far. Yellow rings are the ends of the edge."
-
-    def watched(self, case: Case, note: Note) -> Case:
-        return (_Items(case[0], note),)
+    def watched(self, case: Case, report: Report) -> Case:
+        return (WatchedList(case[0], report),)
 
     def describe(self, access: Access) -> str:
         return f"It is at edge {list(access)}."
 
-    def _bringing(self, vertex: int) -> list[int]:
-        """The edge with which greedy takes a vertex in: its first that lies in the clique."""
-        return next(list(e) for e in self.case[0] if vertex in e and {*e} <= {*self.expected})
+    def deciding_step(self, part: Any, accesses: Sequence[Access]) -> int | None:
+        edge = self.diagnosis.deciding_edge(part)
+        return _last(accesses, lambda access: list(access) == edge)
 
-    def _why(self, item: Any, extra: bool) -> str:
-        if not extra:
-            return f"Greedy accepts edge {self._bringing(item)}, and so takes in vertex {item}."
-        for member in self.expected:
-            if sorted([item, member]) not in map(sorted, self.case[0]):
-                return f"No edge joins {item} to {member}, which greedy has taken."
-        return f"Greedy does not take vertex {item}."
+    def picture(self, access: Access, found: Sequence[Any]) -> Spec | None:
+        edges = {tuple(sorted(edge)) for edge in self.case[0]}
+        vertices = sorted({end for edge in edges for end in edge})
+        if len(vertices) > _MOST_VERTICES:
+            return None
+        turn = 2 * math.pi / len(vertices)
+        at = {v: (3 * math.sin(k * turn), -2 * math.cos(k * turn)) for k, v in enumerate(vertices)}
+        pairs = set(combinations(sorted({*found} & {*vertices}), 2))
 
-    def _decided_by(self, item: Any) -> Callable[[Access], bool]:
-        edge = tuple(self._bringing(item)) if item in self.expected else None
-        return lambda access: access == edge
+        def lines(name: str, chosen: Any, *style: Any) -> Spec:
+            return segments(name, ((at[u], at[v]) for u, v in sorted(chosen)), *style)
 
-    def picture(self, access: Access, found: Sequence[Any]) -> Spec:
-        real = [v for v in dict.fromkeys(found) if 0 <= v < len(self.layouts)][:10]
-        patches = [Patch(self.layouts[v], colour(i), str(v)) for i, v in enumerate(real)]
-        ends = [q for v in access for q in self.layouts[v]]
-        return chip_figure(self.device, patches, [Ring("looking", ends, FOCUS)])
+        fills = [GOOD if v in found else FAINT for v in vertices]
+        traces = [
+            lines("edges", edges, MUTED, 1.5),
+            lines("found", pairs & edges, GOOD, 5),
+            lines("wrong", pairs - edges, BAD, 3, "dot"),
+            lines("looking", [access] if access else [], FOCUS, 4),
+            points(
+                "vertices",
+                at.values(),
+                [str(v) for v in vertices],
+                marker={"color": fills, "size": 30, "line": {"width": 0}},
+                textfont={"size": 14, "color": [ink_on(fill) for fill in fills]},
+            ),
+        ]
+        return drawing([], (-3.6, 3.6, -2.5, 2.5), 44, over=[t for t in traces if t["x"]])
+
+    def result_picture(self, got: Any) -> Spec | None:
+        found = self.diagnosis.parts(got)
+        return None if found is None else self.picture((), found)
 
 
 class _Allowed(CallInspector):
-    key_words = "Yellow is the coupler that your function has reached."
+    diagnosis: Allowed
+    legend = "Purple is the coupler that your function has reached."
+    result_legend = "These are the layouts. Red squares would mark a coupler that two touch."
 
-    def watched(self, case: Case, note: Note) -> Case:
-        return case[0], _Items(case[1], note)
-
-    def _touching(self, coupler: Sequence[int]) -> int:
-        return sum(bool({*coupler} & {*own}) for own in self.case[0])
+    def watched(self, case: Case, report: Report) -> Case:
+        return case[0], WatchedList(case[1], report)
 
     def describe(self, access: Access) -> str:
-        layouts = plural(self._touching(access), "layout")
+        layouts = plural(self.diagnosis.touching(access), "layout")
         return f"Coupler {access[0]}–{access[1]} is touched by {layouts}."
 
-    def items(self, result: Any) -> list[Hashable] | None:
-        return ["crowded"] * (not result) if result in (True, False) else None
+    def deciding_step(self, part: Hashable, accesses: Sequence[Access]) -> int | None:
+        crowded = (i for i, pair in enumerate(accesses) if self.diagnosis.touching(pair) > 1)
+        return next(crowded, None)
 
-    def _why(self, item: Any, extra: bool) -> str:
-        if extra:
-            return "No coupler is touched by two layouts, so the batch is allowed."
-        a, b = next(coupler for coupler in self.case[1] if self._touching(coupler) > 1)
-        return f"Two layouts touch coupler {a}–{b}, and yet the batch is allowed."
-
-    def passes_over(self, item: Hashable, accesses: Sequence[Access]) -> int | None:
-        return next((i for i, access in enumerate(accesses) if self._touching(access) > 1), None)
+    def _drawn(self, ring: Ring, path: Access = ()) -> Spec:
+        patches = [Patch(qubits, colour(i), str(i)) for i, qubits in enumerate(self.case[0])]
+        return chip_figure(self.device, patches, [ring], path, FOCUS)
 
     def picture(self, access: Access, found: Sequence[Any]) -> Spec:
-        patches = [Patch(own, colour(i), str(i)) for i, own in enumerate(self.case[0])]
-        return chip_figure(self.device, patches, [Ring("looking", access, FOCUS)], access, FOCUS)
+        return self._drawn(Ring("looking", access, FOCUS), access)
+
+    def result_picture(self, got: Any) -> Spec | None:
+        if self.diagnosis.parts(got) is None:
+            return None
+        return self._drawn(Ring("wrong", self.diagnosis.crowded(), BAD, "square-open"))
 
 
-_INSPECTORS: dict[str, type[CallInspector]] = {
-    "candidates": _Positions,
-    "boundary": _Boundary,
-    "overlap": _Overlap,
-    "edges": _Edges,
-    "weights": _Weights,
-    "greedy": _Greedy,
-    "allowed": _Allowed,
+_INSPECTORS: dict[Callable[..., Any], type[CallInspector]] = {
+    solutions.boundary: _Boundary,
+    solutions.overlap: _Overlap,
+    solutions.fast_overlap: _Overlap,
+    solutions.edges: _Edges,
+    solutions.greedy: _Greedy,
+    solutions.allowed: _Allowed,
 }
 
 
-def inspector_for(
-    key: str, case: Case, device: Device, layouts: Sequence[Sequence[int]] = ()
-) -> CallInspector:
-    """The lens for one call of the function that an exercise asks for."""
-    return _INSPECTORS.get(key, CallInspector)(key, case, device, layouts)
+def inspector_for(solution: Callable[..., Any], case: Case, device: Device) -> CallInspector:
+    """The inspector of one call of a function that should do what `solution` does."""
+    return _INSPECTORS.get(solution, CallInspector)(solution, case, device)

@@ -1,22 +1,26 @@
-"""Running a learner's function line by line, and finding where it first goes wrong."""
+"""Running a student's function line by line, and finding where it first goes wrong."""
 
 from __future__ import annotations
 
-import copy
 import sys
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from types import CodeType, FrameType
 from typing import Any
 
-from ...base.errors import brief
-from ..question import plain_data, rounded
-from .inspectors import Access, CallInspector
-from .source import own_lines
+from ..diagnosis import Diagnosis
+from ..values import copied, plain_data, readable
+from .arguments import Access
+from .inspectors import CallInspector
+from .source import Function, lines_of
+from .watchdog import Outcome, Stopped, Watchdog
 
-_MOST_LINES = 10_000  # run; a loop that never ends must not take the kernel with it
-_MOST_SHOWN = 250  # each is drawn ahead, with its chip
+_MOST_LINES = 10_000  # that are run
+_MOST_TURNS = 20  # of a loop that is known not to end
+_MOST_STEPS = 250  # that are shown; each is drawn ahead, with its chip
+_STEPS_AFTER_MISTAKE = 20
+_MOST_ITEMS = 200  # of a variable, which is copied at every step
 
 
 @dataclass(frozen=True)
@@ -24,9 +28,9 @@ class TraceStep:
     """The state just after one `line` ran, counted from 1.
 
     Attributes:
-        variables: The function's own, as they read. The arguments are left out.
-        look: What it last read from its arguments.
-        found: What its result holds so far.
+        variables: The function's variables, as they read. The arguments are left out.
+        access: What it last read from its arguments.
+        found: The parts that its result holds so far.
         wrong: Whether this is where it first goes wrong.
     """
 
@@ -50,19 +54,15 @@ class Trace:
 
     @property
     def first_wrong(self) -> int | None:
-        """The position of the moment at which it goes wrong, if it does."""
-        return next((i for i, moment in enumerate(self.steps) if moment.wrong), None)
+        """The position of the step at which it goes wrong, if it does."""
+        return next((i for i, step in enumerate(self.steps) if step.wrong), None)
 
 
 @dataclass(frozen=True)
-class _Seen:
+class _State:
     line: int
     values: dict[str, Any]
     access: Access
-
-
-class _TooLong(BaseException):
-    """Not an Exception, so that the learner's own `except` lets it pass."""
 
 
 def _nested(code: CodeType) -> set[CodeType]:
@@ -71,125 +71,160 @@ def _nested(code: CodeType) -> set[CodeType]:
 
 
 class _Recorder:
-    """A trace function. Python reports a line before it runs, so each is written down one late."""
+    """A trace function. Python reports a line before it runs, so each is recorded one late."""
 
-    def __init__(self, code: CodeType, first: int) -> None:
-        self.code, self.own, self.first = code, _nested(code), first
+    def __init__(self, code: CodeType, first_line: int, loop_line: int | None) -> None:
+        self.codes, self.first_line, self.loop_line = _nested(code), first_line, loop_line
         self.arguments = code.co_varnames[: code.co_argcount]
-        self.seen: list[_Seen] = []
+        self.states: list[_State] = []
         self.access: Access = ()
         self.running: tuple[FrameType, int] | None = None
-        self.outer: FrameType | None = None
-        self.count = 0
+        self.outermost: FrameType | None = None
+        self.lines_run = self.turns = 0
 
-    def note(self, *access: int) -> None:
+    def report(self, *access: int) -> None:
         self.access = access
 
     def __call__(self, frame: FrameType, event: str, _: Any) -> _Recorder | None:
-        if frame.f_code not in self.own:
+        if frame.f_code not in self.codes:
             return None
-        self.outer = self.outer or frame
+        self.outermost = self.outermost or frame
         if event in ("line", "return"):
-            self._write_down()
+            self._record()
         if event == "line":
-            self.running, self.count = (frame, frame.f_lineno), self.count + 1
-            if self.count > _MOST_LINES:
-                raise _TooLong
-        elif event == "return" and frame.f_back and frame.f_back.f_code in self.own:
+            self.running = frame, frame.f_lineno
+            self.lines_run += 1
+            self.turns += frame.f_lineno - self.first_line + 1 == self.loop_line
+            if self.lines_run > _MOST_LINES or self.turns > _MOST_TURNS:
+                raise Stopped
+        elif event == "return" and frame.f_back and frame.f_back.f_code in self.codes:
             self.running = frame.f_back, frame.f_back.f_lineno
         return self
 
-    def _write_down(self) -> None:
-        if self.running and self.outer:
+    def _record(self) -> None:
+        if self.running and self.outermost:
             (frame, line), access = self.running, self.access
             values = {
-                name: plain_data(value)
-                for name, value in {**self.outer.f_locals, **frame.f_locals}.items()
+                name: plain_data(value, _MOST_ITEMS)
+                for name, value in {**self.outermost.f_locals, **frame.f_locals}.items()
                 # Reading an iterator would use it up.
                 if name not in self.arguments and not hasattr(value, "__next__")
                 if name.isidentifier() and not callable(value)
             }
-            self.access = access  # what we read ourselves does not count
-            seen = _Seen(line - self.first + 1, values, access)
-            if [seen] != self.seen[-1:]:
-                self.seen.append(seen)
+            self.access = access  # copying the values may have read an argument
+            state = _State(line - self.first_line + 1, values, access)
+            if [state] != self.states[-1:]:
+                self.states.append(state)
 
 
-def _growth(inspector: CallInspector, seen: Sequence[_Seen], got: Any) -> list[list[Hashable]]:
-    """What the result held at each moment, if some variable ends up holding it."""
-    result = inspector.items(got)
-    for name, value in reversed(seen[-1].values.items()) if result is not None else ():
-        own = inspector.items(value) if isinstance(value, list) else None
-        if own is not None and set(own) == set(result or ()):
-            return [inspector.items(each.values.get(name)) or [] for each in seen]
-    return [[] for _ in seen]
+def _growth(diagnosis: Diagnosis, states: Sequence[_State], got: Any) -> list[list[Hashable]]:
+    """The parts that the result held at each step, if some variable ends up holding it."""
+    result = diagnosis.parts(got)
+    for name, value in reversed(states[-1].values.items()) if result is not None else ():
+        held = diagnosis.parts(value) if isinstance(value, list) else None
+        if held is not None and set(held) == set(result or ()):
+            return [diagnosis.parts(state.values.get(name)) or [] for state in states]
+    return [[] for _ in states]
 
 
 def _first_wrong(
-    inspector: CallInspector, seen: Sequence[_Seen], growth: Sequence[Sequence[Hashable]], got: Any
+    inspector: CallInspector, states: Sequence[_State], growth: Sequence[list[Hashable]], got: Any
 ) -> tuple[int, str]:
-    """The earliest moment that some difference from the right result can be laid at."""
-    end, accesses = len(seen) - 1, [each.access for each in seen]
-    began = next((i for i, access in enumerate(accesses) if access), 0)
-    due, blamed = Counter(inspector.items(inspector.expected)), []
-    for item, extra, why in inspector.differences(got):
-        held = [each.count(item) > due[item] if extra else item in each for each in growth]
-        changes = [i for i in range(1, len(seen)) if held[i] != held[i - 1]]
-        if changes and (changes[-1] >= began or not extra):  # it came in for good, or was dropped
-            blamed.append((changes[-1], why))
-        elif (passed := inspector.passes_over(item, accesses)) is not None:
-            blamed.append((passed, why))
+    """The earliest step that can be blamed for a wrong result, and what is wrong."""
+    diagnosis, end = inspector.diagnosis, len(states) - 1
+    if diagnosis.parts(got) is None:
+        return end, diagnosis.problem(got) or ""
+    accesses = [state.access for state in states]
+    first_read = next((i for i, access in enumerate(accesses) if access), 0)
+    due, blamed = Counter(diagnosis.parts(diagnosis.expected)), []
+    for wrong in diagnosis.differences(got):
+        part = wrong.part
+        held = [parts.count(part) > due[part] if wrong.extra else part in parts for parts in growth]
+        changes = [i for i in range(1, len(states)) if held[i] != held[i - 1]]
+        if changes and (changes[-1] >= first_read or not wrong.extra):
+            blamed.append((changes[-1], wrong.text))  # it came in for good, or was dropped
         else:
-            blamed.append((end, why))
-    return min(blamed, key=lambda each: each[0], default=(end, ""))
+            deciding = inspector.deciding_step(part, accesses)
+            blamed.append((end if deciding is None else deciding, wrong.text))
+    forbidden = ((i, why) for i, a in enumerate(accesses) if (why := diagnosis.forbidden_read(a)))
+    return min(blamed, key=lambda pair: pair[0]) if blamed else next(forbidden, (end, ""))
 
 
-def _sentence(inspector: CallInspector, before: _Seen, now: _Seen) -> str:
+def _first_repeat(states: Sequence[_State], loop_line: int | None) -> tuple[int, str]:
+    """The step at which an endless loop starts a turn just as it started an earlier one."""
+    turns: list[_State] = []
+    for position, state in enumerate(states):
+        if state.line == loop_line:
+            if state in turns:
+                return position, "The loop starts another turn, and no variable has changed."
+            turns.append(state)
+    return len(states) - 1, "What would have to change for the loop to end?"
+
+
+def _sentence(inspector: CallInspector, before: _State, now: _State) -> str:
     changed = [
-        f"{name} is now {brief(rounded(value))}"
+        f"{name} is now {readable(value)}"
         for name, value in now.values.items()
         if name not in before.values or repr(before.values[name]) != repr(value)
     ]
     said = f"Line {now.line}: {'; '.join(changed)}." if changed else f"Line {now.line} ran."
-    return (
-        f"{said} {inspector.describe(now.access)}"
-        if now.access and now.access != before.access
-        else said
-    )
+    is_new = now.access and now.access != before.access
+    return f"{said} {inspector.describe(now.access)}" if is_new else said
 
 
-def trace(function: Callable[..., Any], inspector: CallInspector, right: bool) -> Trace | None:
-    """Follow a function through the lens's case. None if it has no lines to follow."""
-    lines, first = own_lines(function)
+def _ending(outcome: Outcome, diagnosis: Diagnosis) -> str:
+    if outcome.stopped:
+        return "It was stopped here, as it was not coming to an end"
+    if outcome.raised:
+        return f"It raises {outcome.raised}"
+    returns = f"It returns {readable(outcome.returned)}"
+    if diagnosis.problem(outcome.returned):
+        return f"{returns}, and should return {readable(diagnosis.expected)}"
+    return f"{returns}, which is right"
+
+
+def trace(
+    function: Function, inspector: CallInspector, right: bool, loop: str = ""
+) -> Trace | None:
+    """Follow a function through the inspector's case. None if it has no lines to follow.
+
+    `loop` is the first line of a loop that is known not to end.
+    """
+    lines, first_line = lines_of(function)
     if not lines:
         return None
-    recorder, previous = _Recorder(function.__code__, first), sys.gettrace()
-    arguments, got = inspector.watched(copy.deepcopy(inspector.case), recorder.note), None
-    sys.settrace(recorder)
-    try:
-        got = plain_data(function(*arguments))
-        ending, finished = f"It returns {brief(rounded(got))}", True
-    except _TooLong:
-        ending, finished = f"It was stopped after {_MOST_LINES:,} lines", False
-    except Exception as error:
-        ending, finished = f"It raises {type(error).__name__}: {error}"[:200], False
-    finally:
-        sys.settrace(previous)
-    seen = recorder.seen or [_Seen(1, {}, ())]
-    growth, end = _growth(inspector, seen, got), len(seen) - 1
-    at, why = _first_wrong(inspector, seen, growth, got) if finished else (end, "")
-    if finished:
-        expected = brief(rounded(inspector.expected))
-        ending += ", which is right" if right else f", and should return {expected}"
-    skipped = 0 if right else max(0, min(at + 20, len(seen)) - _MOST_SHOWN)
+    loop_line = next((n for n, line in enumerate(lines, 1) if loop and line.strip() == loop), None)
+    recorder, previous = _Recorder(function.__code__, first_line, loop_line), sys.gettrace()
+    arguments = inspector.watched(copied(inspector.case), recorder.report)
+
+    def traced() -> Any:
+        sys.settrace(recorder)
+        try:
+            return plain_data(function(*arguments))
+        finally:
+            sys.settrace(previous)
+
+    with Watchdog() as watchdog:
+        outcome = watchdog.call(traced)
+    diagnosis, got = inspector.diagnosis, outcome.returned
+    states = recorder.states or [_State(1, {}, ())]
+    growth, end = _growth(diagnosis, states, got), len(states) - 1
+    if outcome.stopped:
+        wrong_at, why = _first_repeat(states, loop_line)
+    else:
+        wrong_at, why = (
+            (end, "") if outcome.raised else _first_wrong(inspector, states, growth, got)
+        )
+    last_shown = min(wrong_at + _STEPS_AFTER_MISTAKE, len(states))
+    skipped = 0 if right else max(0, last_shown - _MOST_STEPS)
     steps = []
-    for i in range(skipped, min(len(seen), skipped + _MOST_SHOWN)):
-        now, wrong = seen[i], i == at and not right
-        text = _sentence(inspector, seen[i - 1] if i else _Seen(0, {}, ()), now)
-        text = f"Line {now.line}: {ending}." if i == end else text
-        text = f"✗ {text} {why}".strip() if wrong else text
-        found = (inspector.items(got) or []) if i == end else growth[i]
+    for i in range(skipped, min(len(states), skipped + _MOST_STEPS)):
+        now, wrong = states[i], i == wrong_at and not right
+        text = _sentence(inspector, states[i - 1] if i else _State(0, {}, ()), now)
+        text = f"Line {now.line}: {_ending(outcome, diagnosis)}." if i == end else text
+        text = f"✗ {text} {why.replace('`', '')}".strip() if wrong else text
+        found = (diagnosis.parts(got) or []) if i == end else growth[i]
         decisive = wrong or i == end or (i > 0 and growth[i] != growth[i - 1])
-        variables = {name: brief(rounded(value)) for name, value in now.values.items()}
+        variables = {name: readable(value) for name, value in now.values.items()}
         steps.append(TraceStep(now.line, text, decisive, variables, now.access, found, wrong))
     return Trace(inspector, lines, steps, skipped)

@@ -6,25 +6,28 @@ from typing import Any
 
 from ...ui.nodes import Node, column, hint
 from ...widgets.game import PackingGame
-from ..storage.lesson_answers import Stars
+from ..session import Session
+from .lesson_panel import LessonPanel
 
 
-class LessonGame(PackingGame):
+class LessonGame(LessonPanel, PackingGame):
     """All of a student's games share their stars, in this kernel and in later ones."""
 
-    def __init__(self, stars: Stars, **state: Any) -> None:
-        self._kept = stars
-        super().__init__(progress=stars.progress, **state)
-        stars.views.add(self)
-        self.observe(lambda change: stars.add(change["new"]), "progress")
+    def __init__(self, session: Session, **state: Any) -> None:
+        self._session = session
+        super().__init__(progress=session.stars.progress, **state)
+        session.views.add(self)
+        self.observe(lambda change: session.stars.add(change["new"]), "progress")
 
     def update(self, **state: Any) -> None:
         """Change several settings, and catch up with the stars won elsewhere."""
-        super().update(**({"progress": self._kept.progress} | state))
+        super().update(**({"progress": self._session.stars.progress} | state))
 
-    def _do_restore(self, text: object) -> None:
-        self._kept.restore(text)
+    @property
+    def _storage_key(self) -> str:
+        return self._session.stars.key
 
     def _layout(self) -> Node:
-        notice = hint(self._kept.notice) if self._kept.notice else None
-        return column(super()._layout(), notice, self._kept.in_browser("restore"))
+        stars = self._session.stars
+        notice = hint(stars.notice) if stars.notice else None
+        return column(super()._layout(), notice, *self._in_browser(stars))

@@ -1,4 +1,4 @@
-"""Stepping through a learner's own function, line by line and on the chip."""
+"""Stepping through a student's own function, line by line and on the chip."""
 
 from __future__ import annotations
 
@@ -13,28 +13,32 @@ from ...ui.nodes import Node, button, code, column, controls, figure, hint, html
 from ...ui.panel import Setting
 from ...ui.stepping import Stepping
 from ..tracing.inspectors import CallInspector
-from ..tracing.source import own_lines
+from ..tracing.source import lines_of
 from ..tracing.tracer import Trace, TraceStep, trace
 
 
 @dataclass(eq=False)
 class Call:
-    """A function on one case. It is run again, under watch, only if somebody asks to see it."""
+    """A function on one case. It is run again, line by line, only if somebody asks to see it.
+
+    `loop` is the first line of a loop that did not end, if there was one.
+    """
 
     function: Callable[..., Any]
     inspector: CallInspector
     right: bool
+    loop: str = ""
 
     @cached_property
     def trace(self) -> Trace | None:
         """Its steps, if its source can be found."""
-        return trace(self.function, self.inspector, self.right)
+        return trace(self.function, self.inspector, self.right, self.loop)
 
 
 class TraceView(Stepping):
     """While `following` is on, the page steps through the `_call` that a subclass has set."""
 
-    following = Setting(False, flag)
+    following = Setting(False, flag, help="Whether the function's steps are shown.")
     _call: Call | None = None
 
     def _trace(self) -> Trace:
@@ -58,10 +62,10 @@ class TraceView(Stepping):
     def _do_first_wrong(self, _: object) -> None:
         self.first_wrong()
 
-    def _follower(self) -> list[Node | None]:
+    def _trace_nodes(self) -> list[Node | None]:
         """The buttons that open the steps and, if they are open, the step."""
         call = self._call
-        if not call or not own_lines(call.function)[0]:
+        if not call or not lines_of(call.function)[0]:
             return []
         label = "Hide the steps" if self.following else f"Step through my {call.inspector.key}"
         jump = button("first_wrong", "Go to where it first goes wrong", primary=True)
@@ -79,7 +83,7 @@ class TraceView(Stepping):
             self._stepper(),
             row(
                 column(listing, variables) if drawn else listing,
-                column(figure("trace", drawn), hint(inspector.key_words)) if drawn else variables,
+                column(figure("trace", drawn), hint(inspector.legend)) if drawn else variables,
             ),
             hint(skipped) if whole.skipped else None,
         ]
