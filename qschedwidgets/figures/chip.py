@@ -75,6 +75,12 @@ def excluded_ring(qubits: Collection[int]) -> Ring:
     return Ring("excluded", qubits, INK, "x-open")
 
 
+def is_flat(device: Device) -> bool:
+    """Whether the chip's picture is much wider than it is tall."""
+    columns, rows = device.coordinates.max(axis=0) + 1.5
+    return bool(columns > 1.6 * rows)
+
+
 def chip_unit(device: Device) -> int:
     """The pixels from one qubit to the next, at full size."""
     columns, rows = device.coordinates.max(axis=0) + 1.4

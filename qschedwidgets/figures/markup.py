@@ -23,6 +23,13 @@ def with_badges(text: str, badges: Mapping[str, Markup]) -> Markup:
     return joined((badges.get(piece, piece) for piece in re.split(r"(\w+)", text)), "")
 
 
+def abridged(numbers: Sequence[int], most: int = 10) -> Markup:
+    """Numbers on one line of about `most` characters. Hovering shows them all."""
+    whole = " ".join(map(str, numbers))
+    shown = whole if len(whole) <= most + 1 else whole[: most - 1].rpartition(" ")[0] + " …"
+    return Markup('<span style="white-space:nowrap" title="{}">{}</span>').format(whole, shown)
+
+
 def joined(parts: Iterable[object], between: str = " ") -> Markup:
     """Pieces side by side."""
     return Markup(between).join(parts)  # type: ignore[arg-type]

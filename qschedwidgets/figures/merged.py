@@ -15,7 +15,7 @@ from .gates import Placed, Symbol, fitted, on_rows, symbols, width_of, wire_orde
 from .style import INK, MUTED, PAPER, Spec, colour, drawing, ink_on, keyed, plain, points, segments
 
 _UNIT = 30
-_GATE_COLUMNS = 11  # A longer circuit has its middle folded.
+_GATE_COLUMNS = 14  # A longer circuit has its middle folded.
 _MOST_DETAILED = 16  # wires; in a larger batch, each circuit's gates are one box
 _MOST_BITS = 24  # in the strip that shows the joint outcome
 _GAP = 0.45  # rows between two circuits

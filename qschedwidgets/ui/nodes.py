@@ -142,12 +142,12 @@ def kept(name: str, key: str, text: str) -> Node:
     return {"kind": "kept", "name": name, "key": key, "text": text}
 
 
-def code(lines: Sequence[str], lit: int) -> Node:
-    """Pseudocode, with one line lit and pointed at."""
+def code(lines: Sequence[str], lit: int, first: int = 1) -> Node:
+    """Pseudocode, with one line lit and pointed at. Lines are numbered from `first`."""
     shape = Markup('<div class="{}">{}{:>2} {}</div>')
     each = (
         shape.format("qs-lit" if n == lit else "", "▸" if n == lit else " ", n, line)
-        for n, line in enumerate(lines, start=1)
+        for n, line in enumerate(lines, start=first)
     )
     return html("code", Markup('<div class="qs-code">{}</div>').format(joined(each, "")))
 

@@ -14,7 +14,7 @@ from .frame_cache import dumps
 from .model import Model
 from .nodes import Node, button, descendants, kept, menu, part_names, pruned
 from .page_sync import PageSync
-from .setting import Setting, among, count, names, numbers, toggled
+from .setting import Setting, among, count, in_order, names, numbers, toggled
 from .signature import help_of, signature_of
 from .standalone import standalone_page
 from .view import View
@@ -38,7 +38,7 @@ class Panel(View):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         members = (item for base in reversed(cls.__mro__) for item in vars(base).items())
-        cls._settings = {name: trait for name, trait in members if isinstance(trait, Setting)}
+        cls._settings = in_order({name: t for name, t in members if isinstance(t, Setting)})
         cls.__signature__ = signature_of(cls, cls._settings)
         if cls.__doc__:
             cls.__doc__ = help_of(cls.__doc__, cls.__signature__, cls._settings)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -59,6 +59,21 @@ class Setting(_Trait[T], Generic[T]):
     def validate(self, obj: Any, value: Any) -> T:
         """The value in its standard form."""
         return self.check(self.name or "", value)
+
+
+def in_order(settings: Mapping[str, Setting[Any]]) -> dict[str, Setting[Any]]:
+    """The settings as declared, but each after those that it follows, which would reset it."""
+    ordered: dict[str, Setting[Any]] = {}
+
+    def add(name: str) -> None:
+        if name not in ordered:
+            for leader in filter(settings[name].follows.__contains__, settings):
+                add(leader)
+            ordered[name] = settings[name]
+
+    for name in settings:
+        add(name)
+    return ordered
 
 
 def count(least: int = 0, most: int | None = None) -> Check[int]:

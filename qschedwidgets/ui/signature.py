@@ -26,10 +26,10 @@ def _type_name(panel: type, name: str, setting: Setting[Any]) -> _TypeName:
     """The type that a setting says it accepts, or else its annotation's, or else its default's."""
     if setting.accepts:
         return _TypeName(setting.accepts)
-    for base in panel.__mro__:
-        annotation = str(inspect.get_annotations(base).get(name, ""))
-        if found := re.fullmatch(r"Setting\[(.+)\]", annotation):
-            return _TypeName(re.sub(r"tuple\[(\w+), \.\.\.\]", r"Sequence[\1]", found[1]))
+    declarer = next(base for base in panel.__mro__ if name in vars(base))
+    annotation = str(inspect.get_annotations(declarer).get(name, ""))
+    if found := re.fullmatch(r"Setting\[(.+)\]", annotation):
+        return _TypeName(re.sub(r"tuple\[(\w+), \.\.\.\]", r"Sequence[\1]", found[1]))
     if choices := getattr(setting.check, "choices", None):
         return _TypeName(f"Literal[{', '.join(map(repr, choices))}]")
     return _TypeName(type(setting.default_value).__name__)

@@ -86,7 +86,6 @@ class QueueExplorer(Stepper, Explaining):
             self._controls("device buffer trade_off", rate),
             self._stepper(),
             row(
-                column(html("waiting", "Circuits waiting: ", waiting), chip),
                 tabs(
                     tab(
                         "Timeline",
@@ -96,6 +95,8 @@ class QueueExplorer(Stepper, Explaining):
                     tab("Pseudocode", code(QUEUE_CODE, step.line)),
                     self._why_tab(run.plan, marked=True),
                 ),
+                column(html("waiting", "Circuits waiting: ", waiting), chip),
+                wide=True,
             ),
             below(
                 hint("Every batch takes one unit of time. The waits are those of the whole run.")

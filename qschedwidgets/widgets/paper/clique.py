@@ -17,9 +17,24 @@ from ...scheduling.packing.ilp import ilp_batch
 from ...scheduling.paper.clique import CLIQUE_CODE, clique_steps, obstacle
 from ...scheduling.paper.compatibility import candidate_label
 from ...scheduling.paper.narration import CliqueStep
-from ...ui.nodes import Node, button, code, column, controls, figure, hint, html, row, say, section
+from ...ui.nodes import (
+    Node,
+    button,
+    code,
+    column,
+    controls,
+    figure,
+    hint,
+    html,
+    row,
+    say,
+    section,
+    tab,
+    tabs,
+)
 from ...ui.panel import Setting, among, count, numbers, toggled
 from .graph import SUBSET, GraphView
+from .layouts import circuit_of
 
 _MODES = {"watch": "Watch greedy", "play": "Build your own"}
 _LISTED = 5  # edges round the current one
@@ -144,8 +159,10 @@ class CliqueExplorer(GraphView):
         )
         ending = self._ending()
         text = ending if self.step == len(self.steps) - 1 else step.text
-        notes = edges, code(CLIQUE_CODE, step.line), key
-        return [self._stepper(text, self._badges()), self._picture_row(picture, chip, *notes)]
+        notes = tabs(tab("Edges", edges, key), tab("Pseudocode", code(CLIQUE_CODE, step.line)))
+        undrawn = () if self._subset().is_whole else self._whole_batch()
+        badges = {label: badge(circuit_of(label), label) for label in undrawn} | self._badges()
+        return [self._stepper(text, badges), self._picture_row(picture, chip, notes)]
 
     def _whole_batch(self) -> list[str]:
         """The labels of greedy's first batch on the whole graph."""

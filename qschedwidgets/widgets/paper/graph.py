@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from markupsafe import Markup
 
 from ...base.errors import plural, whole_number
-from ...figures.chip import Patch, Ring, buffer_ring, chip_figure
+from ...figures.chip import Patch, Ring, buffer_ring, chip_figure, is_flat
 from ...figures.graph import graph_figure, graph_links, vertex_patch
 from ...figures.markup import badge, facts
 from ...figures.style import BAD
@@ -129,8 +129,7 @@ class GraphView(Stepper):
 
     def _picture_row(self, graph: Node, chip: Node, *notes: Node) -> Node:
         """Three columns; or two, where a lesson leaves room for the notes under a flat chip."""
-        columns, rows = self.device.coordinates.max(axis=0) + 1.5
-        if self.only and columns > 1.6 * rows:
+        if self.only and is_flat(self.device):
             return row(graph, column(chip, *notes))
         return row(graph, chip, scrolling(*notes))
 
@@ -221,19 +220,20 @@ class GraphExplorer(GraphView):
         rings.append(Ring("clash", clash, BAD, "square-open"))
         numbers = facts(
             (len(graph.vertices), "vertices"),
-            (f"{len(edges)} of {len(graph.edges)}", "edges"),
+            (f"{len(edges):,} of {len(graph.edges):,}", "edges"),
             (plural(len(graph.components), "component"), "in the finished graph"),
         )
         return column(
-            self._controls("device buffer trade_off", *self._subset_controls()),
+            self._controls(
+                "device buffer trade_off", *self._subset_controls(), self._choice("show", _SHOWS)
+            ),
             self._subset_note(),
             self._stepper(text, self._badges()),
             self._picture_row(
                 figure("graph", graph_figure(graph, edges, self.show, focus, pairs=True)),
                 figure("chip", chip_figure(self.device, self._patches(focus), rings)),
-                self._choice("show", _SHOWS),
-                code(GRAPH_CODE, step.line),
                 html("facts", numbers),
+                code(GRAPH_CODE, step.line),
                 hint(
                     "Hover over a vertex or an edge to see it on the chip. For a missing edge, "
                     "click one vertex and hover over the other.",

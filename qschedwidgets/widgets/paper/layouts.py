@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection
+from string import ascii_lowercase
 
 import numpy as np
 from markupsafe import Markup
@@ -18,7 +19,7 @@ from ...figures.style import colour
 from ...scheduling.layouts.finding import Layout
 from ...scheduling.layouts.scoring import score_parts
 from ...scheduling.paper.compatibility import candidate_label
-from ...ui.nodes import Node, column, figure, hint, html, row, say, tab, tabs
+from ...ui.nodes import Node, below, column, figure, hint, html, row, say, tab, tabs
 from ...ui.panel import Setting, count
 from ..explorer import CHIP, Explorer, picked_circuit
 
@@ -33,6 +34,11 @@ def checked_label(name: str, value: object) -> str:
             f"got {brief(value)}."
         )
     return value
+
+
+def circuit_of(label: str) -> int:
+    """The circuit that a label belongs to: 2 for "2a"."""
+    return int(label.rstrip(ascii_lowercase))
 
 
 def _chance(success: float) -> str:
@@ -74,9 +80,8 @@ class LayoutPicker(Explorer):
 
     def _located(self, label: str) -> tuple[int, int]:
         """A candidate's circuit, and its rank among all that circuit's layouts."""
-        letters = label.lstrip("0123456789")
-        circuit, position = int(label.removesuffix(letters)), 0
-        for letter in letters:
+        circuit, position = circuit_of(label), 0
+        for letter in label.lstrip("0123456789"):
             position = 26 * position + ord(letter) - ord("a") + 1
         if circuit >= len(self.circuits):
             raise QSchedError(
@@ -143,7 +148,8 @@ class LayoutExplorer(LayoutPicker):
             gap = f"and the best layout's chance is {_chance(best.success)}"
         else:
             score = f"So it scores {layout.score:.3f}"
-            gap = f"which is {layout.score - best.score:.3f} above the best"
+            above = layout.score - best.score
+            gap = f"which is {above:.3f} above the best" if above >= 0.0005 else "about the best"
         text = f"{chance} {score}, {gap if self.rank else 'the best there is'}. {standing}"
         labels = {found[0]: badge(self.circuit, found[0]) for found in _LABEL.finditer(standing)}
         return with_badges(text, labels)
@@ -185,7 +191,6 @@ class LayoutExplorer(LayoutPicker):
                         "Ranking",
                         figure("ranking", ranking_figure(scores, cutoff, self.rank, circuit)),
                         html("facts", numbers),
-                        hint("Click a point to see its layout. Drag the line to set epsilon."),
                     ),
                     tab("The circuit on it", figure("drawing", drawing)),
                     tab(
@@ -194,4 +199,5 @@ class LayoutExplorer(LayoutPicker):
                     ),
                 ),
             ),
+            below(hint("Click a point to see its layout. Drag the dashed line to set epsilon.")),
         )

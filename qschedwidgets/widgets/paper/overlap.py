@@ -10,9 +10,9 @@ import numpy as np
 
 from ...base.errors import QSchedError, brief, whole_number
 from ...base.words import listed
-from ...figures.chip import Patch, Ring, buffer_ring, chip_figure
+from ...figures.chip import Patch, Ring, buffer_ring, chip_figure, is_flat
 from ...figures.markup import badge, facts
-from ...figures.style import BAD, FOCUS, GOOD, colour
+from ...figures.style import BAD, FOCUS, GOOD, Spec, colour
 from ...scheduling.paper import overlap as core
 from ...scheduling.paper.narration import BoundaryStep, OverlapStep
 from ...ui.nodes import Node, beside, button, code, column, controls, figure, hint, html, scrolling
@@ -49,6 +49,13 @@ class _Painter(Stepper, LayoutPicker):
         shared=True,
         help="The painted layout. By default, the one that `circuit` and `rank` pick.",
     )
+
+    def _page_with(self, stepper: Node, chip: Spec, *notes: Node | None) -> list[Node]:
+        """The stepper goes above a flat chip, and beside a tall one, which needs the height."""
+        picture = figure("chip", chip, paint=True)
+        if is_flat(self.device):
+            return [stepper, beside(picture, scrolling(*notes))]
+        return [beside(picture, scrolling(stepper, *notes))]
 
     def _label(self, circuit: int, qubits: Sequence[int]) -> str:
         """The label of a painted layout that is one of the circuit's candidates, or else ""."""
@@ -128,17 +135,17 @@ class BoundaryExplorer(_Painter):
         chip = chip_figure(self.device, patches, rings, looking, FOCUS)
         return column(
             self._controls("device", self._circuit_menu(), button("clear", "Clear the chip")),
-            self._stepper(text, {label: badge(self.circuit, label)} if label else None),
-            beside(
-                figure("chip", chip, paint=True),
-                scrolling(
-                    code(core.BOUNDARY_CODE, step.line),
+            *self._page_with(
+                self._stepper(text, {label: badge(self.circuit, label)} if label else None),
+                chip,
+                code(core.BOUNDARY_CODE, step.line),
+                controls(
                     html("facts", facts((listed(step.boundary), "on the boundary, so far"))),
                     html("inner", facts((listed(step.inner), "inside"))),
-                    hint(
-                        "Click qubits, or drag over them, to paint or rub out. A ring marks the "
-                        "boundary, and the purple square is where the algorithm is looking."
-                    ),
+                ),
+                hint(
+                    "Click qubits, or drag over them, to paint or rub out. A ring marks the "
+                    "boundary, and the purple square is where the algorithm is looking."
                 ),
             ),
         )
@@ -260,26 +267,21 @@ class OverlapExplorer(_Painter):
         )
         brush = self._choice("brush", {"A": f"Paint {first}", "B": f"Paint {second}"})
         return column(
-            self._controls("device buffer"),
+            self._controls("device buffer", brush, button("clear", "Clear the chip")),
             controls(
-                self._circuit_menu("circuit", "A"),
+                self._circuit_menu("circuit", "Circuit" if labelled else "A"),
                 self._rank_slider(self.circuit),
-                self._circuit_menu("other_circuit", "B"),
+                self._circuit_menu("other_circuit", "and" if labelled else "B"),
                 self._rank_slider(self.other_circuit, "other_rank"),
             ),
-            self._stepper(text, badges),
-            beside(
-                figure(
-                    "chip", chip_figure(self.device, patches, rings, step.path, tint), paint=True
-                ),
-                scrolling(
-                    controls(brush, button("clear", "Clear the chip")),
-                    code(core.OVERLAP_CODE, step.line),
-                    html("facts", numbers) if a and b else None,
-                    hint(
-                        f"The grey halo is {first}'s buffer: {second} must stay out of it. Rings "
-                        "mark the boundaries, and the thick line is a shortest path."
-                    ),
+            *self._page_with(
+                self._stepper(text, badges),
+                chip_figure(self.device, patches, rings, step.path, tint),
+                html("facts", numbers) if a and b else None,
+                code([_renamed(line, first, second) for line in core.OVERLAP_CODE], step.line),
+                hint(
+                    f"The grey halo is {first}'s buffer: {second} must stay out of it. Rings mark "
+                    "the boundaries, and the thick line is a shortest path."
                 ),
             ),
         )

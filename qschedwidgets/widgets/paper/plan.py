@@ -14,7 +14,7 @@ from ...base.words import listed
 from ...execution.storage import plan_text
 from ...figures.charts import scores_figure, stacks_figure
 from ...figures.chip import Ring, batches_figure, chip_figure, circuit_patch
-from ...figures.markup import grid, table
+from ...figures.markup import abridged, grid, table
 from ...figures.merged import merged_figure
 from ...figures.report import plan_facts, success_words
 from ...figures.style import BAD, inert
@@ -106,7 +106,7 @@ class PlanExplorer(Stepper, Explaining):
         batch = plan.batches[number]
         slider = self._slider("batch", "Batch", (0, len(plan.batches) - 1, 1), base=1)
         use = hint(f"This batch uses {batch.utilisation:.0%} of the qubits. Grey marks the buffer.")
-        rows = plan.rows()
+        rows = [{**each, "qubits": abridged(each["qubits"])} for each in plan.rows()]
         if len(rows) > _MOST_ROWS:  # not all are shown, so this batch's come first
             rows.sort(key=lambda each: each["batch"] != number + 1)
         picked = -1 if self.explained is None else self.explained
@@ -124,14 +124,18 @@ class PlanExplorer(Stepper, Explaining):
                 ),
                 tabs(
                     tab("Batches", all_batches(plan, number) if several else None),
-                    tab("Table", html("table", table(rows, _MOST_ROWS, picked))),
+                    tab(
+                        "Table",
+                        html("table", table(rows, _MOST_ROWS, picked)),
+                        hint("A score is an estimated error."),
+                    ),
                     tab("Scores", figure("scores", scores_figure(plan)) if plan.scored else None),
                     tab("Merged", figure("merged", merged_figure(batch)), merged_key),
                     tab("Totals", scrolling(html("facts", plan_facts(plan)))),
                     self._why_tab(plan, marked=True),
+                    tab("⚠ Notes", scrolling(hint(*plan.notes)) if plan.notes else None),
                 ),
             ),
-            below(hint("A score is an estimated error.", *plan.notes)),
         ]
 
     def _plans_by_method(self) -> dict[str, Plan | str]:

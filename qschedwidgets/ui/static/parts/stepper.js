@@ -81,9 +81,9 @@ export const stepper = (first, view) => {
       else write(sentence, node.text);
       if (!playing || !moved) return;
       clearTimeout(timer);
-      const pause = node.decisions.includes(node.index) ? 1300 : node.count > 60 ? 250 : 700;
+      const usual = node.decisions.includes(node.index) ? 1300 : node.count > 60 ? 250 : 700;
       if (node.index === node.count - 1) play(false);
-      else timer = setTimeout(() => go(node.index + 1), pause);
+      else timer = setTimeout(() => go(node.index + 1), node.pause ?? usual);
     },
     dispose() {
       clearTimeout(timer);
