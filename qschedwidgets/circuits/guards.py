@@ -235,10 +235,10 @@ def _non_finite_in(operation: Any, seen: dict[object, object]) -> Iterator[str]:
 
 def _is_finite(value: object) -> bool:
     """False for NaN, infinity and numbers nearly as large. True for whatever is not a number."""
-    if isinstance(value, float | int | complex | np.number):
-        return bool(abs(value) <= LARGEST_ANGLE)
+    if isinstance(value, float | int | complex):
+        return abs(value) <= LARGEST_ANGLE
     if isinstance(value, ParameterExpression) and not value.parameters:
         return _is_finite(complex(value))
-    if isinstance(value, np.ndarray) and value.dtype.kind in "fc":
+    if isinstance(value, np.ndarray | np.number) and value.dtype.kind in "fc":
         return bool(np.isfinite(value).all())
     return True

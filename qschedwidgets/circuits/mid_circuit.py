@@ -13,10 +13,9 @@ from qiskit.circuit import Instruction, Measure, Reset
 
 from .wires import walk
 
-MEASURE_VARIANT = r"measure_\d+"
 RESET_VARIANT = r"reset_\d+"
 
-_VARIANT = re.compile(f"{MEASURE_VARIANT}|{RESET_VARIANT}")
+_VARIANT = re.compile(rf"measure_\d+|{RESET_VARIANT}")
 
 
 def standard_name(name: str) -> str:

@@ -17,7 +17,8 @@ from qiskit.circuit import (
     SwitchCaseOp,
     WhileLoopOp,
 )
-from qiskit.circuit.classical import expr
+from qiskit.circuit.classical import expr, types
+from qiskit.transpiler import Layout, TranspileLayout
 
 from .conditions import ClassicalMap
 from .guards import repeats
@@ -188,17 +189,76 @@ def unboxed(circuit: QuantumCircuit) -> QuantumCircuit:
     return flat
 
 
+def without_variables(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The circuit with each variable kept in a register instead, because Aer misplaces variables.
+
+    The new clbits follow the circuit's own, so a caller can cut them off the results. The
+    circuit's blocks must be written on its own bits, as `graft` leaves them.
+    """
+    variables = dict.fromkeys(_declared_variables(circuit))
+    if not variables or any(v.type.kind not in (types.Bool, types.Uint) for v in variables):
+        return circuit
+    registers, places = [], {}
+    for number, variable in enumerate(variables):
+        is_bool = variable.type == types.Bool()
+        registers.append(ClassicalRegister(1 if is_bool else variable.type.width, f"var{number}"))
+        places[variable] = expr.lift(registers[-1][0] if is_bool else registers[-1])
+    extra = [bit for register in registers for bit in register]
+
+    def lowered(old: QuantumCircuit) -> QuantumCircuit:
+        new = empty_like(old, old.qubits, [*old.clbits, *extra], variables=False)
+        for register in registers:
+            new.add_register(register)
+        classical = ClassicalMap({bit: bit for bit in old.clbits}, old.cregs, places)
+        for item in old.data:
+            operation, clbits = item.operation, item.clbits
+            if item.is_control_flow():
+                operation = operation.replace_blocks([lowered(b) for b in operation.blocks])
+                clbits = [*clbits, *extra]
+            new.append(_with_new_operands(operation, classical), item.qubits, clbits, copy=False)
+        return new
+
+    return circuit if circuit.num_stretches else lowered(circuit)
+
+
+def _declared_variables(circuit: QuantumCircuit) -> Iterator[expr.Var]:
+    yield from circuit.iter_declared_vars()
+    for item in circuit.data if circuit.has_control_flow_op() else ():
+        for block in item.operation.blocks if item.is_control_flow() else ():
+            yield from _declared_variables(block)
+
+
+def empty_like(
+    circuit: QuantumCircuit,
+    qubits: Sequence[Qubit],
+    clbits: Sequence[Clbit],
+    variables: bool = True,
+) -> QuantumCircuit:
+    """An empty circuit on these bits, with the other's classical registers, phase and inputs.
+
+    It has the other's stretches too, and its declared variables unless `variables` is False.
+    """
+    empty = QuantumCircuit(list(qubits), list(clbits), *circuit.cregs)
+    empty.global_phase = circuit.global_phase
+    for variable in circuit.iter_input_vars():
+        empty.add_input(variable)
+    for variable in circuit.iter_declared_vars() if variables else ():
+        empty.add_uninitialized_var(variable)
+    for stretch in circuit.iter_declared_stretches():
+        empty.add_stretch(stretch)
+    return empty
+
+
+def mark_as_physical(circuit: QuantumCircuit) -> None:
+    """Give a circuit the trivial layout, which tells Qiskit that its qubits are a device's own."""
+    positions = {qubit: index for index, qubit in enumerate(circuit.qubits)}
+    circuit._layout = TranspileLayout(Layout(positions), positions)
+
+
 def cut_down(circuit: QuantumCircuit, qubits: Sequence[Qubit]) -> QuantumCircuit:
     """A copy on these qubits alone, in this order, with one register for each clbit group."""
     if list(qubits) != circuit.qubits:
-        kept, narrow = set(qubits), QuantumCircuit(list(qubits), circuit.clbits, *circuit.cregs)
-        narrow.global_phase = circuit.global_phase
-        for variable in circuit.iter_input_vars():
-            narrow.add_input(variable)
-        for variable in circuit.iter_declared_vars():
-            narrow.add_uninitialized_var(variable)
-        for stretch in circuit.iter_declared_stretches():
-            narrow.add_stretch(stretch)
+        kept, narrow = set(qubits), empty_like(circuit, qubits, circuit.clbits)
         for item in circuit.data:
             if kept.issuperset(item.qubits):
                 narrow._append(item)  # Qiskit's documented fast path, which checks nothing

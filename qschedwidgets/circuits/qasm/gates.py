@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from math import pi
 from typing import Any
 
@@ -12,6 +13,7 @@ from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit import Barrier, Delay, Gate, Instruction, Reset
 from qiskit.circuit import library as lib
 
+from ..mid_circuit import RESET_VARIANT, variant
 from .text import QUANTINUUM_LIBRARIES, STANDARD_LIBRARIES, QasmError
 
 
@@ -132,12 +134,18 @@ _QUANTINUUM = {
 }
 
 
-def is_braket(code: str, version: int, libraries: set[str]) -> bool:
+def _is_braket(code: str, version: int, libraries: set[str]) -> bool:
     """Braket alone writes OpenQASM 3 that includes no library, and it signs its pragmas."""
     return version == 3 and (libraries.isdisjoint(STANDARD_LIBRARIES) or "pragma braket" in code)
 
 
-def builtin_gates(libraries: set[str], braket: bool) -> dict[str, BuiltinGate]:
-    """The gates of a file's dialect."""
-    quantinuum = not libraries.isdisjoint(QUANTINUUM_LIBRARIES)
-    return _everywhere() | (BRAKET if braket else {}) | (_QUANTINUUM if quantinuum else {})
+def builtin_gates(code: str, version: int, libraries: set[str]) -> dict[str, BuiltinGate]:
+    """The gates that a file may use without defining them, given the libraries that it includes."""
+    gates = dict(_everywhere())
+    if _is_braket(code, version, libraries):
+        gates |= BRAKET
+    if not libraries.isdisjoint(QUANTINUUM_LIBRARIES):
+        gates |= _QUANTINUUM
+    for name in set(re.findall(rf"\b{RESET_VARIANT}\b", code)):
+        gates[name] = BuiltinGate(0, 1, partial(variant, name))
+    return gates

@@ -1,7 +1,7 @@
 """One circuit from OpenQASM text.
 
 Qiskit's reader is fast, and right for plain OpenQASM 2 once it is told of no gate that the file
-declares. Everything else goes through `program`: Qiskit's reader of OpenQASM 3 binds a gate's
+declares. Everything else goes through `interpreter`: Qiskit's reader of OpenQASM 3 binds a gate's
 arguments in the order of their names, and neither takes what other programs write.
 """
 
@@ -17,7 +17,7 @@ from qiskit.circuit import Gate
 from ...base.errors import QSchedError, reason
 from ..definitions import as_defined
 from ..guards import non_finite_number
-from .gates import BuiltinGate, builtin_gates, is_braket
+from .gates import BuiltinGate, builtin_gates
 from .size import check_qasm
 from .text import IncludeLoader, QasmError, blank, unmarked, with_includes, without_version
 
@@ -46,15 +46,15 @@ def read_qasm(
 
     try:
         code, version = without_version(code, libraries)
-        known = builtin_gates(libraries, is_braket(code, version, libraries))
+        builtins = builtin_gates(code, version, libraries)
         code = _EMPTY_PHASE.sub(blank, code)  # Qiskit's, on no qubits, which no grammar allows
         if version == 2:
-            code = _OPAQUE.sub(partial(_declare_opaque, known), code)
-        for own in re.findall(r"\bgate\s+(\w+)", code):
-            known.pop(own, None)
+            code = _OPAQUE.sub(partial(_declare_opaque, builtins), code)
+        for defined in re.findall(r"\bgate\s+(\w+)", code):
+            builtins.pop(defined, None)
         line = 0
         if version == 2:
-            found = _by_qiskit(code, known)
+            found = _by_qiskit(code, builtins)
             if isinstance(found, int):
                 line = found
             elif code.count("\n") > _LONG or not non_finite_number(found):
@@ -63,37 +63,39 @@ def read_qasm(
 
         if line and code.count("\n") > _LONG:
             try:
-                run(_only_line(code, line), version, known, inputs, lambda *_: None)
+                run(_only_line(code, line), version, builtins, inputs, lambda *_: None)
             except QasmError as error:
                 if error.line == line:
                     raise
-        circuit, asked = run(code, version, known, inputs, once_a_line)
-        return as_defined(circuit), asked
+        circuit, input_names = run(code, version, builtins, inputs, once_a_line)
+        return as_defined(circuit), input_names
     except QasmError as error:
         where = f"{name}, line {error.line}" if error.line else name
         remedy = error.remedy or f"Correct the OpenQASM {version} there"
         raise QSchedError(f"{where}: {unmarked(error.problem)}. {remedy}.") from error
 
 
-def _declare_opaque(known: dict[str, BuiltinGate], found: re.Match[str]) -> str:
+def _declare_opaque(builtins: dict[str, BuiltinGate], found: re.Match[str]) -> str:
     """An opaque gate is the known one of its name and shape, or else one that has no body."""
     name = found[1]
     angles, qubits = (len(re.findall(r"\w+", found[part] or "")) for part in (2, 3))
     # Qiskit declares a delay again, under a numbered name, for each new length.
-    usual = known.get("delay" if re.fullmatch(r"delay_\d+", name) else name)
+    usual = builtins.get("delay" if re.fullmatch(r"delay_\d+", name) else name)
     if usual and (usual.angles, usual.qubits) == (angles, qubits):
-        known[name] = usual
+        builtins[name] = usual
     else:
-        known[name] = BuiltinGate(angles, qubits, lambda *values: Gate(name, qubits, list(values)))
+        builtins[name] = BuiltinGate(
+            angles, qubits, lambda *values: Gate(name, qubits, list(values))
+        )
     return blank(found)
 
 
-def _by_qiskit(code: str, known: dict[str, BuiltinGate]) -> QuantumCircuit | int:
+def _by_qiskit(code: str, builtins: dict[str, BuiltinGate]) -> QuantumCircuit | int:
     """The circuit if this is plain OpenQASM 2; otherwise the line that is not, or 0."""
     registers = set(re.findall(r"\b[qc]reg\s+(\w+)", code))
     gates = [
         qasm2.CustomInstruction(name, gate.angles, gate.qubits, gate.make, builtin=True)
-        for name, gate in known.items()
+        for name, gate in builtins.items()
         if name[0].islower() and name != "reset" and name not in registers
     ]
     try:

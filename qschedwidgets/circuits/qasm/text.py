@@ -1,4 +1,7 @@
-"""What is settled on the text of OpenQASM, before any parser sees it. Lines keep their numbers."""
+"""Comments, includes and the version line, which are dealt with before any parser sees the text.
+
+Every line keeps its number, so that errors can name it.
+"""
 
 from __future__ import annotations
 
@@ -24,15 +27,20 @@ GIVE_VALUES = "Give values with parameters={name: value}, or --param name=value"
 """The remedy for an input that has no value."""
 
 _INCLUDE = re.compile(r"""\binclude\s*["']([^"'\n]*)["']\s*;""")
-_MOST_INCLUDES = 100
+_MAX_INCLUDES = 100
 
 
 class QasmError(Exception):
-    """Something wrong in a program. Whoever knows its line fills that in."""
+    """Something wrong in a program. `line` is filled in by the first caller that knows it."""
 
     def __init__(self, problem: str, line: int | None = None, remedy: str = "") -> None:
         super().__init__(problem)
         self.problem, self.line, self.remedy = problem, line, remedy
+
+
+def unsupported(construct: str, remedy: str = "Write the circuit without it") -> QasmError:
+    """The refusal of a valid construct, which must not read as if the file were wrong."""
+    return QasmError(f"{construct} is not supported", remedy=remedy)
 
 
 def unmarked(text: str) -> str:
@@ -57,8 +65,10 @@ def without_comments(text: str) -> str:
 
 
 def with_includes(code: str, name: str, load_include: IncludeLoader) -> tuple[str, set[str]]:
-    """The code with each included file on the line of its `include`, so that the guards see it
-    too; and the well-known libraries that it names, which need not be at hand."""
+    """The code with its includes pasted in, and the well-known libraries that it names.
+
+    Each included file goes on the line of its `include`. A well-known library need not be at hand.
+    """
     libraries: set[str] = set()
     seen: set[bytes] = set()
 
@@ -78,8 +88,8 @@ def with_includes(code: str, name: str, load_include: IncludeLoader) -> tuple[st
             if data in seen:
                 return blank(found)
             seen.add(data)
-            if len(seen) > _MOST_INCLUDES:
-                raise QSchedError(f"{name} includes over {_MOST_INCLUDES} files. Join them.")
+            if len(seen) > _MAX_INCLUDES:
+                raise QSchedError(f"{name} includes over {_MAX_INCLUDES} files. Join them.")
             check_count(name, "bytes of included files", sum(map(len, seen)), limits.FILE_BYTES)
             text = inline(without_comments(decode(data, found[1])), found[1])
             return text.replace("\n", " ") + blank(found)

@@ -3,33 +3,26 @@
 from __future__ import annotations
 
 import math
-import operator
 from collections import ChainMap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Protocol
 
 from openqasm3 import ast
 from qiskit.circuit import ClassicalRegister, Clbit, ParameterExpression, QuantumRegister, Qubit
-from qiskit.circuit.classical import expr, types
+from qiskit.circuit.classical import types
 
 from ....base import limits
-from ...delays import SECONDS
-from ..text import GIVE_VALUES, QasmError
-from . import measured
+from ....base.errors import plural
+from ...guards import LARGEST_ANGLE
+from ..text import GIVE_VALUES, QasmError, unsupported
+from . import known, measured
+from .known import Angle, Time, Unsigned
+from .trees import is_measurement, unsupported_node
 
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "tau": math.tau, "τ": math.tau}
 _CONSTANTS |= {"euler": math.e, "ℇ": math.e}
-_OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv},
-    **{"**": operator.pow, "&": operator.and_, "|": operator.or_, "^": operator.xor},
-    **{"<<": operator.lshift, ">>": operator.rshift, "==": operator.eq, "!=": operator.ne},
-    **{"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge},
-    "%": lambda a, b: abs(a) % abs(b) * (1 if a >= 0 else -1),
-    "&&": lambda a, b: bool(a and b),
-    "||": lambda a, b: bool(a or b),
-}
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(math, name) for name in ("sin", "cos", "tan", "exp", "log", "sqrt")},
     **{"arcsin": math.asin, "arccos": math.acos, "arctan": math.atan, "abs": abs},
@@ -37,67 +30,107 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "popcount": int.bit_count,
 }
 _SYNONYMS = {"ln": "log", "asin": "arcsin", "acos": "arccos", "atan": "arctan", "Abs": "abs"}
-_ROWS = (list, QuantumRegister, ClassicalRegister)
-
-
-class Time(NamedTuple):
-    """A length of time."""
-
-    length: float
-    unit: str
+_SEQUENCES = (list, QuantumRegister, ClassicalRegister)
+_DISCRETE_TYPES = (ast.IntType, ast.UintType, ast.BitType, ast.BoolType)
 
 
 @dataclass
 class Variable:
-    """What a name stands for. `kind` is its declared type, if it is classical."""
+    """What a name stands for.
+
+    Attributes:
+        value: A known or a measured value, or qubits.
+        kind: Its declared type, if it is classical.
+        constant: Whether assigning to it is an error.
+        destination: For the bits that a subroutine returns, the caller's bits that get them.
+    """
 
     value: Any
-    kind: ast.ClassicalType | None = None
+    kind: Any = None
     constant: bool = False
+    destination: Any = None
 
 
-def walk(node: object) -> Iterator[ast.QASMNode]:
-    """Every node of a syntax tree, or of a list of them."""
-    if isinstance(node, ast.QASMNode):
-        yield node
-        node = list(vars(node).values())
-    if isinstance(node, list | tuple):
-        for child in node:
-            yield from walk(child)
+HIDDEN = Variable(None)
+"""Stands for a global variable while a subroutine runs."""
 
 
-def names_in(node: object) -> set[str]:
-    """The identifiers in a syntax tree."""
-    return {each.name for each in walk(node) if isinstance(each, ast.Identifier)}
+class NeedsValue(QasmError):
+    """A free parameter stands where a number is needed."""
+
+    def __init__(self, expression: ParameterExpression) -> None:
+        super().__init__(f"{expression} must have a value when the file is read", None, GIVE_VALUES)
+        self.parameters = expression.parameters
+
+
+class SubroutineTable(Protocol):
+    """What expressions need of a program's subroutines."""
+
+    def __contains__(self, name: str) -> bool: ...
+
+    def call(self, node: ast.FunctionCall, destination: Any = None) -> Any:
+        """Inline a call, and return its value, or None if it has none."""
+
+    def measures(self, name: str) -> bool:
+        """Whether a name is that of a subroutine that may measure."""
 
 
 class Values:
     """Works out expressions among the names that are in scope.
 
-    In OpenQASM 3 one integer divided by another is an integer. `warn` hears where that drops a
-    remainder, unless an integer was wanted there.
+    Args:
+        whole_division: Whether one integer divided by another is an integer, as in OpenQASM 3.
+        warn: Hears of a reading that the writer may not have meant.
+
+    Attributes:
+        scope: The names, from the innermost block outwards.
+        subroutines: The program's, if the expressions are part of one.
+        pure_context: Words for the place being evaluated, if it must not act on qubits.
     """
 
     def __init__(self, whole_division: bool, warn: Callable[[str], None]) -> None:
         self.scope: ChainMap[str, Variable] = ChainMap()
-        self._whole_division, self._warn, self._wants_whole = whole_division, warn, False
+        self.subroutines: SubroutineTable | None = None
+        self.pure_context: str | None = None
+        self.warn = warn
+        self._whole_division, self._wants_whole = whole_division, False
+        self._free_integers: dict[int, ParameterExpression] = {}  # by identity
 
     @contextmanager
     def within(self, scope: ChainMap[str, Variable]) -> Iterator[None]:
         """Look names up in another scope for a while."""
-        outer, self.scope = self.scope, scope
+        before = self.scope, self._wants_whole
+        self.scope, self._wants_whole = scope, False
         try:
             yield
         finally:
-            self.scope = outer
+            self.scope, self._wants_whole = before
+
+    @contextmanager
+    def pure(self, context: str) -> Iterator[None]:
+        """Forbid subroutines that act on qubits, in a place that is not evaluated exactly once."""
+        before, self.pure_context = self.pure_context, context
+        try:
+            yield
+        finally:
+            self.pure_context = before
 
     def variable(self, name: str) -> Variable:
         """The variable of a name."""
-        if name in self.scope:
-            return self.scope[name]
+        if (variable := self.scope.get(name)) is HIDDEN:
+            raise QasmError(
+                f"a subroutine cannot see the global variable {name!r}",
+                remedy="Pass it as an argument, or declare it const",
+            )
+        if variable is not None:
+            return variable
         if name in _CONSTANTS:
             return Variable(_CONSTANTS[name], constant=True)
         raise QasmError(f"{name!r} is not declared")
+
+    def free_integer(self, parameter: ParameterExpression) -> ParameterExpression:
+        """Remember that a parameter is an integer, which Qiskit would divide as a real number."""
+        return self._free_integers.setdefault(id(parameter), parameter)
 
     def of(self, node: Any) -> Any:
         """The value of any expression."""
@@ -112,37 +145,57 @@ class Values:
             case ast.IntegerLiteral():
                 whole = self._whole_division or self._wants_whole
                 return node.value if whole else float(node.value)
-            case ast.FloatLiteral() | ast.BooleanLiteral() | ast.BitstringLiteral():
+            case ast.FloatLiteral() | ast.BooleanLiteral():
                 return node.value
+            case ast.BitstringLiteral():
+                return Unsigned(node.value, node.width)
+            case ast.BinaryExpression() if node.op.name in ("&&", "||"):
+                return self._logical(node.op.name, self.of(node.lhs), node.rhs)
             case ast.BinaryExpression():
-                return self.combined(node.op.name, self.of(node.lhs), self.of(node.rhs))
+                return self._binary(node.op.name, self.of(node.lhs), self.of(node.rhs))
             case ast.UnaryExpression():
-                return _unary(node.op.name, self.of(node.expression))
+                return self._unary(node.op.name, self.of(node.expression))
             case ast.IndexExpression():
                 return self._indexed(self.of(node.collection), node.index)
             case ast.DurationLiteral():
                 return Time(node.value, node.unit.name)
             case ast.FunctionCall():
-                return self._called(node.name.name, [self.of(each) for each in node.arguments])
+                return self.call(node)
             case ast.Cast():
-                return self.typed(node.type, node.argument)
+                return self.converted(node.type, self.for_type(node.type, node.argument))
             case ast.ArrayLiteral() | ast.DiscreteSet():
                 return [self._member(each) for each in node.values]
             case ast.Concatenation():
-                row = [*_row(self.of(node.lhs)), *_row(self.of(node.rhs))]
-                if len(row) > limits.CLBITS:
+                joined = [*as_sequence(self.of(node.lhs)), *as_sequence(self.of(node.rhs))]
+                if len(joined) > limits.CLBITS:
                     raise QasmError(f"++ joins more than the limit of {limits.CLBITS:,} things")
-                return row
+                return joined
             case ast.SizeOf() if node.index is None:
                 return len(self.of(node.target))
-        raise unsupported(node)
+        raise unsupported_node(node)
+
+    def call(self, node: ast.FunctionCall, destination: Any = None) -> Any:
+        """The value of a call. A subroutine may measure its result into `destination`."""
+        name = node.name.name
+        if self.subroutines is None or name not in self.subroutines:
+            return self._function(name, [self.of(each) for each in node.arguments])
+        if (result := self.subroutines.call(node, destination)) is None:
+            raise QasmError(f"subroutine {name!r} returns no value")
+        return result
+
+    def measures(self, node: object) -> bool:
+        """Whether a node is a measurement, or a call of a subroutine that may make one."""
+        if isinstance(node, ast.FunctionCall) and self.subroutines is not None:
+            return self.subroutines.measures(node.name.name)
+        return is_measurement(node)
 
     def _member(self, node: Any) -> Any:
         value = self.of(node)
+        # Rows that are named could double an array's size on every line.
         if isinstance(value, list) and not isinstance(node, ast.ArrayLiteral):
-            raise QasmError(
-                "the rows of an array must be written out"
-            )  # or each line could double it
+            raise unsupported("a row of an array that is not written out")
+        if measured.is_measured(value):
+            raise unsupported("a measured value in an array or a set")
         return value
 
     def discrete(self, node: Any) -> Any:
@@ -153,45 +206,72 @@ class Values:
         finally:
             self._wants_whole = before
 
+    def for_type(self, kind: Any, node: Any) -> Any:
+        """The value of an expression that is about to be converted to a type."""
+        wants_whole = isinstance(getattr(kind, "base_type", kind), _DISCRETE_TYPES)
+        return self.discrete(node) if wants_whole else self.of(node)
+
     def whole(self, node: Any) -> int:
         """An index, a size or a count."""
-        value = self.discrete(node)
+        if isinstance(node, ast.IntegerLiteral):
+            return int(node.value)
+        with self.pure("an index or a size"):
+            value = self.discrete(node)
         if isinstance(value, ParameterExpression):
-            raise QasmError(f"{value} must have a value when the file is read", remedy=GIVE_VALUES)
+            raise NeedsValue(value)
+        if measured.is_measured(value):
+            raise unsupported("an index, a size or a count that depends on a measurement")
         if not isinstance(value, int | float) or value != int(value):
-            raise QasmError("a whole number is needed, and one that no measurement decides")
+            raise QasmError("a whole number is needed")
         return int(value)
 
     def angle(self, node: Any) -> Any:
         """A real number, or an expression in free parameters."""
         value = self.of(node)
         if isinstance(value, ParameterExpression):
-            return value
-        if not isinstance(value, int | float) or not math.isfinite(value):
-            raise QasmError("an angle must be a finite real number that no measurement decides")
+            return value * 1.0 if self._is_integer(value) else value
+        if measured.is_measured(value):
+            raise unsupported("an angle that depends on a measurement", "Choose it with an if")
+        if not isinstance(value, int | float) or not abs(value) <= LARGEST_ANGLE:
+            raise QasmError("an angle must be a finite real number")
         return float(value)
+
+    def duration(self, node: Any) -> tuple[Any, str | None]:
+        """A length and its unit, or an expression in stretches and None."""
+        value = self.of(node)
+        if known.is_time(value) and getattr(value, "type", None) == types.Duration():
+            return value, None
+        if not isinstance(value, Time) or not 0 <= value.length <= LARGEST_ANGLE:
+            raise QasmError("a finite length of time is needed, such as 160dt or 2us")
+        whole = value.unit == "dt" and value.length == int(value.length)
+        return int(value.length) if whole else value.length, value.unit
 
     def bits(self, node: Any, kind: type[Qubit] | type[Clbit]) -> list[Any]:
         """The qubits, or the classical bits, that an operand names."""
-        row = list(_row(self.discrete(node)))
-        if not all(isinstance(bit, kind) for bit in row):
+        found = list(as_sequence(self.discrete(node)))
+        if not all(isinstance(bit, kind) for bit in found):
             raise QasmError(f"{'qubits' if kind is Qubit else 'classical bits'} are needed here")
-        return row
+        return found
 
     def span(self, node: ast.RangeDefinition, size: int | None = None) -> range:
-        """A range, which includes both its ends; over a register if `size` is given."""
+        """A range, which includes both its ends. With `size`, it selects from a register."""
         step = 1 if node.step is None else self.whole(node.step)
         if not step or (size is None and None in (node.start, node.end)):
             raise QasmError("a range needs a start, an end and a step other than 0")
-        ends = [0, (size or 0) - 1][:: 1 if step > 0 else -1]
-        for side, end in enumerate((node.start, node.end)):
-            if end is not None:
-                ends[side] = self.whole(end)
-                if size is not None:  # a range may run past a register's end
-                    ends[side] = min(ends[side], size - 1) if ends[side] >= 0 else ends[side] + size
-        if size is not None and min(ends) < 0:
-            raise QasmError("a range starts before its register does")
-        return range(ends[0], ends[1] + (1 if step > 0 else -1), step)
+        first, last = (0, -1) if step > 0 else (-1, 0)
+        first = first if node.start is None else self.whole(node.start)
+        last = last if node.end is None else self.whole(node.end)
+        if size is not None:
+            first, last = (end + size if end < 0 else end for end in (first, last))
+        positions = range(first, last + (1 if step > 0 else -1), step)
+        if size is not None and not positions:
+            raise QasmError("this range selects nothing")
+        if size is not None and not (0 <= positions[0] < size and 0 <= positions[-1] < size):
+            raise QasmError(
+                f"the range {first}:{last} is out of range for a size of {size}",
+                remedy=f"A range includes both its ends, so keep them from 0 to {size - 1}",
+            )
+        return positions
 
     def width(self, kind: Any) -> int | None:
         """The number of bits that a type declares."""
@@ -201,153 +281,184 @@ class Values:
             raise QasmError(f"a type's width must be from 1 to {limits.CLBITS:,}")
         return width
 
-    def typed(self, kind: Any, node: Any) -> Any:
-        """The value of an expression as a declared type holds it."""
-        base = getattr(kind, "base_type", kind)
-        whole = isinstance(base, ast.IntType | ast.UintType | ast.BitType | ast.BoolType)
-        return self.converted(kind, self.discrete(node) if whole else self.of(node))
+    # Casts
 
     def converted(self, kind: Any, value: Any) -> Any:
-        """A value as a declared type holds it. Measured bits are read without a sign."""
-        if isinstance(kind, ast.ArrayType) and isinstance(value, list):
-            inner = (kind if isinstance(each, list) else kind.base_type for each in value)
-            return list(map(self.converted, inner, value))
-        width = self.width(kind)
-        boolean = isinstance(kind, ast.BoolType) or (isinstance(kind, ast.BitType) and not width)
-        whole = isinstance(kind, ast.IntType | ast.UintType | ast.BitType)
-        if measured.is_measured(value) and (boolean or whole):
-            if boolean:
-                return measured.truth(value)
-            size = len(value) if isinstance(value, _ROWS) else 0
-            if isinstance(kind, ast.IntType) and width and width <= size:
-                self._warn(f"measured bits have no sign, so int[{width}] is read as uint[{width}]")
-            fits = not width or (isinstance(value, _ROWS) and len(value) <= width)
-            return value if fits else measured.as_type(value, types.Uint(width))
-        if isinstance(kind, ast.DurationType) and isinstance(value, Time):
-            return value
-        if isinstance(value, ParameterExpression) and not (boolean or whole):
-            return value
-        if isinstance(value, ParameterExpression) and value.is_symbol():
-            return value
-        if isinstance(value, int | float):
-            if boolean:
-                return bool(value)
-            if whole:
-                half = 2 ** (width - 1) if width and isinstance(kind, ast.IntType) else 0
-                return (int(value) + half) % 2**width - half if width else int(value)
-            if isinstance(kind, ast.FloatType):
-                return float(value)
-            if isinstance(kind, ast.AngleType):
-                steps = 2 ** min(width or 64, 64)
-                return round(value / math.tau * steps) % steps * math.tau / steps
-        raise QasmError(f"this value cannot be held as {type(kind).__name__[:-4].lower()}")
+        """A value as a declared type holds it."""
+        name, width = type(kind).__name__.removesuffix("Type").lower(), self.width(kind)
+        if isinstance(kind, ast.ComplexType):
+            raise unsupported_node(kind)
+        if isinstance(kind, ast.ArrayType | ast.ArrayReferenceType):
+            return self._array(kind, value)
+        if isinstance(kind, ast.DurationType | ast.StretchType):
+            if known.is_time(value):
+                return value
+        elif measured.is_measured(value):
+            return _measured_as(name, width, value)
+        elif isinstance(value, ParameterExpression):
+            if name == "float":
+                return value * 1.0 if self._is_integer(value) else value
+            if self._is_integer(value) if name in ("int", "uint") else name == "angle":
+                return value
+            raise NeedsValue(value)
+        elif isinstance(value, int | float):
+            return _known_as(name, width, value)
+        raise QasmError(f"this value cannot be held as {name}")
 
-    def combined(self, symbol: str, left: Any, right: Any) -> Any:
-        """The result of a binary operator."""
+    def _array(self, kind: Any, value: Any, depth: int = 0) -> list[Any]:
+        if not isinstance(value, list) or measured.is_measured(value):
+            raise QasmError("an array is needed")
+        if isinstance(kind, ast.ArrayReferenceType):
+            return value
+        if len(value) != (size := self.whole(kind.dimensions[depth])):
+            raise QasmError(f"an array of size {size} is given {plural(len(value), 'value')}")
+        if depth + 1 < len(kind.dimensions):
+            return [self._array(kind, row, depth + 1) for row in value]
+        return [self.converted(kind.base_type, each) for each in value]
+
+    # Operators
+
+    def _is_integer(self, value: Any) -> bool:
+        return isinstance(value, int) or id(value) in self._free_integers
+
+    def _unary(self, symbol: str, value: Any) -> Any:
+        if measured.is_measured(value):
+            return measured.unary(symbol, value)
+        if not isinstance(value, ParameterExpression):
+            return known.unary(symbol, value)
+        if symbol != "-":
+            raise NeedsValue(value)
+        return self.free_integer(-value) if self._is_integer(value) else -value
+
+    def _logical(self, symbol: str, left: Any, right: ast.Expression) -> Any:
+        """`&&` and `||`, which skip their right side if the left one settles the result."""
+        if not isinstance(left, int | float):
+            with self.pure(f"the right side of {symbol}"):
+                return self._binary(symbol, left, self.of(right))
+        if bool(left) == (symbol == "||"):
+            return bool(left)
+        return self._binary(symbol, left, self.of(right))
+
+    def _binary(self, symbol: str, left: Any, right: Any) -> Any:
+        if known.is_time(left) or known.is_time(right):
+            return known.time_operation(symbol, left, right)
         if measured.is_measured(left) or measured.is_measured(right):
-            return measured.binary(symbol, left, right)
-        if isinstance(left, Time) or isinstance(right, Time):
-            return _timed(symbol, left, right)
-        free = isinstance(left, ParameterExpression) or isinstance(right, ParameterExpression)
-        if free and symbol not in ("+", "-", "*", "/", "**"):
-            raise QasmError(
-                f"{symbol} needs values, and a parameter here has none", remedy=GIVE_VALUES
-            )
+            return measured.binary(symbol, left, right, self.warn)
         if not all(isinstance(each, int | float | ParameterExpression) for each in (left, right)):
             raise QasmError(f"{symbol} needs numbers")
-        if isinstance(left, int) and isinstance(right, int):
-            if symbol == "/":
-                return self._quotient(left, right)
-            digits = max(0, left.bit_length() - 1)
-            grown = {"**": digits * right, "<<": digits + right, "*": digits + right.bit_length()}
-            if grown.get(symbol, 0) > limits.CLBITS:
-                raise OverflowError
-        return _OPERATORS[symbol](left, right)
-
-    def _quotient(self, left: int, right: int) -> int:
-        quotient = abs(left) // abs(right) * (1 if (left < 0) == (right < 0) else -1)
-        if left % right and not self._wants_whole:
-            self._warn(
-                f"{left}/{right} is {quotient} in OpenQASM 3, which divides integers without a "
+        integers = self._is_integer(left) and self._is_integer(right)
+        if free := [each for each in (left, right) if isinstance(each, ParameterExpression)]:
+            if symbol not in ("+", "-", "*", "/", "**") or (integers and symbol == "/"):
+                raise NeedsValue(free[0])
+            result = known.OPERATORS[symbol](_plain(left), _plain(right))
+            return self.free_integer(result) if integers else result
+        result = known.binary(symbol, left, right)
+        if symbol == "/" and integers and left % right and not self._wants_whole:
+            self.warn(
+                f"{left:d}/{right:d} is {result} in OpenQASM 3, which divides integers without a "
                 f"remainder. If you mean {left / right:g}, write one of them as a real number, "
-                f"as in {left}/{right}.0"
+                f"as in {left:d}/{right:d}.0"
             )
-        return quotient
+        return result
 
-    def _called(self, name: str, arguments: list[Any]) -> Any:
+    def _function(self, name: str, arguments: list[Any]) -> Any:
         name = _SYNONYMS.get(name, name)
         if name in ("mod", "pow") and len(arguments) == 2:
-            return self.combined("%" if name == "mod" else "**", *arguments)
+            return self._binary("%" if name == "mod" else "**", *arguments)
+        if name in ("rotl", "rotr", "real", "imag"):
+            raise unsupported(f"the function {name}")
         if name not in _FUNCTIONS or len(arguments) != 1:
             raise QasmError(f"there is no function {name!r} with these arguments")
         (value,) = arguments
-        if isinstance(value, ParameterExpression):
-            return value**0.5 if name == "sqrt" else getattr(value, name)()
-        return _FUNCTIONS[name](value)
+        if measured.is_measured(value):
+            raise unsupported(f"{name} of measured bits")
+        if not isinstance(value, ParameterExpression):
+            return _FUNCTIONS[name](value)
+        if name != "sqrt" and not hasattr(value, name):
+            raise NeedsValue(value)
+        return value**0.5 if name == "sqrt" else getattr(value, name)()
 
     def _indexed(self, value: Any, index: Any) -> Any:
         if isinstance(index, ast.DiscreteSet):
-            return [_element(value, self.whole(each)) for each in index.values]
-        for each in index:
+            return _selection(value, [self.whole(each) for each in index.values])
+        for position, each in enumerate(index, start=1):
             if not isinstance(each, ast.RangeDefinition):
                 value = _element(value, self.whole(each))
-            elif isinstance(value, _ROWS):
-                value = [value[position] for position in self.span(each, len(value))]
+            elif position < len(index):
+                raise unsupported("a range in any dimension of an array but the last")
             else:
-                raise QasmError("only a register or an array takes a range")
+                value = _selection(value, self.span(each, len(_elements(value))))
         return value
 
 
-def _row(value: Any) -> Any:
-    return value if isinstance(value, _ROWS) else [value]
+def as_sequence(value: Any) -> Any:
+    """A register or a list as it is, and anything else as a list of one."""
+    return value if isinstance(value, _SEQUENCES) else [value]
+
+
+def _plain(value: Any) -> Any:
+    """A number as an operand of a free parameter, which takes none of our own types."""
+    if isinstance(value, ParameterExpression):
+        return value
+    if not abs(value) <= LARGEST_ANGLE:
+        raise OverflowError
+    return int(value) if isinstance(value, int) and abs(value) < 2**53 else float(value)
+
+
+def _known_as(name: str, width: int | None, value: float) -> Any:
+    if name == "bool" or (name == "bit" and not width):
+        return bool(value)
+    if name == "float":
+        return float(value)
+    if isinstance(value, Unsigned if name == "angle" else Angle):
+        raise unsupported("a cast between an angle and its bits", "Use a float, in radians")
+    if name == "angle":
+        return Angle(value, width)
+    if name != "int":
+        return Unsigned(int(value), width)
+    half = 2 ** (width - 1) if width else 0
+    return (int(value) + half) % (2 * half) - half if width else int(value)
+
+
+def _measured_as(name: str, width: int | None, value: Any) -> Any:
+    if name in ("int", "uint"):
+        return measured.as_integer(value, width, signed=name == "int")
+    if name == "bool" or (name == "bit" and not width):
+        return measured.truth(value)
+    if name != "bit":
+        raise unsupported(f"a value of the type {name} that depends on a measurement")
+    if isinstance(value, Clbit | list | ClassicalRegister) and measured.width_of(value) == width:
+        return as_sequence(value)
+    return measured.as_type(value, types.Uint(width))
+
+
+def _elements(value: Any) -> Any:
+    if isinstance(value, Unsigned):
+        return value.bits()
+    if not isinstance(value, _SEQUENCES):
+        raise unsupported("a range or a set of indices on anything but a register or an array")
+    return value
+
+
+def _selection(value: Any, positions: Any) -> Any:
+    elements = _elements(value)
+    chosen = [_element(elements, position) for position in positions]
+    if isinstance(value, Unsigned):
+        return Unsigned(sum(bit << k for k, bit in enumerate(chosen)), len(chosen))
+    return chosen
 
 
 def _element(value: Any, position: int) -> Any:
-    if isinstance(value, _ROWS):
+    if isinstance(value, Unsigned) and value.width:
+        value = value.bits()
+    if isinstance(value, _SEQUENCES):
         if not -len(value) <= position < len(value):
             raise QasmError(f"index {position} is out of range for a size of {len(value)}")
         return value[position]
-    if isinstance(value, int) and position >= 0:
-        return bool(value >> position & 1)
-    if isinstance(value, expr.Expr) and position >= 0:
-        return expr.index(value, position)
-    raise QasmError(f"this has no element {position}")
-
-
-def _unary(symbol: str, value: Any) -> Any:
-    if measured.is_measured(value):
-        return measured.unary(symbol, value)
-    if symbol == "-":
-        return Time(-value.length, value.unit) if isinstance(value, Time) else -value
-    if not isinstance(value, int):
-        raise QasmError(f"{symbol} needs a truth value or a whole number")
-    return not value if symbol == "!" or isinstance(value, bool) else ~value
-
-
-def _timed(symbol: str, left: Any, right: Any) -> Any:
-    if symbol == "*" and isinstance(right, Time):
-        left, right = right, left
-    if isinstance(left, Time) and isinstance(right, int | float) and symbol in ("*", "/"):
-        return Time(_OPERATORS[symbol](left.length, right), left.unit)
-    if isinstance(left, Time) and isinstance(right, Time) and symbol in ("+", "-", "/"):
-        if left.unit != right.unit and "dt" in (left.unit, right.unit):
-            raise QasmError("a time in dt cannot be mixed with one in seconds")
-        scale = SECONDS.get(right.unit, 1) / SECONDS.get(left.unit, 1)
-        result = _OPERATORS[symbol](left.length, right.length * scale)
-        return result if symbol == "/" else Time(result, left.unit)
-    raise QasmError(f"{symbol} does not go with a length of time in this way")
-
-
-def unsupported(node: object) -> QasmError:
-    """The refusal of a part of the language that no circuit can hold."""
-    what = {
-        "SubroutineDefinition": "a subroutine (def)",
-        "ExternDeclaration": "an extern function",
-        "CalibrationGrammarDeclaration": "pulse calibration (defcalgrammar)",
-        "CalibrationDefinition": "pulse calibration (defcal)",
-        "CalibrationStatement": "pulse calibration (cal)",
-        "ImaginaryLiteral": "a complex number",
-        "DurationOf": "durationof",
-        "EndStatement": "end",
-    }.get(type(node).__name__, "this statement")
-    return QasmError(f"{what} is not supported", remedy="Write the circuit without it")
+    if measured.is_measured(value) and not isinstance(value, Clbit):
+        return measured.element(value, position)
+    if not isinstance(value, int) or isinstance(value, bool):
+        raise QasmError("only a register, an array or an integer takes an index")
+    if position < 0:
+        raise unsupported("a negative index on an integer")
+    return bool(value >> position & 1)
