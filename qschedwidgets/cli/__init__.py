@@ -1,5 +1,6 @@
 """The `qschedwidgets` command."""
 
-from .commands import copy_tutorials, main
+from .commands import main
+from .lab import copy_tutorials
 
 __all__ = ["copy_tutorials", "main"]

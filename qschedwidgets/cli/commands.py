@@ -4,23 +4,15 @@ from __future__ import annotations
 
 import argparse
 import os
-import shutil
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NoReturn
 
 from ..base.errors import QSchedError
 from ..base.files import as_path, csv_text, printable, write_atomically
 from ..base.progress import reporting
 from ..base.tables import text_table
-from . import schedule
-
-_OFFLINE = (
-    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    "--LabApp.news_url=None",
-    "--LabApp.extension_manager=readonly",
-)
+from . import lab, schedule
 
 
 class _Parser(argparse.ArgumentParser):
@@ -32,11 +24,11 @@ def _parser() -> _Parser:
     parser = _Parser(prog="qschedwidgets", description="Pack quantum circuits onto one device.")
     commands = parser.add_subparsers(dest="command", required=True)
 
-    lab = commands.add_parser(
+    opening = commands.add_parser(
         "lab", help="open the tutorials in JupyterLab", epilog="Other options go to JupyterLab."
     )
-    lab.add_argument("dir", nargs="?", default="qschedwidgets-tutorials", help="working folder")
-    lab.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+    opening.add_argument("dir", nargs="?", default="qschedwidgets-tutorials", help="working folder")
+    opening.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
 
     schedule.add_options(commands.add_parser("schedule", help="pack circuit files into batches"))
 
@@ -48,47 +40,17 @@ def _parser() -> _Parser:
     mark.add_argument("folder")
     mark.add_argument("--csv", metavar="MARKS.csv", help="write every exercise's mark")
     mark.add_argument("--report", metavar="CLASS.html", help="write one page on what was hard")
+    mark.add_argument("--extra", metavar="EXERCISES.py", help="your own exercises; it is run")
     return parser
-
-
-def _course() -> Path:
-    package = Path(__file__).parents[1]
-    return next(p for p in (package / "tutorials", package.parent / "tutorials") if p.is_dir())
-
-
-def copy_tutorials(folder: Path) -> int:
-    """Copy the files that are not there yet. Returns how many."""
-    home, copied = _course(), 0
-    try:
-        for file in sorted(home.rglob("*")):
-            relative = file.relative_to(home)
-            hidden = any(part.startswith((".", "__")) for part in relative.parts)
-            if file.is_file() and not hidden and not os.path.lexists(folder / relative):
-                (folder / relative).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(file, folder / relative)
-                copied += 1
-    except OSError as error:
-        raise QSchedError(
-            f"Cannot copy the tutorials to {folder}: {error.strerror}. Choose another folder."
-        ) from error
-    return copied
-
-
-def _lab(options: argparse.Namespace, extra: Sequence[str]) -> None:
-    folder = as_path(options.dir).resolve()
-    print(f"Copied {copy_tutorials(folder)} files to {folder}. Those already there were kept.")
-    if not options.copy_only:
-        from jupyterlab.labapp import main as jupyterlab
-
-        os.chdir(folder)
-        jupyterlab([*_OFFLINE, "--LabApp.default_url=/lab/tree/index.ipynb", *extra])
 
 
 def _site(options: argparse.Namespace) -> None:
     from ..site.build import build_site
 
     with reporting(None) as progress:
-        first = build_site(_course(), as_path(options.dir).resolve(), options.repository, progress)
+        first = build_site(
+            lab.course(), as_path(options.dir).resolve(), options.repository, progress
+        )
     print(f"Built the web edition. Open {first}")
 
 
@@ -96,9 +58,11 @@ def _mark(options: argparse.Namespace) -> None:
     from ..exercises.grading.marking import overview, read_class
     from ..exercises.grading.report import save_class_report
 
-    group = read_class(options.folder)
+    group = read_class(options.folder, options.extra)
     home = as_path(options.folder)
     in_use = {(home / name).resolve() for each in group.students for name in each.files}
+    if options.extra:
+        in_use.add(as_path(options.extra).resolve())
     for path in filter(None, (options.csv, options.report)):
         if as_path(path).resolve() in in_use:
             raise QSchedError(f"{path} would be overwritten, and is in use. Choose another name.")
@@ -115,9 +79,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Bad input gives one line on stderr, and exit status 2."""
     parser = _parser()
     try:
-        options, extra = parser.parse_known_args(argv)
+        arguments = list(sys.argv[1:] if argv is None else argv)
+        if arguments[:1] == ["lab"]:
+            arguments = lab.with_values_attached(arguments)
+        options, extra = parser.parse_known_args(arguments)
         if options.command == "lab":
-            _lab(options, extra)
+            lab.run(options.dir, options.copy_only, extra)
         elif extra:
             parser.error(f"unknown arguments: {' '.join(extra)}")
         elif options.command == "schedule":

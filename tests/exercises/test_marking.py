@@ -7,11 +7,12 @@ import qschedwidgets as qs
 from qschedwidgets.cli import main
 from qschedwidgets.exercises.grading.marking import mark_folder, read_class
 from qschedwidgets.exercises.grading.report import save_class_report, tallies
+from tests.exercises.pages import done, solve
 
 
-def hand_in(folder, student, lesson, solve, edition=1):
+def hand_in(folder, student, lesson, count, edition=1):
     exercises = qs.Exercises(lesson, student, edition=edition)
-    for key in list(exercises.solved)[:solve]:
+    for key in list(exercises.solved)[:count]:
         view = exercises.show(key)
         view.submit(view.question.solution)
     return exercises.save(folder / f"{len(list(folder.iterdir()))}.json")
@@ -145,3 +146,71 @@ def test_marks_are_not_written_over_a_students_file(tmp_path, capsys):
     assert main(["mark", str(tmp_path), "--report", str(file)]) == 2
     assert "overwritten" in capsys.readouterr().err
     assert file.read_text() == before
+
+
+def test_two_downloads_of_one_lesson_add_up(tmp_path):
+    for sitting, keys in enumerate([["queue_wait"], ["least_epsilon", "choose_buffer"]]):
+        exercises = qs.Exercises(9, "a")
+        exercises.check("queue_wait", -1)
+        for key in keys:
+            solve(exercises, key)
+        exercises.save(tmp_path / f"{sitting}.json")
+    (row,) = mark_folder(tmp_path)
+    assert (row["lesson_9_of_3"], row["solved"], row["unaided"]) == (3, 3, 3)
+    assert "merged" in row["note"]
+
+
+def test_downloads_with_different_seeds_add_up_too(tmp_path):
+    for seed, key in enumerate(["queue_wait", "least_epsilon"]):
+        exercises = qs.Exercises(9, "a", seed)
+        solve(exercises, key)
+        exercises.save(tmp_path / f"{seed}.json")
+    (row,) = mark_folder(tmp_path)
+    assert (row["solved"], row["seed"]) == (2, "0 1")
+
+
+def test_marks_in_the_folder_are_passed_over(tmp_path):
+    hand_in(tmp_path, "a", 2, 3)
+    command = [
+        "mark",
+        str(tmp_path),
+        "--csv",
+        f"{tmp_path}/m.csv",
+        "--report",
+        f"{tmp_path}/c.html",
+    ]
+    assert main(command) == 0
+    first = [(tmp_path / name).read_text() for name in ("m.csv", "c.html")]
+    assert main(command) == 0
+    assert [(tmp_path / name).read_text() for name in ("m.csv", "c.html")] == first
+    (tmp_path / "roll.csv").write_text("student,solved\n")
+    assert list(read_class(tmp_path).unread) == ["roll.csv"]
+
+
+def test_editions_whose_lessons_differ_are_never_mixed(tmp_path):
+    solve(qs.Exercises(7, "a", edition=2, folder=tmp_path), "fold")
+    solve(qs.Exercises(7, "a", edition=2, folder=tmp_path), "idle_wait")
+    new = qs.Exercises(7, "a", edition=3, folder=tmp_path)
+    assert done(new) == set()
+    solve(new, "shot_noise")
+    old_row, new_row = mark_folder(tmp_path)
+    assert [(r["edition"], r["solved"], r["of"]) for r in (old_row, new_row)] == [
+        (2, 2, 4),
+        (3, 1, 3),
+    ]
+    assert (old_row["7_idle_wait"], old_row["7_idle_wait_edition_3"]) == (1, None)
+    assert (new_row["lesson_7_of_4"], new_row["lesson_7_of_3_edition_3"]) == (None, 1)
+    assert (
+        "7 (edition 3). The size"
+        in save_class_report(read_class(tmp_path), tmp_path / ".c").read_text()
+    )
+    with pytest.raises(qs.QSchedError, match="from edition 2"):
+        new.load(qs.Exercises(7, "a", edition=2).save(tmp_path / ".old.json"))
+
+
+def test_all_of_edition_3_can_be_solved_and_marked(tmp_path):
+    for lesson in range(1, 15):
+        hand_in(tmp_path, "a", lesson, 9, edition=3)
+    (row,) = mark_folder(tmp_path)
+    assert (row["solved"], row["of"], row["note"]) == (40, 40, "")
+    assert (row["lesson_3_of_6"], row["14_collect_later_how"]) == (6, "unaided")
