@@ -7,10 +7,17 @@ from qiskit import transpile
 import qschedwidgets as qs
 from qschedwidgets.circuits.paper import TABLE_1, TABLE_2, TABLE_3
 from qschedwidgets.device.snapshots import fake_backend
-from tests.workloads import SHARED, check_plan, distinct, mixed, plan_successes, successes
+from tests.workloads import (
+    SHARED,
+    check_plan,
+    distinct,
+    mixed,
+    plan_successes,
+    scattered,
+    successes,
+)
 
 from .measure import built, timed, verdict
-from .scale import scattered
 
 
 def fewest_batches():

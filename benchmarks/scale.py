@@ -4,24 +4,13 @@ import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
 
-from qiskit import QuantumCircuit, transpile
+from qiskit import transpile
 
 import qschedwidgets as qs
 from qschedwidgets.device.snapshots import fake_backend
-from tests.workloads import SHARED, check_plan, distinct, line, mixed
+from tests.workloads import SHARED, check_plan, distinct, line, mixed, scattered
 
 from .measure import built, peak_megabytes, timed, verdict
-
-
-def scattered(i):
-    """Two or three pairs, and some lone qubits."""
-    pairs = 2 + i % 2
-    circuit = QuantumCircuit(2 * pairs + 1 + i % 4)
-    circuit.h(range(circuit.num_qubits))
-    for pair in range(pairs):
-        circuit.cx(2 * pair, 2 * pair + 1)
-    circuit.measure_all()
-    return circuit
 
 
 ILP = {"method": "ilp", "time_limit": 10}

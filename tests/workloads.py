@@ -45,6 +45,27 @@ def distinct(i):
     return circuit
 
 
+def scattered(i):
+    """Two or three pairs, and some lone qubits."""
+    pairs = 2 + i % 2
+    circuit = QuantumCircuit(2 * pairs + 1 + i % 4)
+    circuit.h(range(circuit.num_qubits))
+    for pair in range(pairs):
+        circuit.cx(2 * pair, 2 * pair + 1)
+    circuit.measure_all()
+    return circuit
+
+
+def echo(microseconds, width=1):
+    """A Hahn echo on the first qubit of a GHZ state, which lasts about so long."""
+    circuit = line(width).remove_final_measurements(inplace=False)
+    circuit.delay(microseconds / 2, 0, unit="us")
+    circuit.x(0)
+    circuit.delay(microseconds / 2, 0, unit="us")
+    circuit.measure_all()
+    return circuit
+
+
 def operations(circuit, wires=None):
     """(name, physical qubits) of everything in a circuit, inside control flow too."""
     for item in circuit.data:

@@ -1,0 +1,108 @@
+"""What each stage of `method="auto"` is worth: turn it off, and plan the same workloads again."""
+
+from contextlib import ExitStack
+from unittest.mock import patch
+
+import numpy as np
+
+import qschedwidgets as qs
+from qschedwidgets.scheduling.packing import auto
+from qschedwidgets.scheduling.packing.colgen import generation
+from qschedwidgets.scheduling.packing.colgen.master import RestrictedMaster
+from qschedwidgets.scheduling.packing.local_search import cost_reduction
+from qschedwidgets.scheduling.packing.shots import solve as shots
+from qschedwidgets.scheduling.schedule import solve, workload_for
+from qschedwidgets.scheduling.settings import Settings
+from tests.workloads import check_plan, device, distinct, mixed, scattered
+
+SPLIT_BY_SEARCH = auto.split_by_search
+
+
+def no_steps(*_):
+    return ()
+
+
+def columns_or_else_search(*arguments):
+    return arguments[-1] or SPLIT_BY_SEARCH(*arguments)
+
+
+# For each stage: where it is looked up, its name there, and a stand-in that does nothing.
+STAGES = {
+    "Batch removal": (auto, "remove_batches", no_steps),
+    "Branch and bound on batches": (auto, "branch_on_batches", no_steps),
+    "Column generation": (auto, "generate_columns", no_steps),
+    "Columns before removal": (auto, "columns_are_quicker", lambda _: False),
+    # Column generation gives up if aggregation leaves a great many classes.
+    "Aggregation": (generation, "aggregate", lambda *_: range(10**6)),
+    "Pricing by local search": (RestrictedMaster, "_price_by_local_search", lambda *_: False),
+    "Comparison with greedy": (auto, "compare_with_greedy", no_steps),
+    "Cost negotiation": (auto, "negotiate_cost", no_steps),
+    "Lagrange multipliers": (
+        cost_reduction,
+        "multipliers",
+        lambda candidates, _, cost: (np.zeros(len(candidates.zones)), cost),
+    ),
+    "Assignment": (auto, "reassign_places", no_steps),
+    "Descent": (auto, "descend", no_steps),
+    "Branch and bound on cost": (auto, "branch_on_cost", no_steps),
+    "Shots by columns": (auto, "split_by_columns", lambda _, bound, run: (None, bound.load)),
+    "Shots by search after columns": (auto, "split_by_search", columns_or_else_search),
+    "Clique cuts": (shots, "with_clique_cuts", lambda _: None),
+}
+
+
+def cases():
+    """Small random workloads, and then one of each larger kind that the solver has a stage for."""
+    pool, rng = mixed(8), np.random.default_rng(0)
+    for _ in range(16):
+        circuits = [pool[i] for i in rng.integers(8, size=rng.integers(4, 16))]
+        yield circuits, "kolkata", {"buffer": int(rng.integers(3)), "epsilon": rng.uniform(0, 0.1)}
+    qaoa = [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(60)]
+    unlike = [*map(distinct, range(120))]
+    yield mixed(30), "fez", {}
+    yield mixed(30), "brisbane", {"max_batches": 3}
+    yield mixed(300), "fez", {}
+    yield qaoa, "sherbrooke", {}
+    yield unlike * 4, "fez", {}
+    yield mixed(8), "kolkata", {"shots": 500}
+    yield unlike[:80], "sherbrooke", {"shots": 400}
+    yield [*map(scattered, range(12))], "fez", {"shots": 4096}
+    yield mixed(3), "miami", {"shots": 4096}
+    yield mixed(5), "miami", {"shots": 4096}
+
+
+def outcome(workload, settings):
+    """The plan's batches or executions, the bound on them, and its cost."""
+    plan = solve(workload, settings)
+    check_plan(plan, len(workload))
+    size = plan.executions or max(len(plan.batches), settings.max_batches or 0)
+    return size, plan.executions_bound or plan.lower_bound, round(plan.cost, 9)
+
+
+def stages():
+    yield "Turned off", "Ran in", "Larger plan", "Weaker bound", "Higher cost", "Better plan"
+    counts = {name: np.zeros(5, dtype=int) for name in STAGES}
+    for circuits, name, options in cases():
+        settings = Settings(time_limit=600, **options)
+        workload = workload_for(circuits, device(name), settings)
+        with ExitStack() as stack:
+            spies = {
+                stage: stack.enter_context(
+                    patch.object(home, key, autospec=True, side_effect=getattr(home, key))
+                )
+                for stage, (home, key, _) in STAGES.items()
+            }
+            size, bound, cost = outcome(workload, settings)
+        for stage in (stage for stage, spy in spies.items() if spy.called):
+            with patch.object(*STAGES[stage]):
+                new_size, new_bound, new_cost = outcome(workload, settings)
+            dearer, better = (
+                new_size == size and new_cost > cost,
+                (new_size, new_cost) < (size, cost),
+            )
+            counts[stage] += [True, new_size > size, new_bound < bound, dearer, better]
+    for stage, row in counts.items():
+        yield stage, *row
+
+
+TABLES = {"stages": stages}
