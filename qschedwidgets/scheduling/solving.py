@@ -20,7 +20,7 @@ from .packing.bound import lower_bound
 from .packing.greedy import greedy_batches
 from .packing.ilp import ilp_batches
 from .packing.incumbent import Incumbent, Solution, finish
-from .packing.local_search.batch_removal import first_fit
+from .packing.local_search.batch_removal import without_ties
 from .packing.narration import SearchStep
 from .packing.params import PAPER, Run
 from .packing.shots.demand import Demand, ShotSplit
@@ -93,9 +93,7 @@ def _paper_by_batches(candidates: Candidates, method: str, run: Run) -> Solution
     """Take the best batch that the method finds, remove its circuits, and repeat."""
     bound_seconds = PAPER.bound_time * run.seconds_left() if method == "ilp" else math.inf
     bound = lower_bound(candidates, replace(run, deadline=time.monotonic() + bound_seconds))
-    untied = candidates
-    if candidates.tied_groups:
-        untied = candidates.untied(first_fit(candidates, bound, run.seed).packing())
+    untied = without_ties(candidates, bound, run.seed)
     if method == "ilp":
         packing, proofs, timed_out = ilp_batches(untied, bound, run)
     else:

@@ -60,8 +60,6 @@ def exact_packing(
         there is no such plan.
     """
     types, by_cost = candidates.types, below is not None
-    if candidates.tied_groups:
-        return None, False
     if len(candidates.type_index) > EXACT.max_circuits:
         return None, False
     if sum(map(len, types)) > EXACT.max_candidates:
@@ -98,12 +96,14 @@ def exact_packing(
                     return
                 least_cost = cost[lowest(anywhere & of_type[t])]
                 cost_bound += count * least_cost
+                if count % types[t].tied:  # A tied group is partly placed, so it goes next.
+                    places = 0
                 most_constrained = min(most_constrained, (places, t, least_cost))
         _, t, least_cost = most_constrained
         if t < 0:
             best_path, cost_limit = list(path), spent
             return
-        choices = of_type[t]
+        choices = 1 << path[-1][0] if unplaced[t] % types[t].tied else of_type[t]
         unplaced[t] -= 1
         before = list(fitting)
         for v, b in sorted(

@@ -18,6 +18,7 @@ from ...base.arrays import bitset, lowest, members
 from ..layouts.candidates import Candidates, Choice, Packing
 from . import narration
 from .incumbent import Incumbent
+from .local_search.batch_removal import without_ties
 from .narration import Steps
 
 _CACHED_TYPES = 200  # Each cached set has a bit for every vertex, so this bounds the memory.
@@ -150,16 +151,16 @@ def compare_with_greedy(best: Incumbent) -> Steps:
     Greedy is abandoned as soon as the zone bound shows that it will need more batches.
     """
     candidates, load = best.candidates, best.zone_bound.load
-    if candidates.tied_groups:
-        return
+    untied = without_ties(candidates, best.zone_bound, best.run.seed)
     packing: Packing = []
     least_price = candidates.least_prices(best.zone_bound.prices)
-    for batch in greedy_batches(candidates):
+    for batch in greedy_batches(untied):
         best.run.progress("Comparing with greedy", len(packing), len(best.packing))
         packing.append(batch)
         load -= sum(least_price[candidates.type_index[circuit]] for circuit, _ in batch)
         if len(packing) + max(load, 0) > len(best.packing) + 1e-6 or best.out_of_time():
             return
+    packing = candidates.restated(untied, packing)
     if candidates.quality(packing) < candidates.quality(best.packing):
         best.packing = packing
         yield narration.took_greedy(best)

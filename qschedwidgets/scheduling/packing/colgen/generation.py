@@ -1,8 +1,13 @@
-"""Column generation from start to end: choose the classes, solve the master, and round it."""
+"""Column generation from start to end: choose the classes, solve the master, and round it.
+
+The master ignores ties. That is a relaxation, so its bound holds. `with_ties` mends its plan.
+"""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
+from itertools import chain
 
 from ....base.arrays import Floats
 from ...layouts.candidates import Candidates, Packing
@@ -37,12 +42,10 @@ def solve_master(
     Returns:
         The master and its relaxation, or None if the classes are many and share too little.
     """
-    if candidates.tied_groups:
-        return None
     classes = PackingClasses.of(candidates)
     if len(classes) <= COLUMNS.max_classes and sum(map(len, classes.masks)) <= COLUMNS.max_masks:
         master = RestrictedMaster(classes, run)
-        master.add_packing(start or [])
+        master.add_packing([batch for batch in start or () if batch])
         return master, master.solve(classes.total(demand), good_enough)
     classes = aggregate(classes, classes.total(demand), prices, AGGREGATION.count)
     if len(classes) > 2 * AGGREGATION.count:
@@ -52,9 +55,49 @@ def solve_master(
     return master, master.solve_stabilised(classes.total(demand), least_prices)
 
 
+def _reaches(goal: int) -> Callable[[Relaxation], bool]:
+    """Tells whether a relaxation has come down to a number of batches, or to its own bound."""
+    return lambda now: round_up(now.objective) <= max(goal, round_up(now.bound))
+
+
+def with_ties(candidates: Candidates, relaxed: Packing, prices: Floats, run: Run) -> Packing | None:
+    """A plan that keeps the ties, from one that ignores them. None if `solve_master` declines.
+
+    Each tied group is fixed on a candidate that the relaxed plan uses often. Its members are then
+    ordinary circuits, and the master is solved again, so that the others can make room for them.
+    """
+    if not candidates.tied_groups:
+        return relaxed
+    uses = [Counter[int]() for _ in candidates.types]
+    for circuit, option in chain.from_iterable(relaxed):
+        uses[candidates.type_index[circuit]][option] += 1
+    fixings = []
+    for type_, count in zip(candidates.types, uses, strict=True):
+        for group in type_.groups if type_.tied > 1 else ():
+            option = count.most_common(1)[0][0]
+            count[option] -= len(group)
+            fixings.append((group[0], option))
+    fixed = candidates.untied([fixings])
+    # The relaxed batches are a good start, less the places that no group was fixed on.
+    fixed_on = {(candidates.type_index[c], option): (c, 0) for c, option in fixings}
+    start = [
+        [
+            fixed_on.get((candidates.type_index[c], option), (c, option))
+            for c, option in batch
+            if c not in candidates.tied_groups or (candidates.type_index[c], option) in fixed_on
+        ]
+        for batch in relaxed
+    ]
+    if not (solved := solve_master(fixed, prices, run, _reaches(len(relaxed)), start=start)):
+        return None
+    master = solved[0]
+    chosen = master.integer_solution(master.classes.total(), len(relaxed))
+    return candidates.restated(fixed, master.packing(fixed, chosen))
+
+
 def columns_are_quicker(best: Incumbent) -> bool:
     """Whether a large plan is so far above its goal that removing batches would take longer."""
-    if best.circuits <= NARRATED_CIRCUITS or best.candidates.tied_groups:
+    if best.circuits <= NARRATED_CIRCUITS:
         return False
     removals = len(PackingClasses.of(best.candidates)) / COLUMNS.classes_per_removal
     return len(best.packing) - best.goal > min(removals, COLUMNS.max_removals)
@@ -65,11 +108,10 @@ def generate_columns(best: Incumbent) -> Steps:
     if not best.wants_fewer():
         return
 
-    def good_enough(relaxation: Relaxation) -> bool:
-        return round_up(relaxation.objective) <= max(best.goal, round_up(relaxation.bound))
-
-    candidates, prices = best.candidates, best.zone_bound.prices
-    if solved := solve_master(candidates, prices, best.run, good_enough, start=best.packing):
+    candidates, prices, run = best.candidates, best.zone_bound.prices, best.run
+    if solved := solve_master(
+        candidates, prices, run, _reaches(best.goal), start=best.packing
+    ):
         master, relaxation = solved
         if round_up(relaxation.bound) > best.bound:
             best.proved_batches = round_up(relaxation.bound)
@@ -77,7 +119,10 @@ def generate_columns(best: Incumbent) -> Steps:
         goal = round_up(relaxation.objective) if master.aggregated else best.goal
         if goal < len(best.packing):
             chosen = master.integer_solution(master.classes.total(), goal, COLUMNS.dives)
-            if len(found := master.packing(candidates, chosen)) < len(best.packing):
+            found: Packing | None = master.packing(candidates, chosen)
+            if found and len(found) < len(best.packing):
+                found = with_ties(candidates, found, prices, run)
+            if found and len(found) < len(best.packing):
                 best.packing, best.from_columns = found, True
                 yield narration.combined(best)
     best.out_of_time()

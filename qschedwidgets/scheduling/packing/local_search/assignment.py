@@ -20,17 +20,18 @@ from .cost_reduction import offer
 
 def reassign_places(best: Incumbent) -> Steps:
     """Give each of the plan's places to the circuit that gains most by it."""
-    if not best.candidates.tied_groups and not best.out_of_time():
+    if not best.out_of_time():
         yield from offer(best, reassigned(best.candidates, best.packing))
 
 
 def reassigned(candidates: Candidates, packing: Packing) -> Packing:
-    """The cheapest plan with the same places. Only circuits of one width exchange places."""
+    """The cheapest plan with the same places. Untied circuits of one width exchange places."""
     by_width: dict[int, list[tuple[int, int]]] = {}
     for number, batch in enumerate(packing):
         for position, (circuit, _) in enumerate(batch):
             width = candidates.type_of(circuit).ranking.pool.layouts.shape[1]
-            by_width.setdefault(width, []).append((number, position))
+            if circuit not in candidates.tied_groups:
+                by_width.setdefault(width, []).append((number, position))
     found = [list(batch) for batch in packing]
     for same_width in by_width.values():
         parts = -(-len(same_width) // COST.assignment_size)

@@ -52,6 +52,13 @@ def first_fit(candidates: Candidates, bound: Bound, seed: int) -> SearchState:
     return state
 
 
+def without_ties(candidates: Candidates, bound: Bound, seed: int) -> Candidates:
+    """For the paper's methods: each tied group keeps only the candidate that first fit gives it."""
+    if not candidates.tied_groups:
+        return candidates
+    return candidates.untied(first_fit(candidates, bound, seed).packing())
+
+
 def first_fit_decreasing(best: Incumbent) -> None:
     """Give a run its first plan. The deadline never cuts this short."""
     best.state = first_fit(best.candidates, best.zone_bound, best.run.seed)

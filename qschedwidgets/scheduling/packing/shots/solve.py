@@ -9,9 +9,10 @@ import numpy as np
 
 from ..bound import Bound, lower_bound, round_up
 from ..clique_cuts import with_clique_cuts
-from ..colgen.generation import solve_master
+from ..colgen.generation import solve_master, with_ties
 from ..colgen.master import Relaxation
 from ..incumbent import Incumbent, Solution, finish
+from ..local_search.batch_removal import first_fit
 from ..narration import Steps
 from ..params import SHOTS, Run
 from .demand import Demand, ShotSplit
@@ -49,13 +50,17 @@ def split_by_columns(demand: Demand, bound: Bound, run: Run) -> tuple[ShotSplit 
         shots = demand.lowest_count(
             shots, lambda count: all(classes.total(demand.chunks_by_type(count)) <= places)
         )
-        return ShotSplit(shots, master.packing(demand.chunks(shots), chosen))
+        chunks = demand.chunks(shots)
+        packing = with_ties(chunks, master.packing(chunks, chosen), bound.prices, run)
+        return ShotSplit(
+            shots, packing or first_fit(chunks, replace(bound, load=batches), run.seed).packing()
+        )
 
     spare = int(master.aggregated and len(classes) > SHOTS.many_aggregates)
     split = demand.best_split(sizes * relaxation.objective / min_executions, pack, None, spare)
-    if not master.aggregated:
+    if not master.aggregated and not demand.candidates.tied_groups:
         return replace(split, final=True), min_executions
-    final = split.shots * len(split.packing) <= SHOTS.good_ratio * bound.load
+    final = split.shots * len(split.packing) <= SHOTS.good_ratio * min_executions
     tight = final and relaxation.objective > SHOTS.tight_ratio * bound.load
     return replace(split, final=final, tight=tight), min_executions
 
