@@ -12,7 +12,6 @@ from tests.workloads import SHARED, check_plan, distinct, line, mixed, scattered
 
 from .measure import built, peak_megabytes, timed, verdict
 
-
 ILP = {"method": "ilp", "time_limit": 10}
 CASES = {
     "mixed-300, Brisbane": (lambda: mixed(300), "brisbane", {}),

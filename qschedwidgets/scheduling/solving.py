@@ -8,12 +8,17 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
+from ..base.arrays import Floats
 from ..base.errors import QSchedError, plural
 from ..base.progress import Progress, silent
+from .billing import reset_seconds
 from .layouts.candidates import Candidates
+from .layouts.emit import duration
 from .layouts.workload import Workload
 from .packing import auto
 from .packing.bound import lower_bound
@@ -48,10 +53,12 @@ def choose_batches(
     if asked := settings.asked(len(workload)):
         demand = Demand(candidates, asked)
         return (
-            auto.by_shots(demand, run) if method == "auto" else _paper_by_shots(demand, method, run)
+            auto.by_shots(demand, billed_seconds(workload), run)
+            if method == "auto"
+            else _paper_by_shots(demand, method, run)
         )
     if method == "auto":
-        return finish(auto.by_batches, Incumbent.start(candidates, run))
+        return finish(auto.by_batches, Incumbent.start(candidates, run), billed_seconds(workload))
     return _paper_by_batches(candidates, method, run)
 
 
@@ -61,7 +68,22 @@ def search_steps(
     """The candidates, and each step that `method="auto"` takes to place every circuit once."""
     run = Run(settings.seed, progress=progress)
     best = Incumbent.start(settings.candidates(workload), run, settings.max_batches)
-    return best.candidates, tuple(auto.by_batches(best))
+    return best.candidates, tuple(auto.by_batches(best, billed_seconds(workload)))
+
+
+def billed_seconds(workload: Workload) -> Floats:
+    """What one execution of each circuit is billed, if it runs alone on its best layout."""
+    device, lengths, found = workload.device, dict[Hashable, float](), []
+    for routed, ranking in zip(workload.routed, workload.rankings, strict=True):
+        # Circuits with the same gates and depth are about as long, unless they wait or branch.
+        plain = (
+            "delay" not in routed.circuit.count_ops() and not routed.circuit.has_control_flow_op()
+        )
+        if (key := (ranking, routed.area) if plain else routed) not in lengths:
+            circuit = routed.routings[ranking.best.routing].circuit
+            lengths[key] = duration(circuit, device.target, ranking.best.qubits)
+        found.append(lengths[key])
+    return np.array(found) + device.rep_delay + reset_seconds(device)
 
 
 def _at_epsilon(workload: Workload, settings: Settings, epsilon: float) -> Candidates:

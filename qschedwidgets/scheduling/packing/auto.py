@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...base.progress import Progress
+from ...base.arrays import Floats
 from ..layouts.candidates import Candidates
 from . import narration
 from .bound import lower_bound
@@ -20,18 +20,19 @@ from .incumbent import Incumbent, Solution, finish
 from .local_search.assignment import reassign_places
 from .local_search.batch_removal import first_fit_decreasing, remove_batches
 from .local_search.cost_reduction import descend, negotiate_cost
+from .local_search.length_grouping import group_by_length
 from .narration import Steps
 from .params import Run
 from .shots.demand import Demand
 from .shots.solve import shot_solution, split_by_columns, split_by_search
 
 
-def by_batches(best: Incumbent) -> Steps:
+def by_batches(best: Incumbent, seconds: Floats | None = None) -> Steps:
     """The default goal: the fewest batches, and then the least cost."""
     yield narration.bounded(best)  # A linear program over the zones has given a lower bound.
     yield from fewest_batches(best)
     yield from compare_with_greedy(best)  # Take the paper's greedy plan if that is better.
-    yield from least_cost(best)
+    yield from least_cost(best, seconds)
 
 
 def fewest_batches(best: Incumbent, columns: bool = True) -> Steps:
@@ -47,14 +48,23 @@ def fewest_batches(best: Incumbent, columns: bool = True) -> Steps:
         yield from generate_columns(best)
 
 
-def least_cost(best: Incumbent) -> Steps:
+def least_cost(best: Incumbent, seconds: Floats | None, add_batches: bool = False) -> Steps:
+    """Lower the cost. If the circuits' lengths in `seconds` differ much, lower the bill first."""
+    yield from lower_cost(best)
+    if seconds is not None:
+        for step in group_by_length(best, seconds, add_batches):  # Put long circuits together.
+            yield step
+            yield from lower_cost(best)  # This time, no batch may get longer.
+    yield narration.ended(best)
+
+
+def lower_cost(best: Incumbent) -> Steps:
     """Move circuits to better qubits, without adding to the batches."""
     if gap := best.cost_gap():
         yield from negotiate_cost(best, gap)  # Let circuits compete for the best qubits.
         yield from reassign_places(best)  # Give each place to the circuit that gains most by it.
         yield from descend(best, gap)  # Move each circuit to the best place that is free.
         yield from branch_on_cost(best)  # If it is small, search for the least cost.
-    yield narration.ended(best)
 
 
 def within_batches(
@@ -73,7 +83,7 @@ def within_batches(
         yield finish(by_batches, Incumbent(allowed, refined, run, max_batches))
 
 
-def by_shots(demand: Demand, run: Run) -> Solution:
+def by_shots(demand: Demand, seconds: Floats, run: Run) -> Solution:
     """With `shots`: the fewest executions. Circuits are cut into chunks of one shot count."""
     bound = lower_bound(demand.candidates, run, demand.by_type)
     # Choose the shot count and pack its chunks: by column generation, or else as circuits are.
@@ -82,18 +92,6 @@ def by_shots(demand: Demand, run: Run) -> Solution:
         split = split_by_search(demand, bound, run, lambda best: fewest_batches(best, False), split)
     chunks = demand.chunks(split.shots)
     best = Incumbent(chunks, bound, run, packing=split.packing, known_tight=split.tight)
-    solution = replace(finish(least_cost, best), bound=1, shots=split.shots)
+    solution = finish(least_cost, best, seconds[demand.owners(split.shots)], True)
+    solution = replace(solution, bound=1, shots=split.shots)
     return shot_solution(demand, solution, min_executions, run)  # Clique cuts may raise the bound.
-
-
-class Search:
-    """`by_batches` as an object."""
-
-    def __init__(
-        self, candidates: Candidates, seed: int, target: int | None, progress: Progress
-    ) -> None:
-        self._best = Incumbent.start(candidates, Run(seed, progress=progress), target)
-
-    def steps(self) -> Steps:
-        """Run the search. The last step holds the plan."""
-        return by_batches(self._best)

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Concatenate, ParamSpec
 
+from ...base.arrays import Floats
 from ..layouts.candidates import Candidates, Packing
 from .bound import Bound, lower_bound
 from .local_search.state import SearchState
 from .params import Run
+
+P = ParamSpec("P")
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,8 @@ class Incumbent:
         from_columns: Whether column generation has improved the plan.
         state: The local search that made the first plan, for batch removal to continue.
         proved_batches: A bound that a later stage has proved, which may be above the zones'.
+        seconds: Set once circuits are grouped by length: what one execution of each is billed.
+            From then on, no stage may raise the bill.
         timed_out: Whether a stage has found the deadline passed.
     """
 
@@ -59,6 +66,7 @@ class Incumbent:
     from_columns: bool = False
     state: SearchState | None = None
     proved_batches: int = 1
+    seconds: Floats | None = None
     timed_out: bool = False
 
     @classmethod
@@ -98,6 +106,20 @@ class Incumbent:
         """The plan's cost."""
         return self.candidates.quality(self.packing)[1]
 
+    def bill(self, packing: Packing) -> float:
+        """The billed seconds for one shot of every batch, or 0 unless grouped by length."""
+        if (seconds := self.seconds) is None:
+            return 0.0
+        return math.fsum(max(seconds[circuit] for circuit, _ in batch) for batch in packing)
+
+    def lengths(self) -> Floats:
+        """`seconds`, with each tied group as long as its longest member, since it moves as one."""
+        assert self.seconds is not None
+        lengths = self.seconds.copy()
+        for group in set(self.candidates.tied_groups.values()):
+            lengths[list(group)] = lengths[list(group)].max()
+        return lengths
+
     def out_of_time(self) -> bool:
         """Whether the deadline has passed. If so, the plan is marked as timed out."""
         self.timed_out = self.run.seconds_left() < 0
@@ -117,7 +139,12 @@ class Incumbent:
         return 0.0 if pointless or gap < 1e-9 else float(gap)
 
 
-def finish(stages: Callable[[Incumbent], Iterable[object]], best: Incumbent) -> Solution:
+def finish(
+    stages: Callable[Concatenate[Incumbent, P], Iterable[object]],
+    best: Incumbent,
+    *arguments: P.args,
+    **options: P.kwargs,
+) -> Solution:
     """Run some stages to their end, with nobody watching."""
-    deque(stages(best), maxlen=0)
+    deque(stages(best, *arguments, **options), maxlen=0)
     return Solution(best.candidates, best.packing, best.bound, best.timed_out)

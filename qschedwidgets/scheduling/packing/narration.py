@@ -144,6 +144,12 @@ def cost_lowered(best: Incumbent, before: float) -> SearchStep:
     return _step(best, 8, f"{text} to {best.cost:.4f}.")
 
 
+def grouped_by_length(best: Incumbent, saving: float) -> SearchStep:
+    """Circuits of like length have been put together."""
+    text = "A shot lasts as long as its batch's longest circuit, so put the long circuits together."
+    return _step(best, 8, f"{text} That saves {saving:.0%} of the time on the device.")
+
+
 def ended(best: Incumbent) -> SearchStep:
     """The plan is final."""
     verdict = "meets the bound, so no plan has fewer with these candidates"

@@ -169,6 +169,19 @@ class CostParams(_Checked):
 
 
 @dataclass(frozen=True)
+class LengthParams(_Checked):
+    """Keeping circuits of like length together, in `local_search/length_grouping.py`."""
+
+    # Grouping leaves circuits less choice of qubits, so it must save this share of the bill for
+    # executions. Circuits that are short beside the delay between shots never save so much.
+    min_saving: Share = 0.05
+    # Before a batch is opened, negotiation gets its share of one removal's budget, or this many.
+    min_moves: int = 100
+    # In the assignment, length counts this much more than cost, which is at most 1 for a circuit.
+    assignment_weight: float = 1e4
+
+
+@dataclass(frozen=True)
 class ExactParams(_Checked):
     """Branch and bound, in `branch_and_bound.py`."""
 
@@ -306,6 +319,7 @@ BOUND = BoundParams()
 SEARCH = SearchParams()
 REMOVAL = RemovalParams()
 COST = CostParams()
+LENGTHS = LengthParams()
 EXACT = ExactParams()
 COLUMNS = ColumnParams()
 PRICING = PricingParams()

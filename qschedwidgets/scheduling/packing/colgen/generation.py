@@ -109,9 +109,7 @@ def generate_columns(best: Incumbent) -> Steps:
         return
 
     candidates, prices, run = best.candidates, best.zone_bound.prices, best.run
-    if solved := solve_master(
-        candidates, prices, run, _reaches(best.goal), start=best.packing
-    ):
+    if solved := solve_master(candidates, prices, run, _reaches(best.goal), start=best.packing):
         master, relaxation = solved
         if round_up(relaxation.bound) > best.bound:
             best.proved_batches = round_up(relaxation.bound)

@@ -6,25 +6,37 @@ so the new plan touches the same zones as the old, and is valid however tightly 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from ....base.arrays import Floats, Ints
 from ...layouts.candidates import Candidates, Choice, Packing
 from ..incumbent import Incumbent
 from ..narration import Steps
 from ..params import COST
 from .cost_reduction import offer
 
+Penalty = Callable[[Ints, Ints], Floats]
+"""Given circuits and batches, what each circuit costs more in each of those batches."""
+
 
 def reassign_places(best: Incumbent) -> Steps:
     """Give each of the plan's places to the circuit that gains most by it."""
-    if not best.out_of_time():
-        yield from offer(best, reassigned(best.candidates, best.packing))
+    if best.out_of_time():
+        return
+    seconds, longest = best.seconds, np.array([best.bill([batch]) for batch in best.packing])
+
+    def too_long(circuits: Ints, batches: Ints) -> Floats:
+        assert seconds is not None
+        return np.where(seconds[circuits, None] > longest[batches], np.inf, 0)
+
+    penalty = None if seconds is None else too_long
+    yield from offer(best, reassigned(best.candidates, best.packing, penalty))
 
 
-def reassigned(candidates: Candidates, packing: Packing) -> Packing:
+def reassigned(candidates: Candidates, packing: Packing, penalty: Penalty | None = None) -> Packing:
     """The cheapest plan with the same places. Untied circuits of one width exchange places."""
     by_width: dict[int, list[tuple[int, int]]] = {}
     for number, batch in enumerate(packing):
@@ -36,16 +48,21 @@ def reassigned(candidates: Candidates, packing: Packing) -> Packing:
     for same_width in by_width.values():
         parts = -(-len(same_width) // COST.assignment_size)
         for places in (same_width[start::parts] for start in range(parts)):
-            choices = _assign(candidates, [packing[b][position] for b, position in places])
-            for (b, position), choice in zip(places, choices, strict=True):
+            choices = [packing[b][position] for b, position in places]
+            extra = penalty(np.array(choices)[:, 0], np.array(places)[:, 0]) if penalty else None
+            for (b, position), choice in zip(
+                places, _assign(candidates, choices, extra), strict=True
+            ):
                 found[b][position] = choice
     return found
 
 
-def _assign(candidates: Candidates, choices: Sequence[Choice]) -> Sequence[Choice]:
+def _assign(
+    candidates: Candidates, choices: Sequence[Choice], extra: Floats | None
+) -> Sequence[Choice]:
     """For the place of each of these choices, the circuit that should have it, and its option."""
     types, row = np.unique([candidates.type_index[c] for c, _ in choices], return_inverse=True)
-    if len(types) == 1:
+    if len(types) == 1 and extra is None:
         return choices
     masks = np.array([candidates.type_of(circuit).masks[option] for circuit, option in choices])
     as_bytes = f"V{masks[0].nbytes}"  # Viewed so, a mask is one value that can be sorted.
@@ -60,5 +77,6 @@ def _assign(candidates: Candidates, choices: Sequence[Choice]) -> Sequence[Choic
         # Candidates are best first, so the first with each mask is the cheapest.
         found, first = np.unique(nearest[matching], return_index=True)
         options[number, found], costs[number, found] = matching[first], type_.costs[matching[first]]
-    takers = linear_sum_assignment(np.round(costs, 12)[np.ix_(row, column)].T)[1]
+    costs = np.round(costs, 12)[np.ix_(row, column)]
+    takers = linear_sum_assignment((costs if extra is None else costs + extra).T)[1]
     return [(choices[i][0], int(options[row[i], m])) for i, m in zip(takers, column, strict=True)]

@@ -80,6 +80,8 @@ def remove_batches(best: Incumbent) -> Steps:
     at_first, narrated = len(best.packing), best.circuits <= NARRATED_CIRCUITS
     while best.wants_fewer():
         emptiest = int((scarcity @ state.load).argmin())
+        if state.lengths is not None:  # Only the shortest batch's circuits fit into all the others.
+            emptiest = len(state.members) - 1
         displaced = state.remove_batch(emptiest)
         for circuit in displaced:
             state.place(circuit)

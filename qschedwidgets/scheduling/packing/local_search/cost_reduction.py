@@ -21,10 +21,11 @@ _RESOLUTION = 1e6  # A descent tells costs apart to one part in this many of a c
 
 
 def offer(best: Incumbent, packing: Packing) -> Steps:
-    """Take a valid plan if it is better. With a target, only its cost counts."""
+    """Take a valid plan if it is better, and its bill no higher. With a target, cost decides."""
     before, (batches, cost) = best.cost, best.candidates.quality(packing)
     saved = 0 if best.target_batches else len(best.packing) - batches
-    if saved > 0 or (saved == 0 and cost < before):
+    better = saved > 0 or (saved == 0 and cost < before)
+    if better and best.bill(packing) <= best.bill(best.packing):
         best.packing = packing
         yield narration.cost_lowered(best, before)
 
@@ -33,7 +34,14 @@ def _state(best: Incumbent, penalties: Sequence[Floats], scale: float) -> Search
     """A local search that starts from the plan, with any spare batches open and empty."""
     start = best.packing + [[]] * (best.usable_batches - len(best.packing))
     lists = shortlists(best.candidates, penalties, scale, start)
-    return SearchState(best.candidates, lists, start, SEARCH.initial_weight, best.run.seed)
+    if best.seconds is not None:
+        lengths = best.lengths()
+        start.sort(key=lambda batch: -lengths[[circuit for circuit, _ in batch]].max())
+    state = SearchState(best.candidates, lists, start, SEARCH.initial_weight, best.run.seed)
+    if best.seconds is not None:
+        state.lengths = lengths
+        state.batch_lengths = [float(lengths[list(batch)].max()) for batch in state.members]
+    return state
 
 
 def negotiate_cost(best: Incumbent, gap: float) -> Steps:

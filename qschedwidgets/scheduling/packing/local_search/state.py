@@ -12,8 +12,10 @@ floats, which multiply faster and are exact at these sizes.
 from __future__ import annotations
 
 import random
+from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import chain
+from operator import neg
 
 import numpy as np
 
@@ -87,6 +89,8 @@ class SearchState:
         overlaps: For each batch that has any, the zones with a load above 1, as bits.
         moves: The number of moves so far, by which effort is measured.
         last_moved: The circuit that `move` was last called for.
+        lengths: If set, each circuit's length. It may then move only to batches that are as long.
+        batch_lengths: The length of each batch in that case, which must never rise along the list.
     """
 
     def __init__(
@@ -106,6 +110,8 @@ class SearchState:
         self.weight = np.full_like(self.load, weight)
         self.overlaps: dict[int, int] = {}
         self.moves, self.last_moved = 0, -1
+        self.lengths: Floats | None = None
+        self.batch_lengths = [0.0] * len(packing)
         self._batch_loads = list(self.load.T)  # Views of the columns, which are quicker to reach.
         # The loads again, as bit-sliced counters: entry k of a batch has bit k of every zone's
         # load. They tell which zones are shared without a pass over the array.
@@ -154,16 +160,21 @@ class SearchState:
 
     lift = remove
 
-    def _penalties(self, circuit: int, *window: slice) -> Floats:
-        """An unplaced circuit's penalty by item and batch, in a window of batches or in all."""
-        count = SEARCH.window if window else len(self.members)
+    def _open_to(self, circuit: int) -> int:
+        """The number of batches, from the first, that a circuit may move to."""
+        if self.lengths is None:
+            return len(self.members)
+        return bisect_right(self.batch_lengths, -self.lengths[circuit], key=neg)
+
+    def _penalties(self, circuit: int, count: int, *window: slice) -> Floats:
+        """An unplaced circuit's penalty by item and batch, in a window or the first batches."""
         if self._buffer.shape[1] != count:
             self._buffer = np.ones((len(self.load) + 1, count))
         if window:
             parts = [self.load[:, span] * self.weight[:, span] for span in window]
             np.concatenate(parts, axis=1, out=self._buffer[:-1])
         else:
-            np.multiply(self.load, self.weight, self._buffer[:-1])
+            np.multiply(self.load[:, :count], self.weight[:, :count], self._buffer[:-1])
         penalties: Floats = self.shortlist[circuit].matrix @ self._buffer
         return penalties
 
@@ -173,15 +184,15 @@ class SearchState:
         In a long plan, only a random window of batches is looked at, and the batch `home`.
         """
         self.moves += 1
-        count, window = len(self.members), SEARCH.window
+        count, window = self._open_to(circuit), SEARCH.window
         first = int(self.random() * count)  # Ties go to a random batch, not always to the first.
         if count > window:
             end = first + window - 1
             last = end % count if home is None else home
-            spans = slice(first, end), slice(max(0, end - count)), slice(last, last + 1)
-            item, column = divmod(int(self._penalties(circuit, *spans).argmin()), window)
+            spans = slice(first, min(end, count)), slice(max(0, end - count)), slice(last, last + 1)
+            item, column = divmod(int(self._penalties(circuit, window, *spans).argmin()), window)
             return (last if column == window - 1 else (first + column) % count), item
-        penalty = self._penalties(circuit)
+        penalty = self._penalties(circuit, count)
         item, batch = divmod(int(penalty.argmin()), count)
         later = first + int(penalty[item, first:].argmin()) if first > batch else batch
         return (later if penalty.item(item, later) == penalty.item(item, batch) else batch), item
@@ -191,13 +202,13 @@ class SearchState:
         if circuit not in self.tied_groups:
             self.put(circuit, *self.cheapest(circuit, home))
             return
-        group, count = self.tied_groups[circuit], len(self.members)
+        group, count = self.tied_groups[circuit], self._open_to(circuit)
         for member in group:
             if member in self.where:
                 self.remove(member)
         self.moves += len(group)
         batches = np.roll(np.arange(count), int(self.random() * count))
-        penalty = self._penalties(circuit)[:, batches]
+        penalty = self._penalties(circuit, count)[:, batches]
         item = int(np.sort(penalty, axis=1)[:, : len(group)].sum(axis=1).argmin())
         cheapest_first = batches[np.argsort(penalty[item], kind="stable")]
         for member, batch in zip(group, cheapest_first, strict=False):
@@ -243,13 +254,14 @@ class SearchState:
 
     forget = decay
 
-    def add_batch(self) -> int:
+    def add_batch(self, length: float = 0.0) -> int:
         """Open an empty batch, with prohibitive weights. Returns its number."""
         self.load = np.pad(self.load, ((0, 0), (0, 1)))
         self.weight = np.pad(self.weight, ((0, 0), (0, 1)), constant_values=PROHIBITIVE)
         self._batch_loads = list(self.load.T)
         self._load_bits.append([0])
         self.members.append({})
+        self.batch_lengths.append(length)
         return len(self.members) - 1
 
     def remove_batch(self, batch: int) -> list[int]:
@@ -257,6 +269,6 @@ class SearchState:
         circuits = list(self.members.pop(batch))
         self.load, self.weight = np.delete(self.load, batch, 1), np.delete(self.weight, batch, 1)
         self._batch_loads = list(self.load.T)
-        del self._load_bits[batch]
+        del self._load_bits[batch], self.batch_lengths[batch]
         self.where = {c: (b - (b > batch), i) for c, (b, i) in self.where.items() if b != batch}
         return circuits
