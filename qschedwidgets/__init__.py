@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from .widgets import (
         BoundaryExplorer,
         CliqueExplorer,
+        CrosstalkExplorer,
         DeviceExplorer,
         FrontierExplorer,
         GraphExplorer,
@@ -62,6 +63,7 @@ __all__ = [
     "CircuitResult",
     "CliqueExplorer",
     "Crosstalk",
+    "CrosstalkExplorer",
     "Device",
     "DeviceExplorer",
     "Exercises",

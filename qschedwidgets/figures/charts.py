@@ -160,6 +160,10 @@ def histogram_figure(result: CircuitResult) -> Spec:
          {"color": PAPER, "pattern": stripes}),
         ("packed", result.counts, result.shots, {"color": tint}),
     ]  # fmt: skip
+    if not result.counts:
+        words = {"text": f"No results: {plain(result.name)} measures nothing.", "showarrow": False}
+        hidden = {"visible": False}
+        return frame([], xaxis=hidden, yaxis=hidden, annotations=[words])
     ideal = result.ideal or {}
     keys = sorted({*ideal, *result.counts})
     keys.sort(key=lambda k: -max(ideal.get(k, 0), result.counts.get(k, 0) / result.shots))
@@ -209,21 +213,26 @@ def fidelity_figure(results: Results) -> Spec:
 
 
 def frontier_figure(points: Sequence[FrontierPoint], picked: Plan) -> Spec:
-    """Batches against success, a line for each buffer. A click gives the point's position.
+    """Work against success, with a line for each buffer. A click gives the point's position.
 
-    Epsilons that give the same result share a marker, and buffers stand a little apart.
+    The work is in batches, or in executions if the plans have shots. Epsilons that give the same
+    result share a marker, and the buffers are drawn a little apart.
     """
-    buffers, most = sorted({p.buffer for p in points}), max(p.batches for p in points)
-    gap = min(0.03 * max(4, most - min(p.batches for p in points)), 0.75 / len(buffers))
+
+    def work(plan: Plan) -> int:
+        return plan.executions or len(plan.batches)
+
+    buffers, amounts = sorted({p.buffer for p in points}), [work(p.plan) for p in points]
+    span = max(amounts) - min(amounts)
+    gap = 0.01 * span if picked.shots else min(0.03 * max(4, span), 0.75 / len(buffers))
     shift = {b: gap * (number - (len(buffers) - 1) / 2) for number, b in enumerate(buffers)}
     data = []
     for number, buffer in enumerate(buffers):
         spots: dict[tuple[float, float], list[int]] = {}
         for i, p in enumerate(points):
             if p.buffer == buffer:
-                spots.setdefault((p.batches + shift[buffer], round(p.mean_success, 4)), []).append(
-                    i
-                )
+                spot = amounts[i] + shift[buffer], round(p.mean_success, 4)
+                spots.setdefault(spot, []).append(i)
         tint, symbol = (MUTED, INK, BAD)[number % 3], _SYMBOLS[number % len(_SYMBOLS)]
         best = [spot for spot, tied in spots.items() if any(points[i].efficient for i in tied)]
         line = {"color": tint, "width": 1.5, "shape": "hv"}
@@ -243,9 +252,11 @@ def frontier_figure(points: Sequence[FrontierPoint], picked: Plan) -> Spec:
             )
         )
     ring = {"color": INK, "size": 24, "symbol": "circle-open", "line": {"width": 2}}
-    at = [len(picked.batches) + shift.get(picked.settings.buffer, 0)], [picked.mean_success]
+    at = [work(picked) + shift.get(picked.settings.buffer, 0)], [picked.mean_success]
     data.append(scatter("picked", *at, "markers", marker=ring, showlegend=False))
-    xaxis = axis("batches", dtick=max(1, most // 10))
+    xaxis = axis("batches", dtick=max(1, max(amounts) // 10))
+    if picked.shots:
+        xaxis = axis("executions (shots times batches)")
     return frame(data, 360, xaxis=xaxis, yaxis=axis("mean success (estimated)"))
 
 

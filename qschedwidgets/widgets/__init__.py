@@ -1,6 +1,7 @@
 """One widget for each stage of the scheduler, and the Workbench that holds them all."""
 
 from .bench.workbench import Workbench
+from .crosstalk import CrosstalkExplorer
 from .device import DeviceExplorer
 from .frontier import FrontierExplorer
 from .game import PackingGame
@@ -16,6 +17,7 @@ from .shot import ShotExplorer
 __all__ = [
     "BoundaryExplorer",
     "CliqueExplorer",
+    "CrosstalkExplorer",
     "DeviceExplorer",
     "FrontierExplorer",
     "GraphExplorer",

@@ -8,11 +8,13 @@ from dataclasses import replace
 
 from ..base.errors import QSchedError, brief, plural, real_number
 from ..figures.charts import frontier_figure
+from ..figures.markup import seconds
 from ..figures.report import success_words
+from ..scheduling.billing import default_shots
 from ..scheduling.frontier import EPSILONS, FrontierPoint, settings_grid, sweep
 from ..scheduling.plan import Plan
 from ..scheduling.schedule import solve
-from ..ui.nodes import Node, column, figure, hint, row, say
+from ..ui.nodes import Node, below, column, figure, hint, row, say, tab, tabs
 from ..ui.panel import Setting, count, numbers
 from .explorer import INPUTS
 from .why import Explaining, all_batches
@@ -25,16 +27,26 @@ def _epsilons(name: str, value: object) -> tuple[float, ...]:
 
 
 class FrontierExplorer(Explaining):
-    """Batches against fidelity: `FrontierExplorer(circuits, "kolkata", buffers=[0, 1])`.
+    """Sweep epsilon and buffer, and see what fewer batches cost in success.
 
-    Settings: the `epsilons` and `buffers` to sweep. A click on a point sets `epsilon`,
-    `buffer` and `point` (a position in `points`), and so opens its plan.
+    A click on a point opens its plan, and sets `epsilon`, `buffer` and `point`.
+
+    Example:
+        >>> len(FrontierExplorer(epsilons=[0, 0.1], buffers=[1]).points)
+        2
     """
 
-    epsilons: Setting[tuple[float, ...]] = Setting(EPSILONS, _epsilons)
-    buffers: Setting[tuple[int, ...]] = Setting((0, 1, 2), numbers)
-    point: Setting[int | None] = Setting(None, count(), [*INPUTS, "epsilons", "buffers"])
-    explained: Setting[int | None] = Setting(None, count(), [*INPUTS, "point"])
+    epsilons: Setting[tuple[float, ...]] = Setting(EPSILONS, _epsilons, help="The values to sweep.")
+    buffers: Setting[tuple[int, ...]] = Setting((0, 1, 2), numbers, help="The values to sweep.")
+    point: Setting[int | None] = Setting(
+        None,
+        count(),
+        [*INPUTS, "epsilons", "buffers"],
+        help="The position in `points` of the plan that is open.",
+    )
+    explained: Setting[int | None] = Setting(
+        None, count(), [*INPUTS, "point"], help=Explaining.explained.help
+    )
 
     _example = tuple(("real_amplitudes", 3 + i % 5) for i in range(10))
 
@@ -49,10 +61,17 @@ class FrontierExplorer(Explaining):
     @property
     def plan(self) -> Plan:
         """The plan that is open."""
-        points, options = self.points, replace(self._options, shots=None)
+        points, options = self.points, self._options
+        least_share = 0.0 if options.max_loss is None else 1 - options.max_loss
         if self.point is not None:
             return points[self._index("point", len(points))].plan
-        swept = (point.plan for point in points if point.plan.settings == options)
+        # The sweep has no max_loss. Its plan stands for these options if it keeps to theirs.
+        swept = (
+            point.plan
+            for point in points
+            if replace(point.plan.settings, max_loss=options.max_loss) == options
+            and all(p.success >= least_share * p.best_success for p in point.plan.placements)
+        )
         if found := next(swept, None):
             return found
         workload = self._workload()
@@ -62,25 +81,27 @@ class FrontierExplorer(Explaining):
 
     def _do_click_frontier(self, position: int) -> None:
         point = self.points[position]
-        self.update(buffer=point.buffer, epsilon=point.epsilon, point=position)
+        self.update(buffer=point.buffer, epsilon=point.epsilon, max_loss=None, point=position)
 
     def _layout(self) -> Node:
         plan = self.plan
         trade_off = re.sub("[_=]", " ", plan.settings.trade_off)
         chart = figure("frontier", frontier_figure(self.points, plan)) if plan.scored else None
+        shots = plural(default_shots(plan), "shot")
         return column(
             self._controls("device buffer trade_off method"),
             say(
                 f"At buffer {plan.settings.buffer} and {trade_off}, the plan has "
                 f"{plural(len(plan.batches), 'batch')}, and its mean success is "
-                f"{success_words(plan)}."
+                f"{success_words(plan)}. At {shots} a batch, the bill is "
+                f"{seconds(plan.billed_time())}."
             ),
-            row(chart, all_batches(plan)),
-            self._why(plan),
-            hint(
-                "Up and to the left is better. A line joins the best plans found for each number "
-                "of batches. Click a point to open its plan. Scores leave crosstalk out, so here "
-                "a buffer can only cost.",
-                *["Here each circuit is placed once, whatever its shots."] * bool(self.shots),
+            row(chart, tabs(tab("Batches", all_batches(plan)), self._why_tab(plan))),
+            below(
+                hint(
+                    "Up and to the left is better. A line joins the plans that nothing beats at "
+                    "their buffer. Click a point to open its plan. Scores leave crosstalk out, so "
+                    "this chart shows what a buffer costs, and not what it saves."
+                )
             ),
         )

@@ -72,9 +72,9 @@ def buffer_losses(
             losses.append(BufferLoss(buffer, None))
             continue
         lost = [loss for batch in plan.batches for loss in lost_to_zz(batch, rates, progress)]
-        losses.append(
-            BufferLoss(buffer, plan, fmean(lost), tightest.mean_success - plan.mean_success)
-        )
+        # A plan with a buffer is valid without one too, so a gain would only be the search's luck.
+        cost = max(0.0, tightest.mean_success - plan.mean_success) if plan.scored else 0.0
+        losses.append(BufferLoss(buffer, plan, fmean(lost), cost))
     return losses
 
 

@@ -28,6 +28,9 @@ from ...device.zz import MOST_ZZ
 from ...scheduling.layouts.emit import timeline
 from ...scheduling.plan import Batch, Placement, Plan
 
+TYPICAL_ZZ = 60e3
+"""Hertz: about the median of IBM's chips that have fixed couplers, for when one must be assumed."""
+
 _NO_GATE = ("measure", "barrier", "delay")
 _COMMUTE_WITH_ZZ = (*_NO_GATE, "id", "rz", "p", "u1", "z", "s", "sdg", "t", "tdg", "cz", "rzz")
 _LABEL = "static_zz"  # Aer looks a gate's noise up by its label, so ours get none
@@ -95,6 +98,8 @@ class StaticZZ:
 
     def describe(self, plan: Plan) -> str:
         """What a reader of a plan's results should know of this model."""
+        if self.hertz is None and not lists_zz(plan.device):
+            return f"The calibration of {plan.device.name} does not give its ZZ. Assume a value."
         joins = [join for batch in plan.batches for join in joining_couplers(batch).items()]
         if not joins:
             return f"{self} No two circuits share a coupler, so it changes nothing here."
