@@ -224,7 +224,8 @@ def touching_figure(batch: Batch) -> Spec:
         hovertext=[f"Circuits {p.index} and {q.index} touch here" for p, q in joins.values()],
     )
     legend = {"title": "Each blue shape is a circuit. A red star marks where two touch."}
-    box, meta = (-0.6, columns + 0.6, -0.6, rows + 0.6), {"legend": legend | {"shades": []}}
+    meta: Spec = {"legend": {**legend, "shades": []}}
+    box = (-0.6, columns + 0.6, -0.6, rows + 0.6)
     return drawing([], box, unit, over=[*traces, stars], meta=meta)
 
 

@@ -14,10 +14,16 @@ from ..scheduling.billing import default_shots
 from ..scheduling.frontier import EPSILONS, FrontierPoint, settings_grid, sweep
 from ..scheduling.plan import Plan
 from ..scheduling.schedule import solve
-from ..ui.nodes import Node, below, column, figure, hint, row, say, tab, tabs
+from ..ui.nodes import Node, column, figure, hint, row, say, tab, tabs
 from ..ui.panel import Setting, count, numbers
 from .explorer import INPUTS
 from .why import Explaining, all_batches
+
+_HOW_TO_READ = (
+    "Up and to the left is better. A line joins the plans that nothing beats at their buffer. "
+    "Click a point to open its plan. Scores leave crosstalk out, so this chart shows what a buffer "
+    "costs, and not what it saves."
+)
 
 
 def _epsilons(name: str, value: object) -> tuple[float, ...]:
@@ -86,7 +92,11 @@ class FrontierExplorer(Explaining):
     def _layout(self) -> Node:
         plan = self.plan
         trade_off = re.sub("[_=]", " ", plan.settings.trade_off)
-        chart = figure("frontier", frontier_figure(self.points, plan)) if plan.scored else None
+        chart = None
+        if plan.scored:
+            chart = column(
+                figure("frontier", frontier_figure(self.points, plan)), hint(_HOW_TO_READ)
+            )
         shots = plural(default_shots(plan), "shot")
         return column(
             self._controls("device buffer trade_off method"),
@@ -97,11 +107,4 @@ class FrontierExplorer(Explaining):
                 f"{seconds(plan.billed_time())}."
             ),
             row(chart, tabs(tab("Batches", all_batches(plan)), self._why_tab(plan))),
-            below(
-                hint(
-                    "Up and to the left is better. A line joins the plans that nothing beats at "
-                    "their buffer. Click a point to open its plan. Scores leave crosstalk out, so "
-                    "this chart shows what a buffer costs, and not what it saves."
-                )
-            ),
         )

@@ -154,8 +154,15 @@ class ResultsExplorer(Stepper, Explaining):
     def _results(self) -> Results:
         plan = self.plan
         shots = None if plan.shots else self.shots
-        options = {"crosstalk": self._crosstalk_model, "idle": self.idle_noise}
-        simulation = partial(simulate, plan, shots, self.noise, self.seed, **options)
+        simulation = partial(
+            simulate,
+            plan,
+            shots,
+            self.noise,
+            self.seed,
+            crosstalk=self._crosstalk_model,
+            idle=self.idle_noise,
+        )
 
         def run(progress: Progress) -> Results:
             results = simulation(progress=progress)
@@ -245,7 +252,7 @@ class ResultsExplorer(Stepper, Explaining):
             controls(self._choice("view", _VIEWS), self._circuit_menu()),
             *body,
             below(
-                hint(*notes),
+                *notes,
                 controls(
                     button("download_results", "Download fidelities (CSV)", "fidelity"),
                     button("download_results", "Download counts (CSV)", "counts"),
@@ -257,8 +264,8 @@ class ResultsExplorer(Stepper, Explaining):
         super()._explain(circuit)
         self.circuit = self.circuit if self.explained is None else self.explained
 
-    def _fidelities(self, results: Results) -> tuple[list[Node], list[str]]:
-        """The view's parts, and the notes that go below them."""
+    def _fidelities(self, results: Results) -> tuple[list[Node], list[Node | None]]:
+        """The view's parts, and those that go below them."""
         details = tabs(
             tab("Counts", figure("histogram", histogram_figure(results[self.circuit]))),
             tab("Table", html("table", table(results.rows(), picked=self.circuit))),
@@ -268,10 +275,10 @@ class ResultsExplorer(Stepper, Explaining):
         if any(result.alone_counts for result in results):
             notes.append("'Alone' is the same circuit by itself, on the layout that scores best.")
         notes.append("Low and high bound the 95% shot-noise interval.")
-        return [row(figure("fidelity", fidelity_figure(results)), details)], [" ".join(notes)]
+        return [row(figure("fidelity", fidelity_figure(results)), details)], [hint(" ".join(notes))]
 
-    def _marginals(self) -> tuple[list[Node], list[str]]:
-        """The view's parts, and the notes that go below them."""
+    def _marginals(self) -> tuple[list[Node], list[Node | None]]:
+        """The view's parts, and those that go below them."""
         step, (members, joint), circuit = self.current, self._joint(), self.circuit
         result = self._results()[circuit]
         start = max(0, min(members.index(circuit) - _COLUMNS // 2, len(members) - _COLUMNS))
@@ -282,14 +289,13 @@ class ResultsExplorer(Stepper, Explaining):
             scrolling(
                 code(FOLD_CODE, step.line),
                 html("marginal", _marginal_table(circuit, step)),
-                histogram,
             ),
         )
         some = f", and {len(columns)} of its {len(members)} circuits" if members[_COLUMNS:] else ""
         notes = [f"The batch's likeliest joint outcomes{some}. Each column is a circuit."]
         if (places := len(result.placements)) > 1:
             notes.append(f"This folds the first of circuit {circuit}'s {places} placements.")
-        return [self._stepper(), body], notes
+        return [self._stepper(), body], [hint(*notes), histogram]
 
 
 def _joint_table(
