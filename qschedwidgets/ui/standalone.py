@@ -27,17 +27,25 @@ _PAGE = Markup("""<!doctype html>
 
 
 class Recording:
-    """Scenes of one widget. Each of a scene's `moves` is a message, and the scene it leads "to"."""
+    """The states of one widget that a page can show without Python.
+
+    Attributes:
+        pool: The parts of all its pages.
+        states: Each has a "page", a page for each step in "frames", and "moves". A move is a
+            message, with the number of the state that it leads "to". The first state opens.
+        judging: For an exercise, what its judge says to each answer; see `site/exercises.py`.
+    """
 
     def __init__(self) -> None:
         self.pool = Pool()
-        self.scenes: list[dict[str, Any]] = []
+        self.states: list[dict[str, Any]] = []
+        self.judging: dict[str, Any] | None = None
 
     def add(self, panel: Source) -> int:
-        """Record what a panel shows now, with all its steps. Returns the scene's number."""
+        """Record what a panel shows now, with all its steps. Returns the state's number."""
         stepper = stepper_in(panel._tree)
         steps = range(stepper["count"] if stepper else 0)
-        self.scenes.append(
+        self.states.append(
             {
                 "page": self.pool.add(panel._tree),
                 "step": stepper and stepper["index"],
@@ -45,11 +53,12 @@ class Recording:
                 "moves": [],
             }
         )
-        return len(self.scenes) - 1
+        return len(self.states) - 1
 
     def html(self, notebook: str = "") -> Markup:
-        """An element that the page's script brings to life. `notebook` is where Python is."""
-        data = base64.b64encode(packed(self.pool.text(scenes=self.scenes))).decode()
+        """An element that the page's script plays. `notebook` is where readers go for Python."""
+        text = self.pool.text(states=self.states, judging=self.judging)
+        data = base64.b64encode(packed(text)).decode()
         shape = Markup('<div data-qs-recording="{}" data-notebook="{}">Loading…</div>')
         return shape.format(data, notebook)
 

@@ -101,5 +101,4 @@ def test_a_saved_page_steps_with_no_kernel_and_no_network(browser, tmp_path):
         widget.plot("chip")
         widget.step("last")
         widget.shows(explorer.steps[-1].text)
-        widget.press("Build your own")
-        widget.shows("That needs Python", ".qs-notice")
+        expect(widget.root.get_by_role("button", name="Build your own")).to_have_count(0)

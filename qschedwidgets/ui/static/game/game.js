@@ -105,7 +105,7 @@ function openBoard(first, view) {
   else left.append(sentence);
   (tall ? right : left).append(finish.element);
   const task = make("p", "qs-task", {}, board.task, " ");
-  task.append(make("small", "qs-hint", {}, `Chip: ${board.device}`));
+  task.append(make("small", "qs-hint", {}, board.device));
   const main = make("div", tall ? "qs-wide qs-tall" : "qs-wide", {}, left, right);
   const page = overlay([toolbar, cards.element, main], chip);
   const element = make("div", "qs-column qs-board");

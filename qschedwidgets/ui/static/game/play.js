@@ -266,7 +266,7 @@ export class Play {
       if (option >= 0) placements[circuit] = { batch, option };
     }
     if (same(placements, this.placements)) return;
-    [this.placements, this.held, this.anchor] = [placements, null, null];
+    [this.placements, this.held, this.anchor, this.hint] = [placements, null, null, null];
     this.changed(false);
   }
 }

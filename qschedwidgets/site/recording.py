@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import copy
 import math
+import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..base.errors import QSchedError
-from ..exercises.widgets.exercise import ExerciseView
 from ..ui.nodes import Node, descendants
 from ..ui.panel import Panel
 from ..ui.standalone import Recording
@@ -20,15 +19,15 @@ Restore = Callable[[], None]
 # For one widget. They keep a lesson under a megabyte, and a minute of recording.
 _MOST_PAGES, _MOST_TEXT = 500, 1_200_000
 _MOST_STOPS, _MOST_OPTIONS, _MOST_CLICKS = 7, 12, 40
-_NEED_PYTHON = ("device", "download_plan", "download_results")
+_NEED_PYTHON = ("device", "download_plan", "download_results", "undo")
 
 
 def _stops(slider: Node) -> list[float]:
     """All of a slider's values, or both ends and some between, closer together at the low end."""
     steps = round((slider["max"] - slider["min"]) / slider["step"])
-    picked = {round(steps * (k / (_MOST_STOPS - 1)) ** 2) for k in range(_MOST_STOPS)}
-    own = range(steps + 1) if steps < _MOST_STOPS else sorted(picked)
-    return [round(slider["min"] + k * slider["step"], 6) for k in own]
+    spread = {round(steps * (k / (_MOST_STOPS - 1)) ** 2) for k in range(_MOST_STOPS)}
+    positions = range(steps + 1) if steps < _MOST_STOPS else sorted(spread)
+    return [round(slider["min"] + k * slider["step"], 6) for k in positions]
 
 
 def _controls(page: Node) -> Iterator[Message]:
@@ -49,15 +48,16 @@ def _controls(page: Node) -> Iterator[Message]:
             yield from ({"do": f"drag_{dragged}", "value": level} for level in _stops(span))
         elif kind == "levels":
             yield from ({"set": "level", "value": n + 1} for n in range(len(node["titles"])))
-        elif (
-            kind == "button" and not node["disabled"] and (name, node["value"]) != ("answer", None)
-        ):
+        elif kind == "button" and not node["disabled"]:
             yield {"do": name, "value": node["value"]}
 
 
 def _clicks(page: Node) -> Iterator[Message]:
     """A figure is clicked everywhere or nowhere, but a layout is painted only next to itself."""
     for node in descendants(page):
+        rows = re.findall(r' data-pick="(\d+)"', node.get("html", ""))
+        if len(rows) <= _MOST_CLICKS:
+            yield from ({"do": f"click_{node['name']}", "value": int(row)} for row in rows)
         if node["kind"] == "figure" and not node["spec"]["layout"].get("meta", {}).get("pairs"):
             data = {repr(v): v for t in node["spec"]["data"] for v in t.get("customdata", ())}
             values = _next_to_painted(node["spec"]) if node["paint"] else list(data.values())
@@ -66,81 +66,79 @@ def _clicks(page: Node) -> Iterator[Message]:
 
 
 def _next_to_painted(chip: Node) -> list[int]:
+    """The painted qubits, which a click takes off again, and their neighbours."""
+
     def spots(name: str) -> list[tuple[float, float]]:
-        own = (trace for trace in chip["data"] if trace["name"] == name)
-        return [spot for trace in own for spot in zip(trace["x"], trace["y"], strict=True)]
+        traces = (trace for trace in chip["data"] if trace["name"] == name)
+        return [spot for trace in traces for spot in zip(trace["x"], trace["y"], strict=True)]
 
     painted = spots("placed")
     gaps = (min((math.dist(at, p) for p in painted), default=1) for at in spots("qubits"))
-    return [qubit for qubit, gap in enumerate(gaps) if 0 < gap < 1.1]
+    return [qubit for qubit, gap in enumerate(gaps) if gap < 1.1]
 
 
 def _saved(panel: Panel) -> Restore:
-    """Puts a widget back as it is now. No observer hears of it."""
+    """A function that puts a widget back as it is now, without telling any observer."""
     members: list[Any] = panel._model.members
-    states = [(each, dict(vars(each)), dict(each._trait_values)) for each in members]
-    records = panel._session.answers.records if isinstance(panel, ExerciseView) else {}
-    marks, good = copy.deepcopy(records), panel._model._good
+    saved = [(each, dict(vars(each)), dict(each._trait_values)) for each in members]
+    last_good = panel._model._good
 
     def restore() -> None:
-        for each, attributes, values in states:
+        for each, attributes, values in saved:
             vars(each).update(attributes, _trait_values=dict(values))
             for name in vars(each).keys() - attributes.keys():
                 delattr(each, name)
-        records.update(copy.deepcopy(marks))
-        panel._model._good = good
+        panel._model._good = last_good
 
     return restore
 
 
 def _key(panel: Panel) -> Any:
     """Equal where a widget would show the same, but for its step."""
-    own = (each.state.items() for each in panel._model.members)
-    state = [[(k, v) for k, v in items if k != "step"] for items in own]
-    return state, getattr(panel, "_verdict", None)
+    settings = (each.state.items() for each in panel._model.members)
+    return [[(name, value) for name, value in items if name != "step"] for items in settings]
 
 
-class _Known(BaseException):
-    """A move leads to a scene that we have, or to one that there is no room for."""
+class _SkipDrawing(BaseException):
+    """A move leads to a state that is recorded already, or to one that there is no room for."""
 
 
-def record(panel: Panel) -> Recording:
-    """The widget as it stands, and the nearest scenes that its controls and clicks lead to."""
-    recording, home = Recording(), _saved(panel)
+def record(panel: Panel, wanted: Callable[[Message], bool] = lambda message: True) -> Recording:
+    """The widget as it stands, and the states that the `wanted` messages lead to, breadth first."""
+    recording, restore_first = Recording(), _saved(panel)
     keys = [(_key(panel), recording.add(panel))]
-    waiting = deque([(0, panel._tree, home)])
+    waiting = deque([(0, panel._tree, restore_first)])
 
-    def known() -> int | None:
+    def recorded_state() -> int | None:
         key = _key(panel)
-        return next((scene for theirs, scene in keys if theirs == key), None)
+        return next((number for other, number in keys if other == key), None)
 
     def follow(start: int, message: Message) -> int | None:
-        """The scene that a move leads to. It is drawn only if it is new."""
-        pages = sum(1 + len(each["frames"]) for each in recording.scenes)
+        """The state that a move leads to. It is drawn only if it is new."""
+        pages = sum(1 + len(each["frames"]) for each in recording.states)
         full = start > 0 and (pages > _MOST_PAGES or recording.pool.size > _MOST_TEXT)
-        scene = None
+        number = None
         try:
             with panel._model.changing():
                 panel._act({**message, "scope": panel._scope}, [])
-                if (scene := known()) is not None or full:
-                    raise _Known
+                if (number := recorded_state()) is not None or full:
+                    raise _SkipDrawing
                 asked = _key(panel)
-        except (_Known, QSchedError):
-            return scene
-        if recording.pool.add(panel._tree) == recording.scenes[start]["page"]:
+        except (_SkipDrawing, QSchedError):
+            return number
+        if recording.pool.add(panel._tree) == recording.states[start]["page"]:
             return start  # what it changed is not on show
-        if (scene := known()) is None:  # drawing may have filled in some settings
-            scene = recording.add(panel)
-            waiting.append((scene, panel._tree, _saved(panel)))
-        keys.extend([(asked, scene), (_key(panel), scene)])
-        return scene
+        if (number := recorded_state()) is None:  # drawing may have filled in some settings
+            number = recording.add(panel)
+            waiting.append((number, panel._tree, _saved(panel)))
+        keys.extend([(asked, number), (_key(panel), number)])
+        return number
 
     while waiting:
-        number, page, restore = waiting.popleft()
-        clicks = () if isinstance(panel, ExerciseView) else _clicks(page)  # checking needs Python
-        for message in [*_controls(page), *clicks]:
+        start, page, restore = waiting.popleft()
+        for message in filter(wanted, [*_controls(page), *_clicks(page)]):
             restore()
-            if (to := follow(number, message)) is not None:
-                recording.scenes[number]["moves"].append({**message, "to": to})
-    home()
+            if (to := follow(start, message)) is not None:
+                recording.states[start]["moves"].append({**message, "to": to})
+    restore_first()
     return recording
