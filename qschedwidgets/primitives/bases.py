@@ -94,11 +94,13 @@ def without_final_measurements(circuit: QuantumCircuit) -> QuantumCircuit:
     needed_wires = set[object]()
     for node in reversed(list(dag.topological_op_nodes())):
         wires = {wire for _, _, wire in dag.edges(node)}
-        if standard_name(node.name) in ("measure", "barrier") and needed_wires.isdisjoint(wires):
-            dag.remove_op_node(node)
-        elif node.name != "barrier":
+        if standard_name(node.name) not in ("measure", "barrier"):
             needed_wires |= wires
-    if needed_wires.isdisjoint(circuit.clbits):
+        elif needed_wires.isdisjoint(wires):
+            dag.remove_op_node(node)
+        else:
+            needed_wires.update(node.qargs)  # A measurement writes its clbit, and reads none.
+    if set(circuit.clbits) <= set(dag.idle_wires()):
         dag.remove_clbits(*circuit.clbits)
     bare = dag_to_circuit(dag, copy_operations=False)
     bare.name = circuit.name

@@ -20,7 +20,7 @@ from ..scheduling.plan import Plan
 from .bases import basis_requests
 from .job.packed import PackedJob
 from .pubs import as_list, describe
-from .sampler import PackingSampler, PreparedCall, with_packing_options
+from .sampler import PackingSampler, PreparedCall, refusing_unknown_keywords, with_packing_options
 
 _DEFAULT_PRECISION = 1 / 64
 
@@ -110,6 +110,7 @@ class PackingEstimator(BaseEstimatorV2):  # type: ignore[misc]
     def options(self, options: Any) -> None:
         self._packer.options = options
 
+    @refusing_unknown_keywords
     def run(
         self,
         pubs: Iterable[Any],
@@ -139,6 +140,7 @@ class PackingEstimator(BaseEstimatorV2):  # type: ignore[misc]
         """
         return self._prepare(pubs, precision, pinned, together, dry_run).submit()
 
+    @refusing_unknown_keywords
     def plan(
         self,
         pubs: Iterable[Any],
@@ -148,6 +150,9 @@ class PackingEstimator(BaseEstimatorV2):  # type: ignore[misc]
         together: Sequence[Sequence[int]] | None = None,
     ) -> Plan | None:
         """What `run` would send, given the same arguments. Nothing is sent.
+
+        Args:
+            pubs: As for `run`, as are the other arguments.
 
         Returns:
             The plan, with any calibration circuits. Its `billed_time()` is the bill for those
@@ -173,7 +178,7 @@ class PackingEstimator(BaseEstimatorV2):  # type: ignore[misc]
                 warnings.warn(
                     "With max_batches, the points of a pub land on different qubits, and differ "
                     "by more than stds. Give epsilon instead, or copies=1 to accept that.",
-                    stacklevel=3,
+                    stacklevel=4,
                 )
         requests, readers = [], []
         for number, pub in enumerate(checked):

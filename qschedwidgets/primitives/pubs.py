@@ -21,6 +21,8 @@ from ..scheduling.layouts.pins import Groups, as_groups, as_pins, check_indices,
 
 Pin = tuple[int, ...]
 
+_LARGEST_FACTOR = 1e150  # A value times a slope cannot overflow if neither is larger.
+
 
 @dataclass(frozen=True, eq=False)
 class Request:
@@ -82,22 +84,23 @@ def points(number: int, pub: Any) -> Floats:
         values = np.array(given.as_array(parameters), dtype=float)
     except (TypeError, ValueError) as error:
         raise QSchedError(f"{who} needs a number for each parameter: {reason(error)}.") from error
-    if not np.isfinite(values).all():
-        raise QSchedError(f"{who} has a parameter value that is NaN or infinite. Fix it.")
+    if not (abs(values) <= _LARGEST_FACTOR).all():
+        raise QSchedError(f"{who} has a parameter value that is NaN, infinite or huge. Fix it.")
     return values.reshape(given.size, len(parameters))
 
 
-def nonlinear_angles(circuit: QuantumCircuit) -> set[ParameterExpression]:
-    """The angles, such as 1 / x or log(x), whose slope depends on a parameter."""
+def risky_angles(circuit: QuantumCircuit) -> set[ParameterExpression]:
+    """The angles that may have no value at some point, such as 1 / x or log(x)."""
     angles = (a for item in circuit.data if item.is_parameterized() for a in item.params)
-    return {a for a in angles if isinstance(a, ParameterExpression) and _is_nonlinear(a)}
+    return {a for a in angles if isinstance(a, ParameterExpression) and _is_risky(a)}
 
 
-def _is_nonlinear(angle: ParameterExpression) -> bool:
+def _is_risky(angle: ParameterExpression) -> bool:
     try:
-        return any(getattr(angle.gradient(p), "parameters", None) for p in angle.parameters)
+        slopes = [angle.gradient(parameter) for parameter in angle.parameters]
     except RuntimeError:  # A function such as sign(x) has no slope.
         return True
+    return any(getattr(s, "parameters", None) or abs(complex(s)) > _LARGEST_FACTOR for s in slopes)
 
 
 def check_angles(request: Request, angles: Iterable[ParameterExpression]) -> None:

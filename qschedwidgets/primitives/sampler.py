@@ -22,7 +22,7 @@ from ..device.model import Device
 from ..scheduling.billing import USUAL_SHOTS
 from ..scheduling.layouts.scoring import CostFunction
 from ..scheduling.plan import Plan
-from ..scheduling.settings import Settings, with_options
+from ..scheduling.settings import OPTIONS, Settings, with_options
 from .chip import (
     Calibrations,
     DeviceBackend,
@@ -46,6 +46,9 @@ from .simulators import advice_on_width, mixes_methods, repeats_shots
 
 with_packing_options = with_options(without=("shots", "pinned", "together"))
 """Gives a primitive the scheduling options, but for those that `run` takes."""
+
+refusing_unknown_keywords = with_options(without=OPTIONS)
+"""Adds no option to a method, and answers a misspelt keyword with the nearest real one."""
 
 
 @dataclass(frozen=True)
@@ -190,6 +193,7 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
             or next((count for count in wrapped if isinstance(count, int)), USUAL_SHOTS)
         )
 
+    @refusing_unknown_keywords
     def run(
         self,
         pubs: Iterable[Any],
@@ -221,6 +225,7 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
         """
         return self._prepare_pubs(pubs, shots, pinned, together, dry_run).submit()
 
+    @refusing_unknown_keywords
     def plan(
         self,
         pubs: Iterable[Any],
@@ -237,6 +242,9 @@ class PackingSampler(BaseSamplerV2):  # type: ignore[misc]
             >>> plan = sampler.plan([benchmark_circuit("qaoa", 3)] * 10, shots=4000)
             >>> round(plan.billed_time()), round(plan.billed_time(packed=False))
             (3, 12)
+
+        Args:
+            pubs: As for `run`, as are the other arguments.
 
         Returns:
             The plan, whose `billed_time()` is the bill for those jobs; None if nothing would run.

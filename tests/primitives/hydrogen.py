@@ -4,12 +4,17 @@ The integrals over s-type Gaussians have closed forms. Each qubit stands for one
 in the bonding or the antibonding orbital, as in the parity mapping with its two-qubit reduction.
 """
 
+from collections import defaultdict
 from itertools import product
 
 import numpy as np
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
 from qiskit.quantum_info import SparsePauliOp
+from qiskit.transpiler import Target
+from qiskit_aer import AerSimulator
+from qiskit_aer.noise import NoiseModel
+from qiskit_aer.noise.device import basic_device_gate_errors
 from scipy.special import hyp1f1
 
 BOHR = 0.52917721  # In ångströms.
@@ -70,3 +75,45 @@ def curve(distances):
     angles = -np.arctan(table[:, 4] / (2 * table[:, 1]))
     exact = np.array([np.linalg.eigvalsh(h.to_matrix())[0] for h in hamiltonians])
     return (ansatz(), hamiltonians, angles[:, None]), exact
+
+
+def energies_without_readout_errors(pub, measured_qubits, target):
+    """What the gates alone leave of each point's energy, on the layouts that it ran on.
+
+    Qiskit transpiles each basis for each pair of qubits, and Aer gives the exact density matrix
+    under its own model of that pair's gate errors. Nothing of the package takes part.
+    """
+    circuit, hamiltonians, angles = pub
+    energies = np.array([hamiltonian.coeffs[0].real for hamiltonian in hamiltonians])
+    for basis, terms in (("ZZ", slice(1, 4)), ("XX", slice(4, 5))):
+        rotated = circuit.copy()
+        if basis == "XX":
+            rotated.h([0, 1])
+        points_on = defaultdict(list)
+        for point, layouts in enumerate(measured_qubits):
+            for pair in layouts[basis]:
+                points_on[tuple(pair)].append(point)
+        for pair, points in points_on.items():
+            small = _pair_target(target, pair)
+            model = NoiseModel()
+            for name, qubits, error in basic_device_gate_errors(target=small):
+                model.add_quantum_error(error, name, qubits)
+            native = transpile(rotated, target=small, initial_layout=[0, 1], optimization_level=1)
+            native.save_density_matrix()
+            bound = [native.assign_parameters(angles[point]) for point in points]
+            states = AerSimulator(method="density_matrix", noise_model=model).run(bound).result()
+            for row, point in enumerate(points):
+                labels = [term.replace("X", "Z") for term in TERMS[terms]]
+                diagonal = SparsePauliOp(labels, hamiltonians[point].coeffs[terms])
+                value = states.data(row)["density_matrix"].expectation_value(diagonal).real
+                energies[point] += value / len(measured_qubits[point][basis])
+    return energies
+
+
+def _pair_target(target, pair):
+    small = Target(num_qubits=2, qubit_properties=[target.qubit_properties[q] for q in pair])
+    for name in ("rz", "sx", "x", "cz"):
+        places = [(0, 1), (1, 0)] if name == "cz" else [(0,), (1,)]
+        properties = {place: target[name][tuple(pair[q] for q in place)] for place in places}
+        small.add_instruction(target.operation_from_name(name), properties)
+    return small

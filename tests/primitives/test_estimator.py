@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -8,6 +10,7 @@ from qiskit.primitives import StatevectorEstimator, StatevectorSampler
 from qiskit.quantum_info import SparseObservable, SparsePauliOp
 
 import qschedwidgets as qs
+from qschedwidgets.primitives.bases import without_final_measurements
 from tests.workloads import device
 
 
@@ -87,6 +90,16 @@ def test_projectors_constants_and_measured_circuits():
     job = ideal().run([(circuit, {"II": 2.5})])
     assert (job.result()[0].data.evs, job.result()[0].data.stds, job.plan) == (2.5, 0, None)
     assert circuit.count_ops()["measure"] == 2
+
+
+def test_without_control_flow_the_measurements_that_qiskit_calls_final_are_ignored():
+    rng = np.random.default_rng(0)
+    for _ in range(100):
+        circuit = QuantumCircuit(3, 3)
+        for kind, a, b in rng.integers(3, size=(6, 3)).tolist():
+            [circuit.h, partial(circuit.measure, cbit=a), partial(circuit.barrier, b)][kind](a)
+        expected = circuit.remove_final_measurements(inplace=False).count_ops().get("measure")
+        assert without_final_measurements(circuit).count_ops().get("measure") == expected
 
 
 def test_bad_input():

@@ -87,11 +87,11 @@ class PackedJob(JobGroup):
         with job._naming_jobs_if_stopped(_MAY_HAVE_ARRIVED):
             if error := job._send(0):
                 job.jobs[:] = [UnsentJob(error)] * len(job.jobs)
-                raise job._failure({0: error}) from error
+                raise job._failure(dict.fromkeys(range(len(job.jobs)), error)) from error
             errors = {n: error for n in range(1, len(job.jobs)) if (error := job._send(n))}
             if errors:
                 # Raising here would leave most callers without the jobs that are under way.
-                warnings.warn(str(job._failure(errors)), stacklevel=4)
+                warnings.warn(str(job._failure(errors)), stacklevel=5)
         return job
 
     @property

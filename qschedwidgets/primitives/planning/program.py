@@ -24,9 +24,9 @@ from ...scheduling.layouts.fractional import folded
 from ...scheduling.layouts.routed import Routed
 from ...scheduling.plan import Placement, Plan
 from ..chip import Operations, operations
-from ..pubs import Request, check_angles, nonlinear_angles
+from ..pubs import Request, check_angles, risky_angles
 from ..results.unpacking import MARK, RequestShape, Slot, Unpacker, mark
-from .sweeps import Sweep
+from .sweeps import Sweep, must_be_bound
 
 
 class Origin(NamedTuple):
@@ -116,15 +116,15 @@ class Program:
         return positions
 
     @cached_property
-    def _nonlinear_angles(self) -> dict[int, set[ParameterExpression]]:
-        """Each request's angles that are not linear in its parameters, so may have no value."""
+    def _risky_angles(self) -> dict[int, set[ParameterExpression]]:
+        """Each request's angles that may have no value at some point."""
         routed = {self.origins[p.index].request: p.routed for p in self.plan.placements}
-        angles = {member: nonlinear_angles(member.circuit) for member in set(routed.values())}
+        angles = {member: risky_angles(member.circuit) for member in set(routed.values())}
         return {request: angles[member] for request, member in routed.items() if angles[member]}
 
     def pubs(self, requests: Sequence[Request], target: Target, call_id: str) -> list[list[Any]]:
         """The pubs of each job. `target` gives the time step that delays are sent in."""
-        for number, angles in self._nonlinear_angles.items():
+        for number, angles in self._risky_angles.items():
             check_angles(requests[number], angles)
         all_values = np.concatenate([request.values.ravel() for request in requests])
 
@@ -173,12 +173,19 @@ class Program:
         def bound(routed: Routed, request: int, point: int) -> Routed:
             return _bound(routed, requests[request].values[point], self.plan.device.target)
 
+        can_sweep = cache(lambda routed: not must_be_bound(routed))
+        swept: dict[tuple[Routed, tuple[int, ...]], Placement] = {}
+
         def with_values(p: Placement) -> Placement:
             request, point, _ = self.origins[p.index]
             if not self.value_shapes[request][1]:
                 return p
             best = p.best_routed and bound(p.best_routed, request, point)
-            return replace(p, routed=bound(p.routed, request, point), best_routed=best)
+            result = replace(p, routed=bound(p.routed, request, point), best_routed=best)
+            if can_sweep(p.routed):
+                # The device runs the same gates at every point, so they are timed only once.
+                vars(result)["duration"] = swept.setdefault((p.routed, p.qubits), p).duration
+            return result
 
         if not any(parameters for _, parameters in self.value_shapes):
             return self.plan

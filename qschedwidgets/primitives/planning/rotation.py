@@ -21,6 +21,7 @@ import numpy as np
 
 from ...base import limits
 from ...base.arrays import Ints
+from ...circuits.guards import check_count
 from ...scheduling.layouts.candidates import Candidates, Choice, CircuitType
 from ...scheduling.layouts.routed import Routed
 from ...scheduling.layouts.workload import Workload
@@ -124,6 +125,7 @@ def _trials(sweeps: Sequence[_Sweep], service: Service) -> Iterator[_Trial]:
         placements = sum(n * len(sweep.points) for n, sweep in zip(counts, sweeps, strict=True))
         if tried and (tried + 2 * sum(counts) > _MOST_TRIED or placements > limits.CIRCUITS):
             return
+        check_count("The job", "circuits", placements, limits.CIRCUITS)
         tried += 2 * sum(counts)
         for shortlists in (by_score, by_position):
             yield _Trial(shots, _first_fit(sweeps, counts, shortlists))

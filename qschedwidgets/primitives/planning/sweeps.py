@@ -68,10 +68,10 @@ class Sweep:
     @cached_property
     def needs_binding(self) -> bool:
         """Whether its parameters must be given their values before it is sent."""
-        return any(_needs_binding(p.routed) for p in self.batches[0].placements)
+        return any(must_be_bound(p.routed) for p in self.batches[0].placements)
 
 
-def _needs_binding(routed: Routed) -> bool:
+def must_be_bound(routed: Routed) -> bool:
     """A delay must be aligned and an rzz folded into range, and Aer binds nothing in a block."""
     circuit = routed.circuit
     return bool(circuit.num_parameters) and (
@@ -89,7 +89,7 @@ def as_sweeps(plan: Plan, routed: Sequence[Routed], twirled: bool, movable: bool
     """
     tied = {index for group in plan.settings.together for index in group}
     movable = movable and plan.settings.method == "auto"
-    needs_binding = {member: _needs_binding(member) for member in set(routed)}
+    needs_binding = {member: must_be_bound(member) for member in set(routed)}
     alike: dict[Hashable, list[Batch]] = defaultdict(list)
     for number, batch in enumerate(plan.batches):
         members = [routed[p.index] for p in batch.placements]

@@ -290,6 +290,14 @@ def test_a_point_at_which_an_angle_has_no_value_is_refused_by_name(angle):
     assert len(sampler.programs) == 1
 
 
+@pytest.mark.parametrize(("slope", "value"), [(1e300, 1e10), (4, 1e308), (1, np.nan)])
+def test_an_angle_that_would_not_be_finite_is_refused(slope, value):
+    circuit = QuantumCircuit(1)
+    circuit.rx(slope * Parameter("x"), 0)
+    with pytest.raises(qs.QSchedError, match="Pub 0"):
+        qs.PackingSampler(Rehearsal("manila")).plan([(circuit, [value])])
+
+
 def test_a_delay_inside_an_if_relaxes_as_it_does_in_aer():
     backend, circuit = fake_backend("fractional"), QuantumCircuit(2, 2)
     circuit.x([0, 1])
