@@ -13,7 +13,7 @@ from ..base import limits
 from ..base.arrays import Bools
 from ..base.errors import QSchedError, reason
 from ..circuits.mid_circuit import with_standard_operations
-from ..circuits.wires import unboxed, walk
+from ..circuits.wires import unboxed, walk, without_variables
 
 IDEAL_SHOTS = 20_000
 """The ideal distribution of a circuit that measures part-way is estimated from so many shots."""
@@ -60,7 +60,7 @@ def _run(circuits: list[QuantumCircuit], who: str, **options: Any) -> list[Any]:
     if any(circuit.num_stretches for circuit in circuits):
         raise QSchedError(f"Aer cannot simulate the stretch in {who}. Give that delay a length.")
     try:
-        result = AerSimulator().run(circuits, **options).result()
+        result = AerSimulator().run([*map(without_variables, circuits)], **options).result()
     except Exception as error:
         raise QSchedError(f"Aer cannot simulate {who}: {reason(error)}.") from error
     if not result.success:  # how Aer reports a lack of memory
@@ -164,7 +164,8 @@ def _all_but_the_end(
 def _shuffled_rows(counts: Mapping[str, int], width: int, seed: int) -> Bools:
     """Aer's counts, which are keyed in hexadecimal, as shots in a random order."""
     keys = sorted(counts)
-    packed = b"".join(int(key, 16).to_bytes(-(-width // 8), "little") for key in keys)
+    numbers = (int(key, 16) % 2**width for key in keys)  # any higher bits held variables
+    packed = b"".join(number.to_bytes(-(-width // 8), "little") for number in numbers)
     rows = np.frombuffer(packed, dtype=np.uint8).reshape(len(keys), -1)
     outcomes = np.unpackbits(rows, axis=1, count=width, bitorder="little").view(bool)
     order = np.repeat(np.arange(len(keys)), [counts[key] for key in keys])
