@@ -26,14 +26,15 @@ _TYPICAL = {
 def _listed(noun: str, items: Iterable[object]) -> str:
     names = [str(item) for item in items]
     more = f" and {len(names) - 12} more" if len(names) > 12 else ""
-    return f"{noun}{'s' * (len(names) > 1)} {', '.join(names[:12])}{more}"
+    nouns = noun if len(names) == 1 else f"{noun}s"
+    return f"{nouns} {', '.join(names[:12])}{more}"
 
 
 def _first(row: QubitRow, *columns: str) -> float | None:
     return next((v for column in columns if (v := row.number(column)) is not None), None)
 
 
-def _filled(
+def _column_with_gaps_filled(
     csv_file: CalibrationCsv, what: str, worst: Callable[[list[float]], float], *columns: str
 ) -> dict[int, float]:
     """A column by qubit, with its worst value in the gaps; empty if it has no values."""
@@ -48,20 +49,18 @@ def _filled(
     return {q: worst(known) if value is None else value for q, value in values.items()}
 
 
-def _qubit_errors(csv_file: CalibrationCsv, name: str, n: int) -> dict[str, dict[int, float]]:
-    """The one-qubit errors of the qubits that can be trusted."""
+def _qubit_errors(csv_file: CalibrationCsv, name: str) -> dict[str, dict[int, float]]:
+    """The errors of each one-qubit operation, for the qubits that work and have figures."""
     tables: dict[str, dict[int, float]] = {"measure": {}, "sx": {}, "x": {}, "id": {}}
-    off, unknown, halved = [], [], False
-    for qubit in range(n):
-        row = csv_file.rows.get(qubit)
-        readout = _first(row, "measure", "measure again") if row else None
-        gate = _first(row, "sx", "x", "id") if row else None
-        if row and not gate and (both := row.number("u3")):
-            gate = 1 - math.sqrt(1 - both)
+    switched_off, unknown, halved = [], [], False
+    for qubit, row in sorted(csv_file.rows.items()):
+        readout, gate = _first(row, "measure", "measure again"), _first(row, "sx", "x", "id")
+        if not gate and (two_pulses := row.number("u3")):
+            gate = 1 - math.sqrt(1 - two_pulses)
             halved = True
-        if row and not row.operational:
-            off.append(qubit)
-        elif not row or not readout or not gate:  # no real error is 0: that is a blank, or rounded
+        if not row.operational:
+            switched_off.append(qubit)
+        elif not readout or not gate:  # no real error is 0: that is a blank, or rounded
             unknown.append(qubit)
         else:
             tables["measure"][qubit], tables["sx"][qubit] = readout, gate
@@ -74,8 +73,8 @@ def _qubit_errors(csv_file: CalibrationCsv, name: str, n: int) -> dict[str, dict
         )
     if halved:
         csv_file.notes.append("A U3 gate is two sx pulses, so each is given half of its error.")
-    if off:
-        csv_file.notes.append(f"Left out, as not operational: {_listed('qubit', off)}.")
+    if switched_off:
+        csv_file.notes.append(f"Left out, as not operational: {_listed('qubit', switched_off)}.")
     if unknown:
         csv_file.notes.append(
             f"Left out, for want of a readout or gate error: {_listed('qubit', unknown)}."
@@ -98,11 +97,16 @@ def read_calibration(csv_file: CalibrationCsv, name: str) -> tuple[Target, list[
     n = 1 + max([*csv_file.rows, *(qubit for pair in pairs for qubit in pair)])
     if n > 1 and not couplers:
         raise QSchedError(f"{name} has no CNOT, ECR or CZ errors. Download the file again.")
-    errors = _qubit_errors(csv_file, name, n)
+    if no_row := sorted(set(range(n)).difference(csv_file.rows)):
+        csv_file.notes.append(
+            f"The file may be cut short: it has no row for {_listed('qubit', no_row)}. "
+            "The chip may be larger than it shows."
+        )
+    errors = _qubit_errors(csv_file, name)
     gate_time, coupler_time, measure_time = _TYPICAL[next(iter(couplers), "cx")]
 
-    gate_times = _filled(csv_file, "one-qubit gate length", max, "gate length")
-    measure_times = _filled(csv_file, "readout length", max, "measure length")
+    gate_times = _column_with_gaps_filled(csv_file, "one-qubit gate length", max, "gate length")
+    measure_times = _column_with_gaps_filled(csv_file, "readout length", max, "measure length")
     known_lengths = [length for length in lengths.values() if length]
     for what, found, typical in (
         ("one-qubit gate", gate_times, gate_time),
@@ -154,7 +158,10 @@ def read_calibration(csv_file: CalibrationCsv, name: str) -> tuple[Target, list[
 
 
 def _coherence(csv_file: CalibrationCsv, n: int) -> list[QubitProperties]:
-    t1, t2 = _filled(csv_file, "T1", min, "t1"), _filled(csv_file, "T2", min, "t2")
+    t1, t2 = (
+        _column_with_gaps_filled(csv_file, "T1", min, "t1"),
+        _column_with_gaps_filled(csv_file, "T2", min, "t2"),
+    )
     if not t1 or not t2:
         csv_file.notes.append("The file lacks T1 or T2, so simulations leave that relaxation out.")
     if over := sorted(q for q in t1.keys() & t2.keys() if t2[q] > 2 * t1[q]):

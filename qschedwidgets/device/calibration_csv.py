@@ -1,4 +1,4 @@
-"""The cells of an IBM calibration CSV, whatever its vintage and whoever saved it last."""
+"""The cells of an IBM calibration CSV, of any year, as downloaded or as a spreadsheet saved it."""
 
 from __future__ import annotations
 
@@ -8,9 +8,11 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from itertools import product
 
 from ..base import limits
 from ..base.errors import QSchedError, brief
+from ..base.words import named_qubits
 
 # The first pattern that matches a header, once it is reduced to lower-case letters and digits.
 _COLUMNS = {
@@ -35,6 +37,7 @@ _COLUMNS = {
     "unused": r"anharmonicity|probmeas|.*rzerror",
     "date": r"date",
 }
+_END = "\x1a"
 COUPLER_GATES = ("cz", "ecr", "cx")
 _UNKNOWN = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "undefined"}
 _YES = {"true", "yes", "y", "1", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si", "vero"}
@@ -42,6 +45,8 @@ _NO = {"false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso"}
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+)(?:[eE][-+]?\d+)?\s*%?"
 _ENTRY = re.compile(r"(?:cx|ecr|cz)?(?:(\d{1,9})_)?(\d{1,9})\s*:", re.IGNORECASE)
+# What a spreadsheet makes of a cell with one coupler: 1:68 becomes 2:08, and 1:0.002 is 01:00.0.
+_CLOCK_TIME = re.compile(r"\d+(:[0-5]\d){1,2}([.,]\d+)?( ?[AP]M)?", re.IGNORECASE)
 
 
 def _column(header: str) -> str | None:
@@ -135,7 +140,7 @@ def _find_header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
 
 
 def read_sheet(text: str, name: str) -> CalibrationCsv:
-    """Find the table in a file, and check its outline."""
+    """Find the table in a file's text, and check that it is whole."""
     lines = text.split("\n")
     start, delimiter, titles = _find_header(lines, name)
     columns = [_column(title) for title in titles]
@@ -152,11 +157,17 @@ def read_sheet(text: str, name: str) -> CalibrationCsv:
     ]:
         csv_file.notes.append(f"Columns that were not used: {', '.join(unused)}.")
 
-    body = io.StringIO("\n".join(lines[start + 1 :]))
+    # A quote that is never closed swallows this last line, which is how we notice it.
+    body = io.StringIO("\n".join([*lines[start + 1 :], _END]))
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
     width = max(i for i, title in enumerate(titles) if title) + 1
+    short_lines, last_line = [], 0
     try:
         for raw in reader:
+            if raw == [_END]:
+                break
+            if raw and raw[-1].endswith(_END):
+                raise _cut_short(name, "a quote is never closed")
             line = start + 1 + reader.line_num
             where, values = f"{name}, line {line}", [cell.strip() for cell in raw]
             if not any(values) or values == titles:
@@ -169,13 +180,58 @@ def read_sheet(text: str, name: str) -> CalibrationCsv:
                     f"{where} has more cells than the header. Put quotes round cells that "
                     f"contain {delimiter!r}, or download the file again."
                 )
+            last_line = line
+            if len(values) < width:
+                short_lines.append(line)
             cells = {key: value for key, value in zip(columns, values, strict=False) if key}
             _add_row(csv_file, QubitRow(where, len(csv_file.rows), cells, csv_file.headers))
     except csv.Error as error:
         raise QSchedError(f"{name} is not valid CSV ({error}). Download it again.") from error
     if not csv_file.rows:
         raise QSchedError(f"{name} has a header but no qubits. Download the file again.")
+    if short_lines == [last_line]:
+        raise _cut_short(
+            name, f"its last row, on line {last_line}, has fewer cells than the others"
+        )
+    if last_line in short_lines:  # some programs leave out the empty cells at the end of a row
+        csv_file.notes.append("The last row lacks some cells, so the file may be cut short.")
+    _pass_over_clock_times(csv_file)
     return csv_file
+
+
+def _cut_short(name: str, sign: str) -> QSchedError:
+    return QSchedError(f"{name} is cut short: {sign}. Download the file again.")
+
+
+def _pass_over_clock_times(csv_file: CalibrationCsv) -> None:
+    """Blank the lists of couplers that a spreadsheet has turned into times.
+
+    Their qubit numbers are no longer to be trusted. Such files list a coupler at both its ends,
+    so usually nothing is lost. A gate length such as 1:48 only looks like a time, and is kept if
+    some error rate confirms its coupler.
+    """
+    changed, rows = set(), csv_file.rows.values()
+
+    def blank_if_time(row: QubitRow, column: str) -> None:
+        if _CLOCK_TIME.fullmatch(row.cells.get(column, "")):
+            row.cells[column] = ""
+            changed.add(row.qubit)
+
+    for row, gate in product(rows, COUPLER_GATES):
+        blank_if_time(row, gate)
+    couplers = {
+        frozenset(pair) for row in rows for gate in COUPLER_GATES for pair in row.pairs(gate)
+    }
+    for row in rows:
+        plain = re.fullmatch(r"(\d{1,9}):[1-5]\d", row.cells.get("coupler length", ""))
+        if not (plain and frozenset((row.qubit, int(plain[1]))) in couplers):
+            blank_if_time(row, "coupler length")
+    if changed:
+        csv_file.notes.append(
+            f"A spreadsheet seems to have turned coupler cells into times, for "
+            f"{named_qubits(sorted(changed))}. Those cells were passed over. Use the file as it "
+            "was downloaded to get them back."
+        )
 
 
 def _add_row(csv_file: CalibrationCsv, row: QubitRow) -> None:

@@ -86,3 +86,57 @@ def test_a_length_may_have_a_thousands_separator(tmp_path, length):
     (tmp_path / "chip.csv").write_text(f"{head}\n0;0,01;0,001;{length}\n", encoding="utf-8")
     target = qs.load_device(tmp_path / "chip.csv").target
     assert target["measure"][0,].duration == pytest.approx(1560e-9)
+
+
+LINE = """\
+Qubit,Readout assignment error,√x (sx) error,CZ error,Gate length (ns),Operational
+0,0.01,0.0002,1:0.004,1:84,Yes
+1,0.02,0.0003,0:0.004;2:0.005,0:84;2:48,Yes
+2,0.03,0.0004,1:0.005;3:0.006,1:48;3:48,Yes
+3,0.04,0.0005,2:0.006,2:48,Yes
+"""
+
+
+@pytest.mark.parametrize(
+    ("cells", "as_times"),
+    [
+        ("1:84,", "2:24,"),
+        ("1:84,", "02:24:00,"),
+        ("1:84,", "2:24 AM,"),
+        ("1:0.004,1:84,", "01:00.0,2:24,"),
+        ("2:0.006,2:48,", "00:02:00,3:08,"),
+    ],
+)
+def test_cells_that_a_spreadsheet_made_into_times_add_no_coupler(tmp_path, cells, as_times):
+    whole, found = read(tmp_path, LINE), read(tmp_path, LINE.replace(cells, as_times))
+    assert found.couplers == ((0, 1), (1, 2), (2, 3))
+    assert found.target["cz"].keys() == whole.target["cz"].keys()
+    for pair, right in whole.target["cz"].items():
+        assert found.target["cz"][pair].error == right.error
+        assert found.target["cz"][pair].duration == right.duration
+    assert "into times" in " ".join(found.notes)
+    assert "into times" not in " ".join(whole.notes)
+
+
+@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+def test_a_file_that_is_cut_anywhere_is_refused_or_called_cut(tmp_path, quoting):
+    stream = io.StringIO()
+    csv.writer(stream, quoting=quoting, lineterminator="\n").writerows(csv.reader(LINE.split("\n")))
+    text = stream.getvalue()
+    for end in range(text.index("\n"), text.rindex(",")):  # past there, no figure is lost
+        try:
+            notes = " ".join(read(tmp_path, text[:end]).notes)
+        except qs.QSchedError:
+            continue
+        assert "cut short" in notes, text[:end]
+
+
+def test_rows_without_their_last_empty_cells_are_read(tmp_path):
+    head = "Qubit,Readout assignment error,√x (sx) error,ECR error\n"
+    found = read(tmp_path, head + "0,0.01,0.001\n1,0.01,0.001,1_0:0.01;1_2:0.02\n2,0.01,0.001\n")
+    assert found.live_couplers == ((0, 1), (1, 2))
+
+
+def test_the_shared_file_whose_cells_became_times(shared):
+    found = qs.load_device(shared / "faults" / "cell_became_time.csv")
+    assert found.couplers == found.live_couplers == ((0, 1), (1, 2), (2, 3))
