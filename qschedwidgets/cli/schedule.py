@@ -1,4 +1,4 @@
-"""`qschedwidgets schedule`: its options, the plan that they ask for, and what it prints."""
+"""`qschedwidgets schedule`: its options, the plans that they ask for, and what it prints."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import json
 import re
 import sys
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from qiskit import QuantumCircuit
@@ -16,95 +16,97 @@ from ..base import limits
 from ..base.errors import QSchedError, plural, whole_number
 from ..base.files import as_path, printable
 from ..base.tables import text_table
-from ..circuits.files import Reader
+from ..base.words import listed
+from ..circuits.files import Found, Reader
 from ..circuits.inputs import check_bound, typed_values
 from ..device.load import load_device
+from ..device.model import Device
 from ..execution.export import FORMATS
 from ..execution.results import Results
 from ..execution.simulate import simulate
-from ..scheduling.plan import USUAL_SHOTS, Plan
+from ..scheduling.billing import USUAL_SHOTS
+from ..scheduling.compare import compare_devices
+from ..scheduling.layouts.pins import without_qubits
+from ..scheduling.plan import Plan
 from ..scheduling.schedule import schedule
 from ..scheduling.screening import origins, refusals
-from ..scheduling.settings import METHODS, Settings
+from ..scheduling.settings import METHODS, OPTIONS, Settings
 
-_FACTS = ("lower_bound", "optimal", "timed_out", "truncated", "utilisation", "notes")
-_SHOT_FACTS = ("shots", "executions", "executions_bound")
+_PLAN_FACTS = (
+    *("lower_bound", "optimal", "timed_out", "truncated", "utilisation", "notes"),
+    *("shots", "executions", "executions_bound"),
+)
+_NEED_ONE_PLAN = ("simulate", "save", "report", "export")
+_PYTHON_ONLY = ("pinned", "together")  # they name circuits by index, which a folder does not show
 
 
-def _counts(text: str) -> int | tuple[int, ...]:
+def _shot_counts(text: str) -> int | tuple[int, ...]:
     if not re.fullmatch(r"[1-9]\d{0,15}(,[1-9]\d{0,15})*", text.replace(" ", "")):
         raise argparse.ArgumentTypeError("give a count, such as 4096, or several, such as 50,2000")
     return tuple(map(int, text.replace(" ", "").split(","))) if "," in text else int(text)
 
 
+def _qubit_numbers(text: str) -> list[int]:
+    if not re.fullmatch(r"\s*\d{1,9}([,\s]+\d{1,9})*[,\s]*", text):
+        raise argparse.ArgumentTypeError("give qubits by number, such as 3,77")
+    return [int(number) for number in re.findall(r"\d+", text)]
+
+
+# How an option is typed, where its declared type does not say.
+_SYNTAX: dict[str, dict[str, Any]] = {
+    "method": {"choices": METHODS},
+    "time_limit": {"type": float, "metavar": "SECONDS"},
+    "shots": {"type": _shot_counts, "metavar": "N[,N...]"},
+    "exclude": {"type": _qubit_numbers, "action": "extend", "metavar": "Q[,Q...]"},
+}
+
+
 def add_options(parser: argparse.ArgumentParser) -> None:
-    """Those that share a name with a field of `Settings` set it."""
+    """Add the command's arguments. Those of scheduling come from their one declaration."""
     add = parser.add_argument
     add("files", nargs="+", metavar="FILE", help="OpenQASM 2 or 3, QPY, or a folder or zip of them")
-    add("--device", required=True, metavar="NAME_OR_FILE", help="brisbane, say, or a calibration")
+    meaning = "brisbane, say, or a calibration file; give it several times to compare devices"
+    add("--device", required=True, action="append", metavar="NAME_OR_FILE", help=meaning)
     add("--param", action="append", metavar="NAME=VALUE", help="for an input, as in theta=pi/2")
     add("--skip-bad", action="store_true", help="list what cannot run, and go on without it")
-    add("--shots", type=_counts, metavar="N[,N...]", help="for each circuit: fewest executions")
-    add("--idle", action="store_true", help="count relaxation while qubits wait")
-    add("--buffer", type=int, default=1, help="idle qubits between two circuits (default 1)")
-    add("--epsilon", type=float, help="allowed score above each circuit's best (default 0.05)")
-    add("--keep", type=float, help="instead: the fraction of layouts to keep")
-    add("--max-batches", type=int, help="instead: the best plan in so many batches")
-    add("--method", choices=METHODS, default="auto")
-    add("--seed", type=int, default=0)
-    add("--time-limit", type=float, default=60.0, metavar="SECONDS", help="default 60")
-    add("--no-optimize", dest="optimize", action="store_false", help="merge and cancel no gates")
+    add("--json", action="store_true", help="print JSON in place of the table")
+    _add_scheduling_options(parser.add_argument_group("scheduling"))
+
+    add = parser.add_argument_group("with one device").add_argument
     meaning = "also simulate, with the device's noise; after --shots it needs no count"
     add("--simulate", type=int, nargs="?", const=True, metavar="SHOTS", help=meaning)
-    add("--json", action="store_true", help="print JSON in place of the table")
     add("--save", metavar="PLAN.json", help="write the plan")
     add("--report", metavar="REPORT.html", help="write a self-contained report")
     add("--export", metavar="DIR", help="write each batch's circuit")
     add("--format", choices=FORMATS, help="for --export (default qpy)")
 
 
-def run(options: argparse.Namespace) -> None:
-    """Plan, write the files that were asked for, and print."""
-    _check(options)
-    remarks = _Remarks()
-    plan = _planned(options, remarks)
-    if options.save:
-        plan.save(options.save)
-    if options.export:
-        plan.export(options.export, options.format or "qpy")
-    shots = None if options.simulate is True or plan.shots else options.simulate
-    results = simulate(plan, shots, seed=options.seed) if options.simulate else None
-    if options.report:
-        (results or plan).report(options.report)
-    shots = plan.shots or shots or USUAL_SHOTS
-    if options.json:
-        print(json.dumps(_record(plan, results, shots) | vars(remarks), indent=1))
-    else:
-        _print(plan, results, shots)
+def _add_scheduling_options(group: argparse._ArgumentGroup) -> None:
+    for name, default, annotation, description in OPTIONS.values():
+        if name in _PYTHON_ONLY:
+            continue
+        text = re.sub(r"`(\w+)`", lambda found: _flag(found[1]), description).replace("%", "%%")
+        if default is True:
+            text += " It is on unless this flag is given."
+            group.add_argument(_flag(f"no_{name}"), dest=name, action="store_false", help=text)
+        elif default is False:
+            group.add_argument(_flag(name), action="store_true", help=text)
+        else:
+            syntax = _SYNTAX.get(name) or {"type": int if annotation.startswith("int") else float}
+            text += "" if default is None else f" Default: {default}."
+            group.add_argument(_flag(name), default=default, help=text, **syntax)
 
 
-def _check(options: argparse.Namespace) -> None:
-    inputs = {as_path(path).resolve() for path in (*options.files, options.device)}
-    for path in filter(None, (options.save, options.report)):
-        if as_path(path).resolve() in inputs:
-            raise QSchedError(f"{path} would be overwritten, and is in use. Choose another name.")
-        inputs.add(as_path(path).resolve())
-    if options.export and as_path(options.export).resolve() in inputs:
-        raise QSchedError(f"{options.export} holds the input. Export to a folder of its own.")
-    if options.format and not options.export:
-        raise QSchedError("--format is for exported batches. Add --export DIR.")
-    if options.simulate is not None and options.simulate is not True:
-        whole_number("--simulate", options.simulate, 1, limits.SHOTS)
-        if options.shots not in (None, options.simulate):
-            raise QSchedError("--shots sets each circuit's shots. Give --simulate no count.")
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
+@dataclass
 class _Remarks:
     """What is said of the input. It goes to standard error at once, and is kept for the JSON."""
 
-    def __init__(self) -> None:
-        self.skipped: list[str] = []
-        self.warnings: list[str] = []
+    skipped: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def skip(self, cause: object) -> None:
         self.skipped.append(str(cause))
@@ -115,48 +117,148 @@ class _Remarks:
         print("Warning:", printable(text), file=sys.stderr)
 
 
-def _planned(options: argparse.Namespace, remarks: _Remarks) -> Plan:
-    settings, device = Settings.of(options), load_device(options.device)
+def run(options: argparse.Namespace) -> None:
+    """Read the input, and then plan for one device or compare several."""
+    _check(options)
+    settings, remarks = Settings.of(options), _Remarks()
+    devices = [load_device(source) for source in options.device]
+    if len(devices) == 1:
+        without_qubits(devices[0], settings.exclude)  # or a wrong number would skip every circuit
     reader = Reader(remarks.skip if options.skip_bad else None, typed_values(options.param or ()))
     found = reader.paths(options.files)
     for text in reader.warnings:
         remarks.warn(text)
-    circuits = [circuit for _, circuit in found]
     if not options.skip_bad:
-        for name, circuit in zip(origins(found), circuits, strict=True):
+        for name, (_, circuit) in zip(origins(found), found, strict=True):
             check_bound(circuit, name)
-        return schedule(circuits, device, **asdict(settings))
+    if len(devices) > 1:
+        _compare(found, devices, settings, options, remarks)
+    else:
+        _deliver(_plan(found, devices[0], settings, options, remarks), options, remarks)
+
+
+def _check(options: argparse.Namespace) -> None:
+    """Refuse flags that do not go together, before any work is done."""
+    given = [_flag(name) for name in _NEED_ONE_PLAN if getattr(options, name) is not None]
+    if len(options.device) > 1 and given:
+        raise QSchedError(
+            f"{listed(given)} cannot be used with several devices, which give no single plan. "
+            "Compare them first, and then run again with the --device that you choose."
+        )
+    in_use = {as_path(path).resolve() for path in (*options.files, *options.device)}
+    for path in filter(None, (options.save, options.report)):
+        if as_path(path).resolve() in in_use:
+            raise QSchedError(f"{path} would be overwritten, and is in use. Choose another name.")
+        in_use.add(as_path(path).resolve())
+    if options.export and as_path(options.export).resolve() in in_use:
+        raise QSchedError(f"{options.export} holds the input. Export to a folder of its own.")
+    if options.format and not options.export:
+        raise QSchedError("--format is for exported batches. Add --export DIR.")
+    if options.simulate is not None and options.simulate is not True:
+        whole_number("--simulate", options.simulate, 1, limits.SHOTS)
+        if options.shots not in (None, options.simulate):
+            raise QSchedError("--shots sets each circuit's shots. Give --simulate no count.")
+
+
+def _plan(
+    found: list[Found],
+    device: Device,
+    settings: Settings,
+    options: argparse.Namespace,
+    remarks: _Remarks,
+) -> Plan:
+    circuits = [circuit for _, circuit in found]
+    if options.skip_bad:
+        if not options.simulate:
+            with suppress(QSchedError):  # if all can run, that is quicker shown than one by one
+                return schedule(circuits, device, **asdict(settings))
+        circuits, settings = _runnable(found, [device], settings, bool(options.simulate), remarks)
+    return schedule(circuits, device, **asdict(settings))
+
+
+def _runnable(
+    found: list[Found],
+    devices: list[Device],
+    settings: Settings,
+    simulated: bool,
+    remarks: _Remarks,
+) -> tuple[list[QuantumCircuit], Settings]:
+    """The circuits that some device can run, and the settings with only their shots."""
+    quick = replace(settings.with_trade_off(epsilon=0), method="greedy", shots=None)
 
     def attempt(circuit: QuantumCircuit) -> None:
-        same: Any = {"seed": settings.seed, "optimize": settings.optimize, "idle": settings.idle}
-        plan = schedule([circuit], device, method="greedy", epsilon=0, progress=False, **same)
-        if options.simulate:
-            simulate(plan, 1, alone=False, progress=False)
+        errors = []
+        for device in devices:
+            try:
+                plan = schedule([circuit], device, progress=False, **asdict(quick))
+            except QSchedError as error:
+                errors.append(error)
+            else:
+                if simulated:
+                    simulate(plan, 1, alone=False, progress=False)
+                return
+        raise errors[0]
 
-    asked = settings.asked(len(circuits))
-    if not options.simulate:
-        with suppress(QSchedError):  # if all can run, that is quicker shown than one by one
-            return schedule(circuits, device, **asdict(settings))
+    shots = settings.asked(len(found))
     causes = refusals(found, attempt)
     for cause in causes.values():
         remarks.skip(cause)
-    kept = [position for position in range(len(circuits)) if position not in causes]
+    kept = [position for position in range(len(found)) if position not in causes]
     if not kept:
         raise QSchedError("Everything was skipped, so there is nothing to schedule.")
-    if asked and not isinstance(settings.shots, int):
-        settings = replace(settings, shots=tuple(asked[position] for position in kept))
-    return schedule([circuits[position] for position in kept], device, **asdict(settings))
+    if shots and not isinstance(settings.shots, int):
+        settings = replace(settings, shots=tuple(shots[position] for position in kept))
+    return [found[position][1] for position in kept], settings
+
+
+def _compare(
+    found: list[Found],
+    devices: list[Device],
+    settings: Settings,
+    options: argparse.Namespace,
+    remarks: _Remarks,
+) -> None:
+    """Print a row for each device. All get the same circuits, so that the rows can be compared."""
+    circuits = [circuit for _, circuit in found]
+    if options.skip_bad:
+        circuits, settings = _runnable(found, devices, settings, False, remarks)
+    rows = compare_devices(circuits, devices, **asdict(settings))
+    if not any(rows.plans):
+        causes = " ".join(f"{row['device']}: {row['note']}" for row in rows)
+        raise QSchedError(f"No device can run these circuits. {causes}")
+    if options.json:
+        record = {"devices": list(rows), "settings": asdict(settings)}
+        print(json.dumps(record | asdict(remarks), indent=1))
+    else:
+        print(*map(printable, repr(rows).split("\n")), sep="\n")
+
+
+def _deliver(plan: Plan, options: argparse.Namespace, remarks: _Remarks) -> None:
+    """Write the files that were asked for, simulate, and print."""
+    if options.save:
+        plan.save(options.save)
+    if options.export:
+        plan.export(options.export, options.format or "qpy")
+    shots = None if options.simulate is True or plan.shots else options.simulate
+    results = simulate(plan, shots, seed=options.seed) if options.simulate else None
+    if options.report:
+        (results or plan).report(options.report)
+    shots = plan.shots or shots or USUAL_SHOTS
+    if options.json:
+        print(json.dumps(_record(plan, results, shots) | asdict(remarks), indent=1))
+    else:
+        _print(plan, results, shots)
 
 
 def _record(plan: Plan, results: Results | None, shots: int) -> dict[str, Any]:
     device, rows = plan.device, plan.rows()
-    for row, each in zip(rows, results or (), strict=False):
-        row.update(counts=each.counts, fidelity=each.fidelity, alone=each.alone_fidelity)
+    for row, result in zip(rows, results or (), strict=False):
+        row.update(counts=result.counts, fidelity=result.fidelity, alone=result.alone_fidelity)
     return {
         "device": device.name,
         "calibrated": device.calibrated and device.calibrated.isoformat(),
         "batches": len(plan.batches),
-        **{name: getattr(plan, name) for name in (*_FACTS, *_SHOT_FACTS)},
+        **{name: getattr(plan, name) for name in _PLAN_FACTS},
         "mean_success": plan.mean_success if device.has_error_rates else None,
         "billed_time": {
             "packed": plan.billed_time(shots),
