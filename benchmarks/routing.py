@@ -1,18 +1,68 @@
-"""Circuits that need swaps, against plain Qiskit."""
+"""Real circuits, most of which need swaps, beside plain Qiskit in the same run."""
 
-from statistics import mean
+import math
+from functools import cache
+from statistics import mean, median
 
 import numpy as np
-from qiskit import transpile
+import rustworkx as rx
+from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import efficient_su2
 from qiskit.synthesis import synth_qft_full
 
 import qschedwidgets as qs
 from qschedwidgets.device.snapshots import fake_backend
-from qschedwidgets.scheduling.layouts.routing import Router
-from tests.workloads import SHARED, device, plan_successes, successes
+from tests.workloads import SHARED, device, operations, plan_successes, successes
 
-from .measure import built, verdict
+from .measure import built, timed, verdict
+
+MQT_FAMILIES = (
+    "ghz", "wstate", "dj", "bv", "qft", "qftentangled", "qpeexact", "ae", "qaoa",
+    "vqe_real_amp", "vqe_su2", "qnn", "graphstate",
+)  # fmt: skip
+
+
+@cache
+def mqt(family, width):
+    """A circuit of MQT Bench, at its algorithmic level."""
+    from mqt.bench import BenchmarkLevel, get_benchmark
+
+    options = {"seed": width} if family == "graphstate" else {}
+    return get_benchmark(family, BenchmarkLevel.ALG, width, **options)
+
+
+def unlike_100():
+    """Thirteen families of MQT Bench at 3 to 10 qubits: the first 100."""
+    return [mqt(family, width) for width in range(3, 11) for family in MQT_FAMILIES][:100]
+
+
+def ising(width, steps, field):
+    """Trotter steps of a transverse-field Ising chain."""
+    circuit = QuantumCircuit(width, name=f"ising_{field:.2f}")
+    for _ in range(steps):
+        for first in (0, 1):
+            for qubit in range(first, width - 1, 2):
+                circuit.rzz(0.2, qubit, qubit + 1)
+        circuit.rx(field, range(width))
+    return circuit.measure_all(inplace=False)
+
+
+def log_success(circuit, target):
+    """The log of the product of (1 - error) over a circuit on the whole chip."""
+    errors = [target[name][on].error or 0 for name, on in operations(circuit) if name != "barrier"]
+    return sum(math.log1p(-error) for error in errors) if max(errors) < 1 else -math.inf
+
+
+def needs_swaps(circuit, chip):
+    """Whether the circuit's two-qubit gates fit nowhere on the chip as they are."""
+    basis = ["u", "cx", "if_else", "reset"]
+    flat = transpile(circuit, basis_gates=basis, optimization_level=2, seed_transpiler=0)
+    shape, couplers = rx.PyGraph(multigraph=False), rx.PyGraph()
+    shape.extend_from_edge_list([on for name, on in operations(flat) if name == "cx"])
+    couplers.extend_from_edge_list(list(chip.live_couplers))
+    return not rx.is_subgraph_isomorphic(
+        couplers, shape, id_order=False, induced=False, call_limit=10**6
+    )
 
 
 def swaps():
@@ -26,9 +76,9 @@ def swaps():
         circuits.append(ring.assign_parameters(angles).measure_all(inplace=False))
     circuits += qs.load_circuits(SHARED / "qasmbench") if SHARED.is_dir() else []
     for name in ("fez", "brisbane", "torino"):
-        backend, router, pairs = fake_backend(name), Router(device(name), 0), []
+        backend, pairs = fake_backend(name), []
         for circuit in circuits:
-            if router.route(circuit, "It").unrouted is not None:
+            if needs_swaps(circuit, device(name)):
                 theirs = transpile(circuit, backend, optimization_level=3, seed_transpiler=0)
                 (rival,) = successes(theirs, backend.target, [range(backend.num_qubits)])
                 pairs.append((*plan_successes(built([circuit], device(name), epsilon=0)), rival))
@@ -38,4 +88,82 @@ def swaps():
         yield name, len(pairs), *both, f"{mean(gains):+.3f}", f"{min(gains):+.3f}", met
 
 
-TABLES = {"swaps": swaps}
+def unlike():
+    """unlike-100 on Fez. Each time is the least of three turns, taken beside Qiskit's."""
+    yield "Options", "Batches", "Success", "Qiskit's", "CPU time", "Over transpile", "3x; 6x"
+    circuits, backend = unlike_100(), fake_backend("fez")
+
+    def plain():
+        return transpile(
+            circuits, backend, optimization_level=2, num_processes=1, seed_transpiler=0
+        )
+
+    for options, most in (({}, 3), ({"shots": 4096}, 6)):
+        ours, theirs = [], []
+        for _ in range(3):
+            transpiled, seconds = timed(plain)
+            theirs.append(seconds)
+            plan, seconds = timed(lambda o=options: built(circuits, device("fez"), **o))
+            ours.append(seconds)
+        rival = mean(math.exp(log_success(circuit, backend.target)) for circuit in transpiled)
+        ratio, label = min(ours) / min(theirs), "shots=4096" if options else "defaults"
+        figures = f"{plan.mean_success:.3f}", f"{rival:.3f}", f"{min(ours):.1f} s", f"{ratio:.1f}x"
+        yield label, len(plan.batches), *figures, verdict(ratio < most)
+
+
+def best():
+    """Each MQT Bench circuit alone: its best success over the median of Qiskit's at level 2.
+
+    Where Qiskit's median uses a dead coupler, there is no ratio, and the circuit is only counted.
+    """
+    yield "Device", "Qubits", "Circuits", "Qiskit dead", "Median", "Worst", "0.95; ahead"
+    for name in ("fez", "brisbane"):
+        target = fake_backend(name).target
+        for widths in ((5, 9), (14, 20), (35, 50)):
+            ratios, dead = {}, 0
+            for family, width in ((f, w) for w in widths for f in MQT_FAMILIES):
+                if family == "ae" and width > 35:  # MQT Bench cannot build it.
+                    continue
+                circuit = mqt(family, width)
+                theirs = (
+                    transpile(circuit, target=target, optimization_level=2, seed_transpiler=seed)
+                    for seed in range(3)
+                )
+                rival = median(log_success(transpiled, target) for transpiled in theirs)
+                ours = log_success(built([circuit], device(name)).batches[0].circuit, target)
+                if rival == -math.inf:
+                    dead += 1
+                else:
+                    ratios[f"{family} {width}"] = math.exp(min(ours - rival, 700))
+            worst, middle = min(ratios, key=ratios.get), median(ratios.values())
+            met = verdict(ratios[worst] >= 0.95 and mean(map(math.log, ratios.values())) > 0)
+            figures = f"{middle:.2f}", f"{ratios[worst]:.2f} ({worst})"
+            yield name, " and ".join(map(str, widths)), len(ratios) + dead, dead, *figures, met
+
+
+def deep():
+    """The least share of its own best success that a circuit has, with deep circuits about."""
+    yield "Workload", "Device", "Options", "Batches", "Least share", "Target", "Verdict"
+    chains = [ising(10, 50, 0.1 + 0.05 * k) for k in range(12)]
+    for name in ("fez", "brisbane"):
+        (alone,) = plan_successes(built(chains[:1], device(name), epsilon=0))
+        for options in ({}, {"epsilon": 0.05}):
+            plan = built(chains, device(name), **options)
+            share = min(plan_successes(plan)) / alone
+            label, target = ("epsilon=0.05", ("", "")) if options else ("defaults", None)
+            target = target or ("0.5", verdict(share >= 0.5))
+            yield "12 Ising chains", name, label, len(plan.batches), f"{share:.2g}", *target
+    circuits = [mqt(family, 9) for family in MQT_FAMILIES]
+    companion = QuantumCircuit(6)
+    for _ in range(300):
+        companion.compose(synth_qft_full(6), inplace=True)
+    plan = built([*circuits, companion.measure_all(inplace=False)], device("fez"))
+    share = min(
+        p.best_success / qs.ranked_layouts(circuit, device("fez"))[0].success
+        for p, circuit in zip(plan.placements, circuits, strict=False)
+    )
+    label = "The best layouts of 13 circuits, beside 300 Fourier transforms"
+    yield label, "fez", "defaults", len(plan.batches), f"{share:.3f}", "1", verdict(share > 0.9999)
+
+
+TABLES = {"swaps": swaps, "unlike": unlike, "best": best, "deep": deep}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import json
-from collections import Counter
+import math
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from ..base import limits
-from ..base.errors import QSchedError, real_number, reason, whole_number
+from ..base.errors import QSchedError, one_of, real_number, reason, whole_number
 from ..base.files import PathLike, check_size, read_bytes, read_record, write_atomically
 from ..circuits.delays import with_units, without_units
 from ..circuits.files import read_qpy
@@ -21,12 +21,15 @@ from ..circuits.wires import clbit_groups
 from ..device.record import device_from_record, device_record
 from ..scheduling.layouts.pins import check_indices
 from ..scheduling.layouts.routed import Routed, count_terms
-from ..scheduling.plan import Batch, Placement, Plan
+from ..scheduling.plan import Placement, Plan
+from ..scheduling.purpose import ForJobs, ForQueue
+from ..scheduling.schedule import batch_of
 from ..scheduling.settings import Settings
 from .export import qpy_bytes
 
-FORMAT, VERSION = "qschedwidgets-plan", 2
+FORMAT, VERSION = "qschedwidgets-plan", 3
 _FIELDS = ("index", "name", "qubits", "score", "best_score", "best_qubits", "area", "shots")
+_LOGS = ("log_success", "best_log_success")
 
 
 def _stored(circuits: list[QuantumCircuit]) -> dict[str, Any]:
@@ -37,6 +40,38 @@ def _stored(circuits: list[QuantumCircuit]) -> dict[str, Any]:
 def _restored(part: dict[str, Any]) -> list[QuantumCircuit]:
     plain = read_qpy(base64.b64decode(part["qpy"], validate=True), "its QPY part")
     return [with_units(*pair) for pair in zip(plain, part["delays"], strict=True)]
+
+
+def _finite(value: float | None) -> float | None:
+    """JSON has no infinity. A success of exactly 0 is told by its score."""
+    return value if value is not None and math.isfinite(value) else None
+
+
+def _purpose_record(purpose: ForQueue | ForJobs | None) -> dict[str, Any] | None:
+    if purpose is None:
+        return None
+    return {"kind": "queue" if isinstance(purpose, ForQueue) else "jobs", **asdict(purpose)}
+
+
+def _purpose(record: dict[str, Any] | None, plan: Plan) -> ForQueue | ForJobs | None:
+    """The inverse of `_purpose_record`, checked against the plan."""
+    if record is None:
+        return None
+    circuits, batches = len(plan.by_circuit), len(plan.batches)
+
+    def numbers(key: str, least: int, most: int | None, *lengths: int) -> tuple[int, ...]:
+        values = tuple(whole_number(f"Each of {key}", n, least, most) for n in record[key])
+        if lengths and len(values) not in lengths:
+            raise ValueError(f"{key} does not have a number for each circuit")
+        return values
+
+    if one_of("kind of plan", record["kind"], ("queue", "jobs")) == "queue":
+        return ForQueue(numbers("first_batches", 0, batches - 1, circuits))
+    if sum(job_sizes := numbers("job_sizes", 1, batches)) != batches:
+        raise ValueError("its jobs do not hold each batch once")
+    shots = whole_number("The jobs' shots", record["shots"], 1, limits.SHOTS)
+    asked, cohorts = numbers("asked", 0, None, circuits), numbers("cohorts", 0, None, 0, circuits)
+    return ForJobs(job_sizes, shots, asked, cohorts)
 
 
 def plan_text(plan: Plan) -> str:
@@ -54,7 +89,8 @@ def plan_text(plan: Plan) -> str:
     def entry(p: Placement) -> dict[str, Any]:
         best = p if p.at_best.routed is p.routed else p.at_best
         fields = {name: getattr(p, name) for name in _FIELDS}
-        return fields | {"emitted": position(p), "best_emitted": position(best)}
+        logs = {name: _finite(getattr(p, name)) for name in _LOGS}
+        return fields | logs | {"emitted": position(p), "best_emitted": position(best)}
 
     batches = [
         {"proved": batch.proved, "placements": [entry(p) for p in batch.placements]}
@@ -70,9 +106,10 @@ def plan_text(plan: Plan) -> str:
             "timed_out": plan.timed_out,
             "shots": plan.shots,
             "executions_bound": plan.executions_bound,
+            "made_for": _purpose_record(plan.made_for),
             "batches": batches,
             "device": device_record(plan.device),
-            "sources": _stored([own[0].routed.source for own in plan.by_circuit]),
+            "sources": _stored([placements[0].routed.source for placements in plan.by_circuit]),
             "emitted": _stored(emitted),
         }
     )
@@ -86,7 +123,17 @@ def save_plan(plan: Plan, path: PathLike) -> Path:
 
 
 def load_plan(path: PathLike) -> Plan:
-    """Open a file that `plan.save` wrote."""
+    """Open a file that `plan.save` wrote, in this version or any earlier one.
+
+    Args:
+        path: The file. Nothing in it is run.
+
+    Returns:
+        The plan, with its circuits and its device's calibration.
+
+    Raises:
+        QSchedError: If the file is missing, damaged, too large, or from a later version.
+    """
     return parse_plan(read_bytes(path, limits.PLAN_BYTES), str(path))
 
 
@@ -95,7 +142,10 @@ def parse_plan(data: bytes, name: str) -> Plan:
     check_size(name, len(data), limits.PLAN_BYTES)
     record = read_record(data, name, FORMAT, VERSION, "a saved plan")
     try:
-        return _plan(_from_version_1(record) if record["version"] == 1 else record)
+        for migrate in _MIGRATIONS[record["version"] - 1 :]:
+            record = migrate(record)
+        plan = _plan(record)
+        return replace(plan, made_for=_purpose(record["made_for"], plan))
     except (QSchedError, QiskitError, KeyError, TypeError, ValueError, IndexError) as error:
         what = f"{error} is missing" if isinstance(error, KeyError) else reason(error)
         raise QSchedError(f"{name} is damaged: {what}. Save the plan again.") from error
@@ -109,10 +159,27 @@ def _from_version_1(record: dict[str, Any]) -> dict[str, Any]:
     return record | {"shots": None, "executions_bound": None}
 
 
+def _from_version_2(record: dict[str, Any]) -> dict[str, Any]:
+    """Version 2 had only scores, and no record of a queue or of jobs.
+
+    Its settings always name an epsilon, `keep` or `max_batches`, so no default `max_loss` is added.
+    """
+    for batch in record["batches"]:
+        for entry in batch["placements"]:
+            entry |= dict.fromkeys(_LOGS)
+    return record | {"made_for": None}
+
+
+_MIGRATIONS = (_from_version_1, _from_version_2)
+
+
 def _plan(record: dict[str, Any]) -> Plan:
     settings = Settings(**record["settings"])
     reader = _Reader(record, settings.optimize)
-    batches = tuple(Batch(reader.batch(b), bool(b["proved"])) for b in record["batches"])
+    batches = tuple(
+        batch_of(map(reader.placement, entry["placements"]), bool(entry["proved"]))
+        for entry in record["batches"]
+    )
     bound = whole_number("lower_bound", record["lower_bound"], 1)
     truncated = tuple(map(int, record["truncated"]))
     plan = Plan(batches, bound, settings, reader.device, truncated, bool(record["timed_out"]))
@@ -127,15 +194,19 @@ def _plan(record: dict[str, Any]) -> Plan:
         for p in batch.placements:
             if (plan.device.distances[list(p.qubits)][:, taken] <= settings.buffer).any():
                 raise ValueError(f"circuit {p.index} overlaps another")
+            if set(settings.exclude).intersection(p.qubits):
+                raise ValueError(f"circuit {p.index} uses an excluded qubit")
             taken += p.qubits
     if not plan.asked:
         if any(p.shots for p in plan.placements):
             raise ValueError("its placements have shots, and its settings have none")
         return plan
     shots = whole_number("shots", record["shots"], 1, limits.SHOTS)
-    for own, asked in zip(plan.by_circuit, plan.asked, strict=True):
-        if sum(whole_number("A placement's shots", p.shots, 1, shots) for p in own) != asked:
-            raise ValueError(f"the shares of circuit {own[0].index} do not add up to its shots")
+    for placements, asked in zip(plan.by_circuit, plan.asked, strict=True):
+        if sum(whole_number("A placement's shots", p.shots, 1, shots) for p in placements) != asked:
+            raise ValueError(
+                f"the shares of circuit {placements[0].index} do not add up to its shots"
+            )
     least = whole_number("executions_bound", record["executions_bound"], 1, shots * len(batches))
     return replace(plan, shots=shots, executions_bound=least)
 
@@ -148,21 +219,23 @@ class _Reader:
         self.sources, self.emitted = _restored(record["sources"]), _restored(record["emitted"])
         self._routed: dict[tuple[int, int], Routed] = {}
 
-    def batch(self, entry: dict[str, Any]) -> tuple[Placement, ...]:
-        """A batch's placements."""
-        placements, copies = [], Counter[int]()
-        for p in map(self._placement, entry["placements"]):
-            placements.append(replace(p, copy=copies[p.index]))
-            copies[p.index] += 1
-        return tuple(placements)
-
-    def _placement(self, entry: dict[str, Any]) -> Placement:
+    def placement(self, entry: dict[str, Any]) -> Placement:
+        """One placement."""
         index = whole_number("index", entry["index"], 0, len(self.sources) - 1)
         qubits, routed = self._layout(index, entry["qubits"], entry["emitted"])
         best, best_routed = self._layout(index, entry["best_qubits"], entry["best_emitted"])
         score, least, area = (real_number(k, entry[k], 0) for k in ("score", "best_score", "area"))
         facts = index, str(entry["name"]), qubits, score, least, best, area
-        return Placement(*facts, routed, self.device, entry["shots"], best_routed=best_routed)
+        log, best_log = (entry[k] and real_number(k, entry[k], -math.inf, 0) for k in _LOGS)
+        return Placement(
+            *facts,
+            routed,
+            self.device,
+            entry["shots"],
+            best_routed=best_routed,
+            log_success=log,
+            best_log_success=best_log,
+        )
 
     def _layout(self, index: int, numbers: Any, position: Any) -> tuple[tuple[int, ...], Routed]:
         qubits = tuple(whole_number("A qubit", q, 0, self.device.num_qubits - 1) for q in numbers)

@@ -89,7 +89,8 @@ def jobs_of(plan: Billable, shots: int | None, packed: bool) -> list[Job]:
         runs = [Run(count, placements[0].duration) for count, placements in pairs]
     if isinstance(plan.made_for, ForQueue):
         return [[run] for run in runs]
-    if isinstance(plan.made_for, ForJobs) and packed:
+    # Batches that were packed again by hand no longer belong to the sampler's jobs.
+    if isinstance(plan.made_for, ForJobs) and packed and sum(plan.made_for.job_sizes) == len(runs):
         remaining = iter(runs)
         return [[next(remaining) for _ in range(size)] for size in plan.made_for.job_sizes]
     return [runs]

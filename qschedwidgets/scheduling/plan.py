@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
@@ -17,16 +18,16 @@ from ..base.errors import plural
 from ..base.files import PathLike
 from ..base.progress import Progress
 from ..base.tables import Row, text_table
-from ..base.words import listed, named_qubits
-from ..circuits.delays import waits_in_dt, without_units
+from ..base.words import listed
+from ..circuits.delays import waits_in_dt
 from ..circuits.wires import add_registers, graft
 from ..device.model import Device
 from . import billing
 from .billing import JOB_EXECUTIONS, USUAL_SHOTS
 from .layouts.emit import duration, fit
-from .layouts.idling import IdleTimeModel
+from .layouts.finding import Layout
 from .layouts.routed import Routed
-from .layouts.scoring import success_of
+from .layouts.scoring import exact_log, success_of
 from .layouts.workload import describe
 from .purpose import ForJobs, ForQueue
 from .settings import Settings
@@ -47,7 +48,7 @@ class Placement:
         name: The circuit's name.
         qubits: The physical qubits, in the order of the routed circuit's own.
         score: The estimated error here, from 0 to 1.
-        best_score: The estimated error on the circuit's best layout.
+        best_score: The estimated error on the circuit's best layout, whatever its pin or group.
         best_qubits: That layout.
         area: Qubits times depth, as a fraction of the workload's largest.
         shots: Its share of the circuit's shots; None if the plan was made without `shots`.
@@ -158,11 +159,37 @@ class Batch:
         return max(p.duration for p in self.placements)
 
 
-def _mean_score(placements: tuple[Placement, ...]) -> float:
-    """One circuit's score, over all its shots."""
-    if len(placements) == 1:
-        return placements[0].score
-    return fmean([p.score for p in placements], [p.shots or 1 for p in placements])
+def layout_of(placement: Placement) -> Layout:
+    """A placement's qubits, score and success."""
+    log_success = exact_log(placement.score, placement.log_success)
+    return Layout(placement.qubits, placement.score, log_success=log_success)
+
+
+def best_layout_of(placement: Placement) -> Layout:
+    """The same, for its circuit's best layout."""
+    log_success = exact_log(placement.best_score, placement.best_log_success)
+    return Layout(placement.best_qubits, placement.best_score, log_success=log_success)
+
+
+def _mean(values: Sequence[float], placements: Sequence[Placement]) -> float:
+    """The mean of a value for each of one circuit's placements, over all its shots."""
+    return values[0] if len(values) == 1 else fmean(values, [p.shots or 1 for p in placements])
+
+
+def _mean_score(placements: Sequence[Placement]) -> float:
+    return _mean([p.score for p in placements], placements)
+
+
+def _mean_success(placements: Sequence[Placement]) -> float:
+    return _mean([p.success for p in placements], placements)
+
+
+def mean_log_success(placements: Sequence[Placement]) -> float:
+    """The log of one circuit's mean success, even if that is too small for a float."""
+    logs = [exact_log(p.score, p.log_success) for p in placements]
+    if (top := max(logs)) == -math.inf:
+        return top
+    return top + math.log(_mean([math.exp(log - top) for log in logs], placements))
 
 
 @dataclass(frozen=True, repr=False)
@@ -200,12 +227,12 @@ class Plan:
     @cached_property
     def by_circuit(self) -> tuple[tuple[Placement, ...], ...]:
         """Each circuit's placements, in the order of the batches."""
-        return tuple(tuple(own) for _, own in groupby(self.placements, lambda p: p.index))
+        return tuple(tuple(group) for _, group in groupby(self.placements, lambda p: p.index))
 
     @property
     def circuits(self) -> list[QuantumCircuit]:
         """Copies of the circuits, as they were given."""
-        return [own[0].routed.source.copy() for own in self.by_circuit]
+        return [placements[0].routed.source.copy() for placements in self.by_circuit]
 
     @property
     def asked(self) -> tuple[int, ...] | None:
@@ -214,8 +241,9 @@ class Plan:
 
     @property
     def executions(self) -> int | None:
-        """Shots times batches, which is what a device bills; None if no shots were given."""
-        return self.shots and self.shots * len(self.batches)
+        """Shots times batches, which is what a device bills; None if the shots are not known."""
+        known = self.shots or isinstance(self.made_for, ForJobs)
+        return billing.default_shots(self) * len(self.batches) if known else None
 
     @property
     def optimal(self) -> bool:
@@ -230,7 +258,7 @@ class Plan:
     @property
     def cost(self) -> float:
         """The sum over the circuits of score times area."""
-        return sum(_mean_score(own) * own[0].area for own in self.by_circuit)
+        return sum(_mean_score(placements) * placements[0].area for placements in self.by_circuit)
 
     @cached_property
     def scored(self) -> bool:
@@ -245,7 +273,7 @@ class Plan:
         """
         if not self.scored:
             return math.nan
-        return fmean(1 - _mean_score(own) for own in self.by_circuit)
+        return fmean(map(_mean_success, self.by_circuit))
 
     @property
     def utilisation(self) -> float:
@@ -278,7 +306,7 @@ class Plan:
         """The plan in a sentence."""
         work, bound = plural(len(self.batches), "batch"), self.lower_bound
         if self.shots and self.executions and self.executions_bound:
-            work += f" of {plural(self.shots, 'shot')}"
+            work += f" of {plural(billing.default_shots(self), 'shot')}"
             work, bound = f"{work}, {plural(self.executions, 'execution')},", self.executions_bound
         proof = "the fewest possible" if self.optimal else f"lower bound {bound:,}"
         among = "the layouts sampled" if self.truncated else "these candidates"
@@ -292,79 +320,57 @@ class Plan:
     def untimed(self) -> tuple[int, ...]:
         """The circuits that have a delay in dt, if the device does not say how long that is."""
         unknown = () if self.device.target.dt else self.by_circuit
-        return tuple(own[0].index for own in unknown if waits_in_dt(own[0].routed.circuit))
+        return tuple(
+            placements[0].index
+            for placements in unknown
+            if waits_in_dt(placements[0].routed.circuit)
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of this plan should know."""
-        notes = []
-        if self.truncated:
-            notes.append(
-                f"{plural(len(self.truncated), 'circuit')} had too many layouts to list. A sample "
-                "from all over the chip stands in, and the bound and best scores refer to it."
-            )
-        if silent := [own[0].index for own in self.by_circuit if not own[0].routed.measures]:
-            notes.append(f"These circuits measure nothing, so give no results: {listed(silent)}.")
-        if self.untimed:
-            notes.append(
-                "The device has no dt, so times leave out the delays in these circuits: "
-                f"{listed(self.untimed)}."
-            )
-        if not self.device.target.dt and any(
-            any(without_units(own[0].routed.circuit)[1]) for own in self.by_circuit
-        ):
-            notes.append(
-                "The device has no dt, so delays keep their units, and Runtime would read them "
-                "as dt. For hardware, schedule on the backend itself."
-            )
-        if self.settings.idle and IdleTimeModel(self.device).lacks_data:
-            notes.append(
-                "The calibration lacks T1 and T2, or the lengths of gates, so scores miss the "
-                "time that qubits wait for one another."
-            )
-        slack = math.inf if self.settings.epsilon is None else self.settings.epsilon + 1e-9
-        if over := sorted({p.index for p in self.placements if p.score > p.best_score + slack}):
-            notes.append(
-                "No layout is within epsilon for a whole group, so it shares the nearest. These "
-                f"circuits are beyond epsilon: {listed(over)}."
-            )
-        if self.settings.exclude:
-            notes.append(f"No circuit may use {named_qubits(self.settings.exclude)}.")
-        if self.timed_out:
-            notes.append("The time limit cut the work short, so another run may differ.")
-        if self.settings.method == "ilp":
-            notes.append(
-                f"The ILP proved {sum(b.proved for b in self.batches)} of the {len(self.batches)} "
-                "batches best for the circuits then waiting."
-            )
-        return (*notes, *self.device.notes)
+        from .notes import notes
+
+        return notes(self)
 
     def rows(self) -> list[Row]:
         """One dictionary for each circuit, ready for a table. Batches count from 1.
 
         Of a circuit with several placements, `batch` and `qubits` are those of the first, and
-        `score` is the mean over its shots.
+        `score` is the mean over its shots. If any circuit's success is below 0.001, the rows also
+        have `success` and `best_success`, which a score of nearly 1 would not tell.
         """
+        from .notes import has_tiny_successes
+
         numbered = list(enumerate(self.batches, 1))
-        first = {p.index: number for number, batch in numbered[::-1] for p in batch.placements}
-        asked = self.asked
-        return [
-            {
-                "circuit": index,
-                "name": own[0].name,
-                **({"shots": asked[index], "placements": len(own)} if asked else {}),
-                "batch": first[index],
-                "score": _mean_score(own) if self.scored else None,
-                "best_score": own[0].best_score if self.scored else None,
-                "qubits": list(own[0].qubits),
-            }
-            for index, own in ((own[0].index, own) for own in self.by_circuit)
-        ]
+        first_batch = {
+            p.index: number for number, batch in numbered[::-1] for p in batch.placements
+        }
+        asked, tiny, rows = self.asked, has_tiny_successes(self), []
+        for placements in self.by_circuit:
+            first = placements[0]
+            row: Row = {"circuit": first.index, "name": first.name}
+            if asked:
+                row |= {"shots": asked[first.index], "placements": len(placements)}
+            row["batch"] = first_batch[first.index]
+            row["score"] = _mean_score(placements) if self.scored else None
+            row["best_score"] = first.best_score if self.scored else None
+            if tiny:
+                row |= {"success": _mean_success(placements), "best_success": first.best_success}
+            rows.append(row | {"qubits": list(first.qubits)})
+        return rows
 
     # These conveniences do their work in higher layers, which they load on first use.
 
     def explain(self, circuit: int) -> str:
-        """Why a circuit is where it is: its best layout, who is in the way, and what that cost."""
+        """Why a circuit is where it is: its best layout, who is in the way, and what that cost.
+
+        Args:
+            circuit: Its position among those scheduled, from 0.
+
+        Returns:
+            Plain text, a paragraph to a line.
+        """
         from .explain import explain
 
         return explain(self, circuit)
@@ -415,7 +421,15 @@ class Plan:
         return save_report(self, path)
 
     def __repr__(self) -> str:
-        return "\n".join([self.summary, text_table(self.rows(), most=40), *self.notes])
+        from .notes import table_rows
+
+        lines = [self.summary, text_table(table_rows(self), most=40), *self.notes]
+        if isinstance(self.made_for, ForJobs):
+            packed, unpacked = self.billed_time(), self.billed_time(packed=False)
+            lines.append(
+                f"Billed time is about {packed:,.1f} s, against {unpacked:,.1f} s unpacked."
+            )
+        return "\n".join(lines)
 
     def _repr_mimebundle_(self, **_: Any) -> Any:
         from ..widgets.display import mimebundle

@@ -1,7 +1,7 @@
 """Why a circuit is where it is: facts, worked out from the plan alone.
 
-Nothing here knows how a plan was made, so the facts hold for any method, for a plan from a file
-and for one packed by hand. `explain.py` puts them into words. Batches count from 0.
+The facts hold for any method, for a plan from a file and for one packed by hand, because nothing
+here relies on how the search went. `explain.py` puts them into words. Batches count from 0.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -24,13 +24,11 @@ from .layouts.finding import Layout
 from .layouts.routed import Routed
 from .layouts.workload import Workload, prepare, rank
 from .layouts.zones import Zones
+from .plan import Placement, Plan, best_layout_of, layout_of
+from .purpose import ForJobs, ForQueue
 from .settings import Settings
 
-if TYPE_CHECKING:
-    from .plan import Placement, Plan
-
-TIE = 1e-9
-"""Scores that differ by less are equal."""
+_TIE = 1e-9  # A score that is worked out again must be this near to the plan's.
 
 # Trying to rearrange a batch needs its circuits' layouts again, and an answer should come at once.
 _MOST_REARRANGED = 24  # circuits, over all the earlier batches
@@ -38,9 +36,13 @@ _MOST_TRIES = 5_000  # candidates, for one batch
 
 Verdict = Literal["free", "cut off", "unscored", "blocked"]
 
+Obstacle = Literal["arrival", "cohort", "group"]
+"""Why a batch is closed to a circuit whatever its qubits: it left before the circuit came, a job's
+rules keep its circuits apart from this one, or it holds a circuit of the same group."""
+
 
 @dataclass(frozen=True)
-class Clash:
+class Conflict:
     """A placement that overlaps a layout.
 
     Attributes:
@@ -59,26 +61,28 @@ class Clash:
 
 
 @dataclass(frozen=True)
-class Seat:
+class PlacementFacts:
     """One placement of the circuit.
 
     Attributes:
         batch: Where it is.
         layout: Its qubits, and its score there.
         loss: That score, less the best layout's.
-        clashes: The other placements of this batch that overlap the best layout.
+        is_best: Whether it is as good as the best layout.
+        conflicts: The other placements of this batch that overlap the best layout.
         better: The best layout that the others leave free, if that is known to beat this one.
     """
 
     batch: int
     layout: Layout
     loss: float
-    clashes: tuple[Clash, ...]
+    is_best: bool
+    conflicts: tuple[Conflict, ...]
     better: Layout | None
 
 
 @dataclass(frozen=True)
-class Room:
+class EarlierBatch:
     """What an earlier batch, as it stands, has for the circuit.
 
     Attributes:
@@ -107,10 +111,12 @@ class Reasons:
         name: Its name.
         settings: The plan's.
         best: Its best layout.
-        seats: Its placements, in the order of their batches.
-        earlier: One for each batch before its first.
-        best_is_free: The batches without it in which nothing overlaps its best layout.
+        placements: Its placements, in the order of their batches.
+        earlier: One for each batch before its first, but for those that are closed.
+        closed: The other batches before its first, and why it could not be in each.
+        best_is_free: The other batches, not closed, in which nothing overlaps its best layout.
         pinned: Whether the user chose its qubits.
+        queued: Whether a queue made the plan.
         together: The other circuits that must see the same qubits.
         scored: Whether the plan's scores could be worked out again. Those of a `cost_function`
             cannot, and then nothing is claimed about which layouts were candidates.
@@ -121,10 +127,12 @@ class Reasons:
     name: str
     settings: Settings
     best: Layout
-    seats: tuple[Seat, ...]
-    earlier: tuple[Room, ...]
+    placements: tuple[PlacementFacts, ...]
+    earlier: tuple[EarlierBatch, ...]
+    closed: tuple[tuple[int, Obstacle], ...]
     best_is_free: tuple[int, ...]
     pinned: bool
+    queued: bool
     together: tuple[int, ...]
     scored: bool
     complete: bool
@@ -134,42 +142,67 @@ def reasons(plan: Plan, circuit: int) -> Reasons:
     """The facts about one circuit's place in a plan."""
     circuit, settings = whole_number("circuit", circuit, 0), plan.settings
     batches = [batch.placements for batch in plan.batches]
-    own = [(n, p) for n, batch in enumerate(batches) for p in batch if p.index == circuit]
-    if not own:
+    found = [(n, p) for n, batch in enumerate(batches) for p in batch if p.index == circuit]
+    if not found:
         known = sorted({p.index for batch in batches for p in batch})
         raise QSchedError(f"The plan has no circuit {circuit}. Its circuits are {listed(known)}.")
-    (start, first), zones = own[0], Zones(plan.device, settings.buffer)
-    best, options = Layout(first.best_qubits, first.best_score), _options(first, settings, zones)
-    seats = []
-    for number, p in own:
-        others = [other for other in batches[number] if other is not p]
+    (start, first), zones = found[0], Zones(plan.device, settings.buffer)
+    best, options = best_layout_of(first), _options(first, settings, zones)
+    placements = []
+    for number, p in found:
+        layout, others = layout_of(p), [other for other in batches[number] if other is not p]
         free = options.best_free(_taken(others, zones))
-        better = free if free and free.score < p.score - TIE else None
-        in_the_way = clashes(best.qubits, others, zones)
-        loss = p.score - best.score
-        seats.append(Seat(number, Layout(p.qubits, p.score), loss, in_the_way, better))
+        better = free if free and free.beats(layout) else None
+        loss, in_the_way = layout.score - best.score, conflicts(best.qubits, others, zones)
+        placements.append(
+            PlacementFacts(number, layout, loss, not best.beats(layout), in_the_way, better)
+        )
+    obstacles = [_obstacle(plan, first, number, zones) for number in range(len(batches))]
     earlier, budget = [], _MOST_REARRANGED
-    for number in reversed(range(start)):  # the nearest are the likeliest to have room
-        budget -= len(batches[number])
-        earlier.append(_room(number, batches[number], options, settings, zones, budget >= 0))
-    wanted, used = _mask(best.qubits, zones), {number for number, _ in own}
+    for number in reversed(range(start)):  # The nearest are the likeliest to have room.
+        if not obstacles[number]:
+            budget -= len(batches[number])
+            earlier.append(_earlier(number, batches[number], options, settings, zones, budget >= 0))
+    wanted, used = _mask(best.qubits, zones), {number for number, _ in found}
     vacant = (n for n, batch in enumerate(batches) if not (_taken(batch, zones) & wanted).any())
     return Reasons(
-        circuit,
-        first.name,
-        settings,
-        best,
-        tuple(seats),
-        tuple(reversed(earlier)),
-        tuple(n for n in vacant if n not in used),
-        _is_pinned(circuit, settings),
-        _partners(circuit, settings),
-        options.scored,
-        options.complete and circuit not in plan.truncated,
+        circuit=circuit,
+        name=first.name,
+        settings=settings,
+        best=best,
+        placements=tuple(placements),
+        earlier=tuple(reversed(earlier)),
+        closed=tuple((n, obstacle) for n, obstacle in enumerate(obstacles[:start]) if obstacle),
+        best_is_free=tuple(n for n in vacant if n not in used and not obstacles[n]),
+        pinned=circuit in settings.pinned_circuits,
+        queued=isinstance(plan.made_for, ForQueue),
+        together=_partners(circuit, settings),
+        scored=options.scored,
+        complete=options.complete and circuit not in plan.truncated,
     )
 
 
-def clashes(qubits: Sequence[int], others: Sequence[Placement], zones: Zones) -> tuple[Clash, ...]:
+def _obstacle(plan: Plan, placement: Placement, number: int, zones: Zones) -> Obstacle | None:
+    """What closes a batch to a circuit, other than an overlap."""
+    circuit, purpose, others = placement.index, plan.made_for, plan.batches[number].placements
+    if isinstance(purpose, ForQueue) and number < purpose.first_batches[circuit]:
+        return "arrival"
+    cohorts = purpose.cohorts if isinstance(purpose, ForJobs) else ()
+    if cohorts and any(cohorts[p.index] != cohorts[circuit] for p in others):
+        return "cohort"
+    # A group's members usually overlap, which is reason enough. They run apart even if they do not.
+    tied = (
+        ()
+        if plan.shots or circuit in plan.settings.pinned_circuits
+        else _partners(circuit, plan.settings)
+    )
+    partners = [p for p in others if p.index in tied]
+    return "group" if partners and not conflicts(placement.qubits, partners, zones) else None
+
+
+def conflicts(
+    qubits: Sequence[int], others: Sequence[Placement], zones: Zones
+) -> tuple[Conflict, ...]:
     """The placements that overlap a layout: first those that hold its qubits, then those near."""
     found = []
     for other in others:
@@ -178,13 +211,9 @@ def clashes(qubits: Sequence[int], others: Sequence[Placement], zones: Zones) ->
             shared = tuple(sorted(set(qubits) & set(other.qubits)))
             a, b = divmod(int(apart.argmin()), len(other.qubits))
             path = () if shared else zones.device.shortest_path(qubits[a], other.qubits[b])
-            content = other.score <= other.best_score + TIE
-            found.append(Clash(other.index, other.qubits, shared, path, content))
-    return tuple(sorted(found, key=lambda clash: not clash.shared))
-
-
-def _is_pinned(circuit: int, settings: Settings) -> bool:
-    return circuit in dict(settings.pinned)
+            on_its_best = not best_layout_of(other).beats(layout_of(other))
+            found.append(Conflict(other.index, other.qubits, shared, path, on_its_best))
+    return tuple(sorted(found, key=lambda conflict: not conflict.shared))
 
 
 def _partners(circuit: int, settings: Settings) -> tuple[int, ...]:
@@ -206,12 +235,12 @@ def _taken(placements: Sequence[Placement], zones: Zones) -> Ints:
 class _Options:
     """Where one circuit could go by itself, best first, with the zones that each layout touches.
 
-    The first `allowed` are its candidates. Without a `kind`, it can only stay as it is `placed`.
-    `final` says that no other candidate exists.
+    The first `allowed` are its candidates. Without a `circuit_type`, it can only stay as it is
+    `placed`. `final` says that no other candidate exists.
     """
 
     placed: Layout
-    kind: CircuitType | None
+    circuit_type: CircuitType | None
     masks: Ints
     allowed: int
     scored: bool
@@ -225,21 +254,23 @@ class _Options:
     def best_free(self, taken: Ints) -> Layout | None:
         if (option := self.first_free(taken)) is None:
             return None
-        layout = self.kind.layout(option) if self.kind else self.placed
+        layout = self.circuit_type.layout(option) if self.circuit_type else self.placed
         return layout if self.scored else Layout(layout.qubits, math.nan)
 
 
 def _options(p: Placement, settings: Settings, zones: Zones) -> _Options:
-    placed, here = Layout(p.qubits, p.score), _mask(p.qubits, zones)
-    if (pinned := _is_pinned(p.index, settings)) or _partners(p.index, settings):
+    placed, here = layout_of(p), _mask(p.qubits, zones)
+    if (pinned := p.index in settings.pinned_circuits) or _partners(p.index, settings):
         return _Options(placed, None, here, 1, scored=True, complete=True, final=pinned)
     for workload in _workloads(p.routed, p.device, settings):
-        kind = workload.candidates(settings.buffer).type_of(0)
-        same = kind.scores[(kind.masks == here).all(axis=1)]
-        if abs(kind.scores[0] - p.best_score) < TIE and (same < p.score + TIE).any():
+        every = workload.candidates(settings.buffer).type_of(0)
+        same = every.scores[(every.masks == here).all(axis=1)]
+        if abs(every.scores[0] - p.best_score) < _TIE and (same < p.score + _TIE).any():
             kept = settings.candidates(workload).type_of(0)
-            return _Options(placed, kind, kind.masks, len(kept), True, kind.complete, kind.complete)
-    return _Options(placed, kind, kind.masks, len(kind), False, kind.complete, final=False)
+            return _Options(
+                placed, every, every.masks, len(kept), True, every.complete, every.complete
+            )
+    return _Options(placed, every, every.masks, len(every), False, every.complete, final=False)
 
 
 def _workloads(routed: Routed, device: Device, settings: Settings) -> Iterator[Workload]:
@@ -262,14 +293,14 @@ def _prepared(
     return prepare([routed.source], device, seed, optimize=optimize, idle=idle, exclude=exclude)
 
 
-def _room(
+def _earlier(
     number: int,
     batch: Sequence[Placement],
     options: _Options,
     settings: Settings,
     zones: Zones,
     rearrange: bool,
-) -> Room:
+) -> EarlierBatch:
     taken = _taken(batch, zones)
     option = options.first_free(taken)
     reach = np.bitwise_or.reduce(options.masks[: None if option is None else options.allowed])
@@ -281,7 +312,7 @@ def _room(
     rearranged = None
     if rearrange and options.scored and verdict != "free":
         rearranged = _all_fit([options, *(_options(p, settings, zones) for p in batch)])
-    return Room(number, verdict, options.best_free(taken), tuple(blockers), rearranged)
+    return EarlierBatch(number, verdict, options.best_free(taken), tuple(blockers), rearranged)
 
 
 def _all_fit(circuits: Sequence[_Options]) -> bool | None:

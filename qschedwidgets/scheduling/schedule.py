@@ -8,11 +8,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..base.progress import Progress, reporting, silent
 from ..device.model import Device
 from .layouts.candidates import Candidates, Choice
 from .layouts.routed import Routed
-from .layouts.scoring import CostFunction
+from .layouts.scoring import NEAR_ONE, CostFunction
 from .layouts.workload import Workload, as_circuits, prepare, rank
 from .plan import Batch, Placement, Plan
 from .settings import Settings, with_options
@@ -110,7 +112,7 @@ def solve(
     solution = choose_batches(workload, settings, deadline, progress)
     candidates, packing = solution.candidates, solution.packing
     if settings.method == "auto":
-        packing = sorted(packing, key=min)
+        packing = sorted((best_free_for_deep(candidates, batch) for batch in packing), key=min)
     proofs = solution.proofs or [False] * len(packing)
     batches = tuple(
         make_batch(workload, candidates, choices, proved)
@@ -128,14 +130,40 @@ def solve(
     )
 
 
+def best_free_for_deep(candidates: Candidates, batch: Sequence[Choice]) -> list[Choice]:
+    """The batch, with each very deep circuit moved to the best candidate that is free.
+
+    All such a circuit's scores are nearly 1, so a search by cost cannot tell them apart. But its
+    candidates are in the true order of their successes.
+    """
+    choices = list(batch)
+    types = [candidates.type_of(circuit) for circuit, _ in choices]
+    deep = [k for k, t in enumerate(types) if t.tied == 1 and t.scores[choices[k][1]] > NEAR_ONE]
+    moved = bool(deep)
+    while moved:
+        moved = False
+        for slot in deep:
+            masks = np.array(
+                [t.masks[option] for t, (_, option) in zip(types, choices, strict=True)]
+            )
+            taken = np.bitwise_or.reduce(np.delete(masks, slot, axis=0), axis=0)
+            circuit, option = choices[slot]
+            free = np.flatnonzero(~(types[slot].masks[:option] & taken).any(axis=1))
+            if len(free):
+                choices[slot], moved = (circuit, int(free[0])), True
+    return choices
+
+
 def make_batch(
     workload: Workload, candidates: Candidates, choices: Sequence[Choice], proved: bool = False
 ) -> Batch:
     """The batch in which each of these circuits takes the candidate chosen for it."""
     placements = []
     for index, option in sorted(choices):
-        # A group's candidate stands for all its members, so each reads its own qubits and score.
-        layout = workload.rankings[index].layout(candidates.type_of(index).rows[option])
+        circuit_type, ranking = candidates.type_of(index), workload.rankings[index]
+        layout = circuit_type.layout(option)
+        if circuit_type.ranking is not ranking:  # In a group, each has its own qubits and score.
+            layout = ranking.layout(circuit_type.rows[option])
         best, best_routed = workload.best(index)
         placements.append(
             Placement(

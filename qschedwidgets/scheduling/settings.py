@@ -178,6 +178,12 @@ class Settings:
             )
         return self.shots
 
+    @property
+    def pinned_circuits(self) -> set[int]:
+        """The circuits that have a pin, or are together with one that has."""
+        pinned = {index for index, _ in self.pinned}
+        return pinned.union(*(group for group in self.together if pinned.intersection(group)))
+
     def as_typed(self, *names: str) -> list[str]:
         """Those of the named options that are set, each as it would be typed."""
         values = {name: getattr(self, name) for name in names}

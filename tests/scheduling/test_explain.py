@@ -49,14 +49,14 @@ def check(plan, circuits):
         own = [(n, p) for n, b in enumerate(plan.batches) for p in b.placements if p.index == i]
         assert facts.scored
         assert facts.best == best
-        for seat, (number, p) in zip(facts.seats, own, strict=True):
+        for seat, (number, p) in zip(facts.placements, own, strict=True):
             others = [o for o in plan.batches[number].placements if o is not p]
             assert (seat.batch, seat.layout.qubits) == (number, p.qubits)
             assert seat.loss == pytest.approx(p.score - best.score)
-            assert sorted(clash.qubits for clash in seat.clashes) == sorted(
+            assert sorted(clash.qubits for clash in seat.conflicts) == sorted(
                 o.qubits for o in others if overlap(plan, best.qubits, o.qubits)
             )
-            for clash in seat.clashes:
+            for clash in seat.conflicts:
                 met.add("holds" if clash.shared else "near")
                 assert set(clash.shared) == set(best.qubits) & set(clash.qubits)
                 if not clash.shared:
@@ -146,7 +146,7 @@ def test_nothing_is_claimed_about_scores_that_cannot_be_worked_out_again():
 
     plan = qs.schedule(amplitudes(3, 3), "kolkata", epsilon=0, cost_function=lowest_first)
     facts, text = reasons(plan, 1), explain(plan, 1)
-    assert (facts.scored, facts.seats[0].better) == (False, None)
+    assert (facts.scored, facts.placements[0].better) == (False, None)
     assert [(room.verdict, room.rearranged) for room in facts.earlier] == [("unscored", None)]
     assert "cost_function" in text
     assert CHOICE not in text

@@ -50,6 +50,25 @@ def test_pinned_circuits_stay_and_the_rest_pack_round_them(method, shots):
     assert (plan.executions or len(plan.batches)) == 2 * (shots or 1)
 
 
+@pytest.mark.parametrize("circuit", [qs.benchmark_circuit("trotter", 3), triangle()])
+def test_a_pin_has_a_price_against_the_circuits_true_best(circuit, tmp_path):
+    best = qs.ranked_layouts(circuit, "kolkata")[0]
+    made = qs.schedule([circuit], "kolkata", pinned={0: [14, 11, 8]})
+    for plan in (made, qs.load_plan(made.save(tmp_path / "plan.json"))):
+        (p,) = plan.placements
+        assert (p.best_qubits, plan.rows()[0]["best_score"]) == (best.qubits, best.score)
+        assert f"The pin costs {round(p.score, 3) - round(best.score, 3):.3f}." in plan.explain(0)
+        assert "These circuits are pinned to layouts beyond epsilon" in plan.notes[-1]
+        (result,) = qs.simulate(plan, 2000)
+        assert result.alone_fidelity > result.fidelity + 0.02
+
+
+def test_a_group_member_is_measured_against_its_best_outside_the_group():
+    plan = qs.schedule([line(2), line(12)], "kolkata", together=[[0, 1]])
+    best = [qs.ranked_layouts(circuit, "kolkata")[0].score for circuit in (line(2), line(12))]
+    assert [p.best_score for p in plan.placements] == best
+
+
 @pytest.mark.parametrize("mark", range(3))
 def test_swaps_stay_inside_the_pin_and_each_qubit_starts_on_its_own(mark):
     plan = qs.schedule([triangle(mark=mark)], "kolkata", pinned={0: [4, 0, 1]})

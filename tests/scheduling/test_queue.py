@@ -3,6 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qschedwidgets as qs
+from qschedwidgets.scheduling.queue import play_queue
+from qschedwidgets.scheduling.schedule import workload_for
+from qschedwidgets.scheduling.settings import Settings
 from tests.workloads import check_plan, device, line
 
 
@@ -31,6 +34,31 @@ def test_a_wide_circuit_is_not_starved_by_a_stream_of_small_ones():
         served += tickets
     assert wide in served
     assert 2 < len(served) == 14 - len(queue)
+
+
+def test_each_batch_is_billed_as_a_job_and_none_that_had_left_is_offered():
+    circuits = [line(2), line(3), line(2)]
+    plan = qs.simulate_queue(circuits, device("kolkata"), [0, 5, 10]).plan
+    alone = [qs.schedule([circuit], device("kolkata")).billed_time() for circuit in circuits]
+    assert plan.billed_time() == plan.billed_time(packed=False) == pytest.approx(sum(alone))
+    assert "It arrived after batches 1 and 2 had left." in plan.explain(2)
+    assert "would fit" not in plan.explain(2)
+
+
+def test_circuits_that_are_together_take_turns_on_the_same_qubits():
+    settings = Settings(together=[[0, 2, 3]], shots=50, method="ilp")
+    workload = workload_for([line(3), line(4), line(3), line(3, 2)], device("kolkata"), settings)
+    run = play_queue(workload, [0, 0, 0, 7], settings)
+    check_plan(run.plan, 4)
+    assert run.waits == (0, 0, 1, 0)
+    assert len({run.plan.placements[i].qubits for i in (0, 2, 3)}) == 1
+    assert (run.plan.asked, run.plan.notes) == (None, ())
+
+
+def test_a_live_queue_keeps_off_excluded_qubits():
+    queue = qs.CircuitQueue("kolkata", exclude=range(10, 27))
+    queue.submit(line(3))
+    assert max(queue.next_batch()[1].placements[0].qubits) < 10
 
 
 def test_bad_input_leaves_the_queue_whole():

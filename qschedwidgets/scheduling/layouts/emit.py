@@ -89,7 +89,9 @@ def timeline(
         elif item.name == "delay":
             length = delay_seconds(item.operation, target.dt)
         else:
-            entry = target[item.name].get(where) if item.name in target else None
+            # A circuit that is not yet fitted may have a gate against its coupler's direction.
+            entries = target[item.name] if item.name in target else {}  # noqa: SIM401
+            entry = entries.get(where) or entries.get(where[::-1])
             length = getattr(entry, "duration", None) or 0.0
         bits = (*item.qubits, *item.clbits)
         end = max((free.get(bit, 0.0) for bit in bits), default=0.0)

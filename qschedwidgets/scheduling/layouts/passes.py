@@ -8,12 +8,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qiskit import QuantumCircuit
+from qiskit.dagcircuit import DAGCircuit
+from qiskit.passmanager import PassManagerState, PropertySet, WorkflowStatus
 from qiskit.transpiler import PassManager, PassManagerConfig, StagedPassManager, Target, passes
+from qiskit.transpiler.optimization_metric import OptimizationMetric
 from qiskit.transpiler.preset_passmanagers import builtin_plugins as stock
-from qiskit.transpiler.preset_passmanagers import generate_translation_passmanager
-
-_GUARD = "qschedwidgets.final"  # labels the barrier that keeps swaps ahead of the last measurements
+from qiskit.transpiler.preset_passmanagers import (
+    generate_translation_passmanager,
+    generate_unroll_3q,
+)
 
 
 def translator(target: Target, optimize: bool) -> PassManager:
@@ -24,10 +27,23 @@ def translator(target: Target, optimize: bool) -> PassManager:
     return manager
 
 
+def unroller(target: Target, optimize: bool) -> PassManager:
+    """Rewrites gates on three or more qubits as gates on one or two.
+
+    With `optimize`, inverse pairs cancel first, while two Toffoli gates can still be recognised.
+    """
+    metric = OptimizationMetric.COUNT_2Q
+    manager = PassManager([passes.InverseCancellation()] if optimize else [])
+    return manager + generate_unroll_3q(
+        target, approximation_degree=1.0, optimization_metric=metric
+    )
+
+
 def transpiler(
-    target: Target, level: int, seed: int, route: bool, start: Sequence[int] = ()
+    target: Target, level: int, seed: int, start: Sequence[int] = ()
 ) -> StagedPassManager:
-    """Optimisation level 0, 1 or 2, with or without SABRE, which may be given its `start`."""
+    """Optimisation level 0, 1 or 2. Given the qubits to `start` on, it adds swaps by SABRE."""
+    route = bool(start)
     coupling = target.build_coupling_map() if route else None
     config = PassManagerConfig(
         target=target,
@@ -53,17 +69,7 @@ def transpiler(
     )
 
 
-class Reseedable:
-    """For a circuit that is known to need swaps. SABRE makes few trials, so that seeds differ."""
-
-    def __init__(self, target: Target, level: int) -> None:
-        self._sabre = passes.SabreLayout(target, swap_trials=4, layout_trials=4)
-        self._manager = transpiler(target, level, 0, route=True)
-        guard = passes.BarrierBeforeFinalMeasurements(_GUARD)
-        self._manager.layout = PassManager([guard, self._sabre])
-        self._manager.routing = PassManager(passes.FilterOpNodes(lambda op: op.label != _GUARD))
-
-    def run(self, circuit: QuantumCircuit, seed: int) -> QuantumCircuit:
-        """The circuit, routed with this seed."""
-        self._sabre.seed = seed
-        return self._manager.run(circuit)
+def run_on_dag(manager: PassManager, dag: DAGCircuit) -> DAGCircuit:
+    """Run passes on a DAG, which they may change, without converting it to a circuit and back."""
+    state = PassManagerState(WorkflowStatus(), PropertySet())
+    return manager.to_flow_controller().execute(dag, state)[0]

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import rustworkx as rx
 from qiskit import QuantumCircuit
+from qiskit.circuit import ParameterExpression
 
 from ...circuits.wires import depth, walk
 from ...device.model import CONTROL_FLOW, COUPLER
@@ -31,7 +32,8 @@ class Routed:
         optimize: Whether its gates may be merged and cancelled.
         pinned: Whether the witness is its only layout.
         others: More routings of the same circuit, of the same width, if it needs swaps.
-        unrouted: The circuit before its swaps, until other routings have been tried.
+        unconstrained: If it was routed on a pin or with a group, the circuit as it is routed by
+            itself. That tells its best layout.
     """
 
     source: QuantumCircuit
@@ -41,7 +43,7 @@ class Routed:
     optimize: bool
     pinned: bool = False
     others: tuple[Routed, ...] = ()
-    unrouted: QuantumCircuit | None = None
+    unconstrained: Routed | None = None
 
     @property
     def routings(self) -> tuple[Routed, ...]:
@@ -53,7 +55,9 @@ class Routed:
     ) -> Routed:
         """Every routing after a change that moves no gate, such as giving parameters values."""
         others = tuple(other.rewritten(source, change) for other in self.others)
-        return replace(self, source=source, circuit=change(self.circuit), others=others)
+        return replace(
+            self, source=source, circuit=change(self.circuit), others=others, unconstrained=None
+        )
 
     @property
     def width(self) -> int:
@@ -98,6 +102,17 @@ def count_terms(circuit: QuantumCircuit) -> tuple[Terms, bool]:
         else:
             counts[name, qubits] += times
     return tuple((*key, max(count, 1)) for key, count in sorted(counts.items())), repeated
+
+
+def without_symbolic_phase(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The circuit, whose global phase is set to 0 in place if it has parameters.
+
+    No measurement can see that phase. Merging circuits would add theirs up into one expression,
+    which takes far longer than all the rest.
+    """
+    if isinstance(circuit.global_phase, ParameterExpression):
+        circuit.global_phase = 0
+    return circuit
 
 
 def graph_of(size: int, edges: Edges) -> rx.PyGraph[int, None]:

@@ -21,6 +21,9 @@ CostFunction = Callable[[QuantumCircuit, list[list[int]], Any], Sequence[tuple[A
 SCORE_DIGITS = 12
 """Scores are rounded, so that ties, and with them plans, do not depend on the maths library."""
 
+NEAR_ONE = 0.999
+"""Above this score, a layout's success is taken from its log, which rounding has not touched."""
+
 
 def qubit_terms(device: Device, terms: Terms, width: int) -> Floats:
     """Row i holds the log success of circuit qubit i's own operations on each physical qubit."""
@@ -59,11 +62,16 @@ def score_layouts(device: Device, terms: Terms, layouts: Ints) -> Floats:
     return score_of(log_successes(device, terms, layouts))
 
 
+def exact_log(score: float, log_success: float | None) -> float:
+    """The log of 1 - score: the one given, if the score is too near 1 to tell it well."""
+    if NEAR_ONE < score <= 1 and log_success is not None and not math.isnan(log_success):
+        return log_success
+    return math.log1p(-score) if not score >= 1 else -math.inf
+
+
 def success_of(score: float, log_success: float | None) -> float:
-    """1 - score, from the log where the score is too near 1 to give it to six figures."""
-    if log_success is None or not 1 - 1e-6 < score <= 1:
-        return 1 - score
-    return math.exp(log_success)
+    """1 - score, from the log if the score is too near 1 to tell it well."""
+    return math.exp(exact_log(score, log_success)) if NEAR_ONE < score <= 1 else 1 - score
 
 
 def score_parts(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -21,12 +22,13 @@ from .pins import Groups, Pins, check_indices, pin_of_group, without_qubits
 from .ranking import GroupRanking, Ranker, Ranking, Tolerance
 from .routed import Routed
 from .routing import Place, Router
-from .routing.variety import varied
 from .scoring import CostFunction
 from .zones import Zones
 
 MOST_CANDIDATES = 2_000_000
-"""Over all kinds of circuit. Beyond it each keeps a spread share, and the plan says so."""
+"""Over all types of circuit. Beyond it each keeps a spread share, and the plan says so."""
+
+_FEWEST_KEPT = 50  # candidates of one type, however many types there are
 
 MOST_SEED = 2**63 - 1
 
@@ -62,7 +64,10 @@ def as_circuits(circuits: Any) -> list[QuantumCircuit]:
 class Workload:
     """Circuits routed for a device, with their layouts ranked.
 
-    `groups` holds the circuits that stay together, and the layouts that they share.
+    Attributes:
+        groups: The circuits that stay together, and the layouts that they share.
+        exclude: The physical qubits that no layout uses.
+        unconstrained: For each circuit that is pinned or in a group, its layouts if it were not.
     """
 
     device: Device
@@ -70,6 +75,7 @@ class Workload:
     rankings: tuple[Ranking, ...]
     groups: dict[tuple[int, ...], GroupRanking] = field(default_factory=dict)
     exclude: tuple[int, ...] = ()
+    unconstrained: dict[int, Ranking] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.routed)
@@ -86,9 +92,12 @@ class Workload:
         return tuple(routed.area / largest for routed in self.routed)
 
     def best(self, index: int) -> tuple[Layout, Routed]:
-        """A circuit's best layout, and the routing that it is for."""
-        best = self.rankings[index].best
-        return best, self.routed[index].routings[best.routing]
+        """A circuit's best layout, whatever its pin or group, and the routing that it is for."""
+        best, routed = self.rankings[index].best, self.routed[index]
+        free = self.unconstrained.get(index)
+        if free and routed.unconstrained and free.best.beats(best):
+            best, routed = free.best, routed.unconstrained
+        return best, routed.routings[best.routing]
 
     def candidates(
         self,
@@ -99,27 +108,29 @@ class Workload:
     ) -> Candidates:
         """The layouts within the limits given, or else all. `Settings.candidates` passes them."""
         tolerance = Tolerance(epsilon, keep, max_loss)
-        alike: dict[tuple[Ranking | GroupRanking, tuple[float, ...]], list[int]] = {}
+        # Circuits, or groups of them, are of one type if their rankings and areas are the same.
+        by_type: dict[tuple[Ranking | GroupRanking, tuple[float, ...]], list[int]] = {}
         grouped = {index for group in self.groups for index in group}
         for index, (ranking, area) in enumerate(zip(self.rankings, self.areas, strict=True)):
             if index not in grouped:
-                alike.setdefault((ranking, (area,)), []).append(index)
+                by_type.setdefault((ranking, (area,)), []).append(index)
         for group, shared in self.groups.items():
-            alike.setdefault((shared, tuple(self.areas[i] for i in group)), []).extend(group)
-        zones, kinds = Zones(self.device, buffer), []
-        for (ranks, areas), circuits in alike.items():
-            if isinstance(ranks, GroupRanking):
-                ranking = ranks.ranking(areas, tolerance)
+            by_type.setdefault((shared, tuple(self.areas[i] for i in group)), []).extend(group)
+        zones, types = Zones(self.device, buffer), []
+        most = max(_FEWEST_KEPT, MOST_CANDIDATES // len(by_type))
+        for (source, areas), circuits in by_type.items():
+            if isinstance(source, GroupRanking):
+                ranking = source.ranking(areas, tolerance)
                 rows, scores = ranking.leaders
             else:
-                ranking, (rows, scores) = ranks, ranks.candidate_rows(tolerance)
-            pool = ranking.pool
-            masks, area = zones.masks(pool.layouts[rows]), sum(areas) / len(areas)
-            kind = CircuitType(
+                ranking, (rows, scores) = source, source.candidate_rows(tolerance)
+            pool, area = ranking.pool, sum(areas) / len(areas)
+            masks = zones.masks(pool.layouts[rows])
+            whole = CircuitType(
                 tuple(circuits), ranking, area, rows, scores, masks, pool.complete, len(areas)
             )
-            kinds.append(kind.only(kind.spread(max(50, MOST_CANDIDATES // len(alike)))))
-        return Candidates(zones, tuple(kinds))
+            types.append(whole.only(whole.spread(most)))
+        return Candidates(zones, tuple(types))
 
 
 def prepare(
@@ -178,9 +189,7 @@ def route_all(
             routed[id(circuit), place] = router.route(
                 circuit, who(index, circuit), parameters=parameters, place=place
             )
-    found = [routed[id(circuit), places.get(index)] for index, circuit in enumerate(circuits)]
-    better = varied(router, found, progress)
-    return [better.get(each, each) for each in found]
+    return [routed[id(circuit), places.get(index)] for index, circuit in enumerate(circuits)]
 
 
 def rank(
@@ -195,31 +204,40 @@ def rank(
 ) -> Workload:
     """Find and score the layouts of circuits, as `route_all` gave them."""
     ranker = Ranker(without_qubits(device, exclude), cost_function, idle)
-    numbers: dict[Hashable, int] = {}  # small keys, as a long one is hashed anew each time
-    key_of = {each: numbers.setdefault(ranker.key(each), len(numbers)) for each in set(routed)}
-    ranker.finder.share_among(len(numbers))
+    free = {index: r.unconstrained for index, r in enumerate(routed) if r.unconstrained}
+    numbers: dict[Hashable, int] = {}  # A long key would be hashed anew at every lookup.
+    key_of = {r: numbers.setdefault(ranker.key(r), len(numbers)) for r in {*routed, *free.values()}}
+    ranker.finder.share_among(len({key_of[r] for r in routed}))
+    by_key: dict[int, Ranking] = {}
+
+    def ranked_alone(index: int, routing: Routed) -> Ranking:
+        if key_of[routing] not in by_key:
+            progress("Finding layouts", index, len(routed))
+            by_key[key_of[routing]] = ranker.alone(routing, describe(index, routing.source))
+        return by_key[key_of[routing]]
+
+    unconstrained = {}
+    for index, routing in free.items():
+        with suppress(QSchedError):  # It may have no live layout but the one that it was given.
+            unconstrained[index] = ranked_alone(index, routing)
     rankings: dict[int, Ranking] = {}
     groups: dict[tuple[int, ...], GroupRanking] = {}
     shared: dict[Hashable, GroupRanking] = {}
     for group in together:
         progress("Finding layouts", len(rankings), len(routed))
-        members = [routed[i] for i in group]
+        members, alone = [routed[i] for i in group], [*map(unconstrained.get, group)]
         if len(group) > 1 and not members[0].pinned:
-            keys = [key_of[each] for each in members]
-            if (key := (*keys, *(each.witness for each in members))) not in shared:
-                whos = [describe(i, routed[i].source) for i in group]
-                shared[key] = ranker.together(members, keys, whos)
+            keys = [key_of[member] for member in members]
+            if (key := (*keys, *alone, *(member.witness for member in members))) not in shared:
+                labels = [describe(i, routed[i].source) for i in group]
+                shared[key] = ranker.together(members, keys, labels, alone)
             groups[group] = shared[key]
             rankings.update(zip(group, shared[key].members, strict=True))
-    alone: dict[int, Ranking] = {}
-    for index, each in enumerate(routed):
+    for index, routing in enumerate(routed):
         if index not in rankings:
-            if key_of[each] not in alone:
-                progress("Finding layouts", index, len(routed))
-                alone[key_of[each]] = ranker.alone(each, describe(index, each.source))
-            rankings[index] = alone[key_of[each]]
+            rankings[index] = ranked_alone(index, routing)
     in_order = tuple(rankings[index] for index in range(len(routed)))
-    return Workload(device, tuple(routed), in_order, groups, exclude)
+    return Workload(device, tuple(routed), in_order, groups, exclude, unconstrained)
 
 
 def ranked_layouts(circuit: QuantumCircuit, device: Any, seed: int = 0) -> list[Layout]:
@@ -229,6 +247,17 @@ def ranked_layouts(circuit: QuantumCircuit, device: Any, seed: int = 0) -> list[
         >>> from qschedwidgets import benchmark_circuit
         >>> len(ranked_layouts(benchmark_circuit("qaoa", 2), "kolkata"))
         56
+
+    Args:
+        circuit: An ordinary, untranspiled circuit.
+        device: Anything that `load_device` takes.
+        seed: As for `schedule`. It matters only if the circuit needs swaps.
+
+    Returns:
+        The layouts, each with its `qubits`, its `score` and its `success`.
+
+    Raises:
+        QSchedError: If the circuit cannot run on the device.
     """
     ranking = prepare([circuit], device, seed).rankings[0]
-    return [ranking.layout(row, score) for row, score in zip(*ranking.ranked(), strict=True)]
+    return ranking.layouts(ranking.ranked()[0])

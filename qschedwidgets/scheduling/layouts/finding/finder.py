@@ -19,7 +19,7 @@ from qiskit.transpiler import CouplingMap
 from ....base.arrays import Ints
 from ....device.model import Device
 from ..routed import Edges, Routed, graph_of
-from ..scoring import log_success_of, success_of
+from ..scoring import NEAR_ONE, exact_log, success_of
 from .growth import grow_all, grow_sample, growth_order
 
 MOST_LAYOUTS = 60_000
@@ -27,6 +27,8 @@ MOST_LAYOUTS = 60_000
 
 # Beyond that it gets a sample. A workload's samples share one budget, which bounds time and memory.
 _SAMPLED_IN_ALL, _SMALLEST_SAMPLE, _LARGEST_SAMPLE = 600_000, 400, 12_000
+
+_SCORE_TIE, _LOG_TIE = 1e-9, 1e-5  # Scores, and logs of successes, that differ by less are equal.
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,18 @@ class Layout:
     log_success: float = field(default=math.nan, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if math.isnan(self.log_success):
-            object.__setattr__(self, "log_success", float(log_success_of(np.array(self.score))))
+        object.__setattr__(self, "log_success", exact_log(self.score, self.log_success))
 
     @property
     def success(self) -> float:
         """The estimated chance of no error: 1 - score, and exact even if it is tiny."""
         return success_of(self.score, self.log_success)
+
+    def beats(self, other: Layout) -> bool:
+        """Whether it is better than another layout, by more than a rounding error."""
+        if NEAR_ONE < min(self.score, other.score) <= max(self.score, other.score) <= 1:
+            return self.log_success > other.log_success + _LOG_TIE
+        return self.score < other.score - _SCORE_TIE
 
 
 @dataclass(frozen=True, eq=False)

@@ -56,9 +56,16 @@ class Ranker:
         return self._checked(merged(parts), who)
 
     def together(
-        self, members: Sequence[Routed], keys: Sequence[Hashable], labels: Sequence[str]
+        self,
+        members: Sequence[Routed],
+        keys: Sequence[Hashable],
+        labels: Sequence[str],
+        alone: Sequence[Ranking | None],
     ) -> GroupRanking:
-        """The layouts of circuits that were routed on one place: that place, moved as a whole."""
+        """The layouts of circuits that were routed on one place: that place, moved as a whole.
+
+        Each member has its `key`, its label for errors, and its ranking `alone` if it has one.
+        """
         place = tuple(dict.fromkeys(q for member in members for q in member.witness))
         distinct = {
             (key, routing.witness): (routing, who)
@@ -86,7 +93,8 @@ class Ranker:
         rankings = tuple(
             parts[key, routing.witness] for key, routing in zip(keys, members, strict=True)
         )
-        return GroupRanking(Pool(pool.layouts[live], pool.complete), rankings)
+        references = tuple(free or tied for free, tied in zip(alone, rankings, strict=True))
+        return GroupRanking(Pool(pool.layouts[live], pool.complete), rankings, references)
 
     def _scored(self, routed: Routed, pool: Pool, who: str) -> Ranking:
         ranking = Ranking(self.device, routed.terms, pool)

@@ -14,7 +14,7 @@ from ....base.arrays import Floats, Ints
 from ....device.model import Device
 from ..finding import Layout, Pool
 from ..routed import Terms
-from ..scoring import SCORE_DIGITS, log_success_of, log_successes, score_of
+from ..scoring import NEAR_ONE, SCORE_DIGITS, log_success_of, log_successes, score_of
 
 # Near 1, scores are too coarse to tell layouts apart, and the logs of their successes decide.
 # Those are compared to this many decimals, so that rounding errors never break a true tie.
@@ -65,7 +65,12 @@ class Ranking:
         """The pool's live rows, best first, and their scores. Quick, and too large to keep."""
         logs = self.log_successes()
         scores = score_of(logs) if self.given_scores is None else self.given_scores
-        rows = np.lexsort((-np.round(logs, _LOG_DIGITS), scores))[: np.isfinite(scores).sum()]
+        live = np.isfinite(scores)
+        if scores.max(where=live, initial=0) > NEAR_ONE:
+            order = np.lexsort((-np.round(logs, _LOG_DIGITS), scores))
+        else:
+            order = np.argsort(scores, kind="stable")
+        rows = order[: live.sum()]
         return rows, scores[rows]
 
     @cached_property
@@ -75,22 +80,20 @@ class Ranking:
         first = np.sort(np.unique(self.pool.qubit_sets[rows], return_index=True)[1])
         return rows[first].astype(np.int32), scores[first]
 
-    @cached_property
-    def _layouts(self) -> dict[int, Layout]:
-        """The layouts that have been asked for, by row. A plan may place one many times."""
-        return {}
-
     def layout(self, row: int, score: float | None = None) -> Layout:
-        """One row of the pool. Pass its `score` if that is at hand."""
-        if row not in self._layouts:
-            rows = np.array([row])
-            self._layouts[row] = Layout(
-                tuple(self.pool.layouts[row].tolist()),
-                float(self.scores(rows)[0] if score is None else score),
-                0 if self.pool.routings is None else int(self.pool.routings[row]),
-                float(self.log_successes(rows)[0]),
-            )
-        return self._layouts[row]
+        """One row of the pool. Passing its `score`, if that is at hand, saves working it out."""
+        rows = np.array([row])
+        score = float(self.scores(rows)[0] if score is None else score)
+        log_success = float(self.log_successes(rows)[0]) if score > NEAR_ONE else math.nan
+        routing = 0 if self.pool.routings is None else int(self.pool.routings[row])
+        return Layout(tuple(self.pool.layouts[row].tolist()), score, routing, log_success)
+
+    def layouts(self, rows: Ints) -> list[Layout]:
+        """Some rows of the pool."""
+        qubits, logs = map(tuple, self.pool.layouts[rows].tolist()), self.log_successes(rows)
+        scores = score_of(logs) if self.given_scores is None else self.given_scores[rows]
+        routings = np.zeros_like(rows) if self.pool.routings is None else self.pool.routings[rows]
+        return list(map(Layout, qubits, scores.tolist(), routings.tolist(), logs.tolist()))
 
     @cached_property
     def best(self) -> Layout:
@@ -130,7 +133,7 @@ class Ranking:
         worst_score, least_log = self.limits(tolerance)
         rows, scores = self.leaders
         count = np.searchsorted(scores, worst_score, side="right")
-        if least_log > -math.inf and scores[count - 1] >= worst_score - 10.0**-SCORE_DIGITS:
+        if least_log > -math.inf and scores[count - 1] > NEAR_ONE:
             count = np.count_nonzero(self.log_successes(rows[:count]) >= least_log)
         return rows[:count], scores[:count]
 
@@ -138,7 +141,7 @@ class Ranking:
         """How far each row of the pool is past the limits: in score, and in log success."""
         worst_score, least_log = limits
         over = np.maximum(self.scores() - worst_score, 0)
-        if least_log == -math.inf:
+        if least_log == -math.inf or worst_score <= NEAR_ONE:
             return over, np.zeros(len(over))
         return over, np.maximum(least_log - self.log_successes(), 0)
 
@@ -156,22 +159,29 @@ class GroupRanking:
     Attributes:
         pool: All the qubits that any member uses.
         members: Each member's ranking, over its own columns of the pool.
+        alone: Each member's ranking if it were in no group, which may hold better layouts.
     """
 
     pool: Pool
     members: tuple[Ranking, ...]
+    alone: tuple[Ranking, ...]
 
     def ranking(self, areas: Sequence[float], tolerance: Tolerance) -> Ranking:
         """The layouts that are candidates of every member, by the members' mean score.
 
-        If there is none, the layout that comes nearest is the one candidate.
+        If there is none, each member is held to its best layout in the group instead. If there is
+        still none, the layout that comes nearest is the one candidate.
         """
         weights: dict[Ranking, float] = {}
         for member, area in zip(self.members, areas, strict=True):
             weights[member] = weights.get(member, 0.0) + area / sum(areas)
         mean_score = np.sum([w * member.scores() for member, w in weights.items()], axis=0)
         mean_log = np.sum([w * member.log_successes() for member, w in weights.items()], axis=0)
-        over, under = np.max([m.excess(m.limits(tolerance)) for m in weights], axis=0)
+        for references in (self.alone, self.members):
+            pairs = set(zip(self.members, references, strict=True))
+            over, under = np.max([m.excess(ref.limits(tolerance)) for m, ref in pairs], axis=0)
+            if not (over + under).all():
+                break
         nearest = over <= over.min()
         nearest &= under <= under[nearest].min()
         scores = np.where(nearest, np.round(mean_score, SCORE_DIGITS), np.inf)

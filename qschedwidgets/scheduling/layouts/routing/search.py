@@ -1,0 +1,74 @@
+"""The search for a circuit's routings: where SABRE is tried, how often, and which tries are kept.
+
+Several routings are kept, because one routing has one shape. Other shapes fit on other qubits, so
+they give a better best layout and tighter batches. All of this depends on the circuit, the device
+and the seed alone, and never on the rest of the workload.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import cycle, islice
+
+from qiskit import QuantumCircuit
+from qiskit.dagcircuit import DAGCircuit
+
+from ..routed import Routed, gate_counts
+from .compiler import Compiler
+from .regions import Region, Regions
+from .sabre import AS_GIVEN, QUICK, THOROUGH, Effort, Try, interactions, path_starts, run_sabre
+
+# A longer circuit's tries differ more, so it gets more: one for every few two-qubit gates.
+_GATES_FOR_A_QUICK_TRY, _FEWEST_QUICK_TRIES, _MOST_QUICK_TRIES = 3, 4, 24
+# Above this width, one more gate in twenty costs a circuit much of its success.
+_WIDE, _THOROUGH_TRIES = 10, 6
+# A very long circuit gets fewer tries, so that they route no more gates than this in all.
+_MOST_GATES_ROUTED = 100_000
+
+_MOST_SHAPES = 6
+# A routing is dropped if it has more gates than the cheapest by this share, and by a swap more.
+_MARGIN, _SWAP_GATES = 0.05, 3
+
+
+def sabre_tries(compiler: Compiler, regions: Regions, dag: DAGCircuit) -> list[Try]:
+    """Route a circuit many times. The tries with the fewest gates, and then qubits, come first."""
+    width, gates = dag.num_qubits(), interactions(dag)
+    starts, paths = path_starts(gates, width), (regions.path(width), regions.around_path(width))
+    tries = []
+    for number, (region, effort) in enumerate(_schedule(regions, width, len(gates))):
+        sabre = effort.sabre(compiler.target(region), compiler.seed ^ number)
+        given = starts if region in paths and number < _FEWEST_QUICK_TRIES + 1 else ()
+        tries.append(run_sabre(sabre, dag, region, given, compiler.optimize))
+    return sorted(tries, key=lambda attempt: (attempt.gates, attempt.width))
+
+
+def _schedule(regions: Regions, width: int, gates: int) -> Iterator[tuple[Region, Effort]]:
+    """The region and the effort of each try."""
+    whole, compact, path = regions.whole(width), regions.compact(width), regions.path(width)
+    affordable = _MOST_GATES_ROUTED // max(gates, 1)
+    if path:
+        yield path, AS_GIVEN
+    places = [place for place in (compact, path, regions.around_path(width)) if place] or [whole]
+    count = min(gates // _GATES_FOR_A_QUICK_TRY, _MOST_QUICK_TRIES, affordable)
+    for region in islice(cycle(places), max(count, _FEWEST_QUICK_TRIES)):
+        yield region, QUICK
+    if width > _WIDE or regions.is_irregular:
+        count = max(2, min(_THOROUGH_TRIES, affordable // _MOST_QUICK_TRIES))
+        for region in islice(cycle((whole, compact or whole)), count):
+            yield region, THOROUGH
+
+
+def best_routings(compiler: Compiler, source: QuantumCircuit, tries: Sequence[Try]) -> Routed:
+    """The cheapest routing, with the cheapest of each other shape as its `others`."""
+    kept = [cheapest := tries[0]]
+    for attempt in tries[1:]:
+        if (
+            attempt.gates > (1 + _MARGIN) * cheapest.gates + _SWAP_GATES
+            or len(kept) == _MOST_SHAPES
+        ):
+            break
+        if attempt.width == cheapest.width and not any(map(attempt.has_shape_of, kept)):
+            kept.append(attempt)
+    best, *rest = sorted((compiler.finished(source, attempt) for attempt in kept), key=gate_counts)
+    return replace(best, others=tuple(other for other in rest if other.width == best.width))
