@@ -245,6 +245,7 @@ DOUBLING = "def f0(qubit a) { x a; }" + "".join(
         ("def f() -> int { } x q[f()];", "ends without returning"),
         ("def f(qubit a) { c[0] = measure a; } f(q[0]);", "cannot see the global variable 'c'"),
         ("input int n; rx(n / 2) q[0];", "n must have a value"),
+        ("int k = 0; while (k < 3) { x q[k]; }", "never ends"),
         (DOUBLING + "f60(q[0]);", "more operations"),
     ],
 )

@@ -177,6 +177,9 @@ class ControlFlow:
                 return self._test(node.while_condition)
 
         may_be_left = self._may_be_left_on_a_measurement(node.block)
+        can_end = names_in(node.while_condition).intersection(assigned_names(node.block)) or any(
+            isinstance(each, ast.BreakStatement | ast.ReturnStatement) for each in walk(node.block)
+        )
         for _ in range(_MAX_WHILE_ITERATIONS):
             if not measured.is_measured(holds := test()) and not holds:
                 return
@@ -187,6 +190,8 @@ class ControlFlow:
                 with self._writer.circuit.while_loop(measured.condition(holds)):
                     self._block(Block.LOOP, node.block)
                 return
+            if not can_end:
+                raise QasmError("this loop never ends, as nothing in it changes its condition")
             if not self._iteration(node.block):
                 return
         raise QasmError(
