@@ -37,6 +37,12 @@ _TIMING_ONLY = ("delay", "barrier")
 class Device:
     """A chip and its calibration. Get one from `load_device`.
 
+    Example:
+        >>> from qschedwidgets import load_device
+        >>> device = load_device("kolkata")
+        >>> device.neighbours[1], round(abs(device.zz[17, 18]), -3)
+        ((0, 2, 4), 61000.0)
+
     Attributes:
         name: What tables and messages call it.
         target: The Qiskit `Target` that batches are valid for.

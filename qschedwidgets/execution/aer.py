@@ -18,7 +18,11 @@ from ..circuits.wires import unboxed, walk, without_variables
 IDEAL_SHOTS = 20_000
 """The ideal distribution of a circuit that measures part-way is estimated from so many shots."""
 
+ZZ_LABEL = "static_zz"
+"""Marks the gates that stand for static ZZ. Aer looks noise up by label, so they get none."""
+
 _DENSITY_MATRIX_QUBITS = 10  # up to here it beats one statevector for each shot
+_MATRIX_PRODUCT_QUBITS = 16  # from here it beats a statevector, for circuits that only ZZ joins
 _MOST_OUTCOMES = 65_536
 
 # Python cannot be interrupted while Aer runs, so long work is cut into calls of about a second.
@@ -74,11 +78,12 @@ def sample(
     shots: int,
     seed: int,
     noise: Any = None,
-    between_calls: Callable[[], None] = lambda: None,
+    between_calls: Callable[[int], None] = lambda done: None,
 ) -> Bools:
     """One row for each shot, one column for each clbit.
 
-    `noise` is a `NoiseModel`. `between_calls` is called about once a second, and may raise.
+    `noise` is a `NoiseModel`. `between_calls` gets the shots done so far, about once a second,
+    and may raise to stop the work.
     """
     circuit = with_standard_operations(unboxed(circuit))
     if not circuit.num_clbits:
@@ -90,7 +95,7 @@ def sample(
         step = max(1, int(_STATEVECTOR_WORK / _work(circuit, method)))
     counts: Counter[str] = Counter()
     for done in range(0, shots, step):  # Aer seeds shot k with seed + k
-        between_calls()
+        between_calls(done)
         options = {"seed_simulator": seed + done, "noise_model": noise, "method": method}
         (data,) = _run([circuit], who, shots=(now := min(step, shots - done)), **options)
         counts.update(data.get("counts", {"0x0": now}))
@@ -105,7 +110,7 @@ def sample_each(
     method = _method(first, noise)
     step = int(_STATEVECTOR_WORK / _work(first, method))
     # Within one call Aer's seeds lie close together, so shot by shot they would repeat each other.
-    if step < 2 or (method == "statevector" and _shot_by_shot(first, noise)):
+    if step < 2 or (method != "density_matrix" and _shot_by_shot(first, noise)):
         for circuit, seed in zip(circuits, seeds, strict=True):
             yield sample(circuit, who, shots, seed, noise)
         return
@@ -119,9 +124,15 @@ def sample_each(
 
 
 def _method(circuit: QuantumCircuit, noise: Any) -> str:
-    small = circuit.num_qubits <= _DENSITY_MATRIX_QUBITS
-    mixed = noise is not None and small and final_measurements(circuit) is not None
-    return "density_matrix" if mixed else "statevector"
+    """The quickest of Aer's exact methods for a circuit."""
+    if noise is None or final_measurements(circuit) is None:
+        return "statevector"
+    if circuit.num_qubits <= _DENSITY_MATRIX_QUBITS:
+        return "density_matrix"
+    wide = circuit.num_qubits >= _MATRIX_PRODUCT_QUBITS
+    if wide and any(item.label == ZZ_LABEL for item in circuit.data):
+        return "matrix_product_state"
+    return "statevector"
 
 
 def _shot_by_shot(circuit: QuantumCircuit, noise: Any) -> bool:
@@ -134,6 +145,8 @@ def _shot_by_shot(circuit: QuantumCircuit, noise: Any) -> bool:
 def _work(circuit: QuantumCircuit, method: str) -> int:
     """Operations times amplitudes, for one pass over the circuit."""
     amplitudes = (4 if method == "density_matrix" else 2) ** circuit.num_qubits
+    if method == "matrix_product_state":  # its cost depends on entanglement, so this is rough
+        amplitudes = 2**_MATRIX_PRODUCT_QUBITS
     operations = len(circuit.data)
     if circuit.has_control_flow_op():
         operations = sum(times for _, _, times in walk(circuit))
@@ -141,7 +154,7 @@ def _work(circuit: QuantumCircuit, method: str) -> int:
 
 
 def _all_but_the_end(
-    circuit: QuantumCircuit, who: str, noise: Any, between_calls: Callable[[], None]
+    circuit: QuantumCircuit, who: str, noise: Any, between_calls: Callable[[int], None]
 ) -> QuantumCircuit:
     """Evolve a deep circuit's density matrix in slices. Returns the circuit of the last one."""
     step = int(_DENSITY_MATRIX_WORK / 4**circuit.num_qubits)
@@ -152,7 +165,7 @@ def _all_but_the_end(
     rest = circuit.copy_empty_like()
     for item in sorted(circuit.data, key=lambda item: item.name == "measure"):
         if len(rest.data) >= step and item.name != "measure":
-            between_calls()
+            between_calls(0)
             rest.append(SaveDensityMatrix(circuit.num_qubits), rest.qubits)
             (data,) = _run([rest], who, shots=1, noise_model=noise, method="density_matrix")
             rest = circuit.copy_empty_like()

@@ -74,7 +74,14 @@ def counts_of(routed: Routed, bits: Bools) -> dict[str, int]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CircuitResult:
-    """What one circuit measured.
+    """What one circuit measured. Get one from `Results`, by the circuit's position.
+
+    Example:
+        >>> from qschedwidgets import benchmark_circuit, schedule, simulate
+        >>> plan = schedule([benchmark_circuit("qaoa", 2)], "kolkata")
+        >>> result = simulate(plan, shots=10, noise=False)[0]
+        >>> result.counts, result.fidelity
+        ({'00': 10}, 1.0)
 
     Attributes:
         placement: Where it ran; the first place, if there were several.
@@ -161,11 +168,17 @@ def _named(circuits: Sequence[int]) -> str:
 class Results(Sequence[CircuitResult]):
     """A `CircuitResult` for each circuit, in the order given to `schedule`.
 
+    Example:
+        >>> from qschedwidgets import benchmark_circuit, schedule, simulate
+        >>> plan = schedule([benchmark_circuit("qaoa", n) for n in (2, 3)], "kolkata")
+        >>> [result.name for result in simulate(plan, shots=10)]
+        ['qaoa_2', 'qaoa_3']
+
     Attributes:
         plan: The plan that ran.
         joint: The sampler's result: the joint shots of each batch.
         noise: Whether a simulation had the device's noise; None for a sampler's result.
-        crosstalk: The model that a simulation assumed, if any.
+        crosstalk: The model of crosstalk that a simulation used, if any.
         idle: Whether a simulation relaxed qubits while they waited.
         parts: For each batch, every shot of each of its placements, used or not.
     """
@@ -292,11 +305,14 @@ class Results(Sequence[CircuitResult]):
         return csv_text([["circuit", "name", "outcome", "count", "origin"], *lines])
 
     def to_csv(self, path: PathLike, table: str = "fidelity") -> Path:
-        """Write `csv(table)` to a file."""
+        """Write `csv(table)` to a file, and return its path."""
         return write_atomically(path, self.csv(table))
 
     def report(self, path: PathLike) -> Path:
-        """Write an HTML report of the plan and its results, which needs no network."""
+        """Write an HTML report of the plan and its results, which needs no network.
+
+        Returns the file's path.
+        """
         from ..figures.report import save_report
 
         return save_report(self.plan, path, self)

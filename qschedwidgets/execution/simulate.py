@@ -87,7 +87,7 @@ def simulate(
     alone_counts, asked = {}, plan.asked or [shots] * len(plan.by_circuit)
     with reporting(progress) as report:
         for index, runs in enumerate(simulator.runs()):
-            tick = partial(report, "Simulating circuits", index, len(plan.by_circuit))
+            tick = partial(_report, report, index, len(plan.by_circuit))
             for turn, run in enumerate(runs):
                 # Even streams are for the plan, and stream 1 is for the circuit alone.
                 group, copies = run.groups[0][1], len(run.groups)
@@ -108,6 +108,14 @@ def simulate(
         crosstalk=model,
         idle=idle and noise,
     )
+
+
+def _report(progress: Progress, circuit: int, circuits: int, shots: int, done: int) -> None:
+    """Count circuits, or else the shots of one that takes long."""
+    if done:
+        progress(f"Simulating the shots of circuit {circuit}", done, shots)
+    else:
+        progress("Simulating circuits", circuit, circuits)
 
 
 @dataclass
@@ -162,10 +170,10 @@ class _Simulator:
         extra: Mapping[int, float],
         shots: int,
         stream: int,
-        tick: Callable[[], None],
+        tick: Callable[[int, int], None],
     ) -> Bools:
         """A group's shots: one row for each, with the clbits of each placement in turn."""
-        tick()
+        tick(shots, 0)
         first, noise = group[0], self.noise
         circuits = [unboxed(p.circuit) if len(group) > 1 else p.circuit for p in group]
         if noise:
@@ -177,7 +185,8 @@ class _Simulator:
         model = noise and noise.model(circuit, [qubit for p in group for qubit in p.qubits])
         # Aer seeds shot k with seed + k, so circuits with close seeds would have correlated shots.
         seed = int(np.random.default_rng([self.seed, first.index, stream]).integers(2**62))
-        return sample(circuit, describe(first.index, first.routed.source), shots, seed, model, tick)
+        who = describe(first.index, first.routed.source)
+        return sample(circuit, who, shots, seed, model, partial(tick, shots))
 
 
 def _registers(group: Group, bits: Bools) -> dict[str, BitArray]:

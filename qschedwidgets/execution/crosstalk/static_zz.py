@@ -27,13 +27,13 @@ from ...device.model import Coupler, Device
 from ...device.zz import MOST_ZZ
 from ...scheduling.layouts.emit import timeline
 from ...scheduling.plan import Batch, Placement, Plan
+from ..aer import ZZ_LABEL
 
 TYPICAL_ZZ = 60e3
 """Hertz: about the median of IBM's chips that have fixed couplers, for when one must be assumed."""
 
 _NO_GATE = ("measure", "barrier", "delay")
 _COMMUTE_WITH_ZZ = (*_NO_GATE, "id", "rz", "p", "u1", "z", "s", "sdg", "t", "tdg", "cz", "rzz")
-_LABEL = "static_zz"  # Aer looks a gate's noise up by its label, so ours get none
 _AFTER_THE_END = -1.0
 
 
@@ -193,7 +193,7 @@ def with_zz(
                     if wire in last_gate and other in last_gate:
                         seconds = min(last_gate[wire], last_gate[other]) - time
                         if seconds > 0:
-                            phase = CPhaseGate(-2 * math.pi * hertz * seconds, label=_LABEL)
+                            phase = CPhaseGate(-2 * math.pi * hertz * seconds, label=ZZ_LABEL)
                             result.append(phase, [wire, other])
                 last_gate[wire] = time
         result.append(item, copy=False)
@@ -241,6 +241,6 @@ def _echoed(ecr: CircuitInstruction) -> list[tuple[float, CircuitInstruction]]:
     adds the ECR's own error.
     """
     plus, minus = (
-        ecr.replace(operation=RZXGate(sign * math.pi / 4, label=_LABEL)) for sign in (1, -1)
+        ecr.replace(operation=RZXGate(sign * math.pi / 4, label=ZZ_LABEL)) for sign in (1, -1)
     )
     return [(0.25, plus), (0.5, minus), (0.5, ecr), (0.5, plus), (0.75, minus)]

@@ -3,15 +3,18 @@ from functools import reduce
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 from qiskit.quantum_info import Operator, Pauli, Statevector
 from scipy.linalg import expm, logm
 
 import qschedwidgets as qs
+from qschedwidgets.execution import aer
 from qschedwidgets.execution.crosstalk.buffers import buffer_losses, lost_to_zz
 from qschedwidgets.scheduling.layouts.workload import prepare
 from qschedwidgets.scheduling.settings import Settings
+from tests.dynamic import assert_counts_fit, programs
 from tests.workloads import assert_same_distribution, device, line
 
 WAIT = 5e-6
@@ -145,6 +148,31 @@ def test_a_condition_still_comes_after_the_measurement_that_it_reads():
     results = zz_only(pinned([dynamic, dynamic], [[0, 1], [2, 3]], "sherbrooke"), shots=50)
     assert [r.counts for r in results] == [{"11": 50}] * 2
     assert "approximate for control flow" in results.summary
+
+
+@settings(max_examples=8)
+@given(programs(), programs())
+def test_a_vanishing_zz_changes_no_program_with_control_flow(first, second):
+    row = list(range(8))  # qubits 0 to 7 of Fez lie in a line
+    places = [row[: first.num_qubits], row[first.num_qubits :][: second.num_qubits]]
+    plan = pinned([each.circuit(bound=True) for each in (first, second)], places, "fez")
+    sampler = qs.SimulatedSampler(device("fez"), False, crosstalk=qs.StaticZZ(1e-3))
+    sampled = plan.split(sampler.run([b.circuit for b in plan.batches], shots=200).result())
+    for results in (zz_only(plan, qs.StaticZZ(1e-3), 200), sampled):
+        for program, result in zip((first, second), results, strict=True):
+            assert_counts_fit(result.counts, program.chances())
+
+
+def test_the_method_for_wide_groups_gives_the_same_counts(monkeypatch):
+    circuits = [qs.benchmark_circuit("qaoa", 2, seed=seed, reps=2) for seed in (1, 2)]
+    plan = pinned(circuits, [[0, 1], [3, 2]])
+    options = {"crosstalk": qs.StaticZZ(200e3), "idle": True, "alone": False}
+    exact = qs.simulate(plan, 20_000, **options)
+    monkeypatch.setattr(aer, "_DENSITY_MATRIX_QUBITS", 0)
+    monkeypatch.setattr(aer, "_MATRIX_PRODUCT_QUBITS", 4)
+    assert_same_distribution(
+        qs.simulate(plan, 1500, **options).joint_counts(0), exact.joint_counts(0)
+    )
 
 
 def test_unknown_zz_is_never_taken_for_zero():
