@@ -21,7 +21,7 @@ def scoreboard(runs: Mapping[str, Results], *, batches: bool) -> Markup:
         [
             label,
             success_words(run.plan),
-            f"{run.mean_fidelity:.3f}",
+            "no results" if run.mean_fidelity is None else f"{run.mean_fidelity:.3f}",
             len(run.plan.batches),
             seconds(run.plan.billed_time()),
         ]
@@ -56,7 +56,7 @@ def scoreboard_notes(run: Results, *, batches: bool) -> list[str]:
         "Estimated success is 1 minus the score, averaged over the circuits. Fidelity compares "
         "the simulated results with those of a perfect chip, and is 1 if they are the same."
     ]
-    if plan.scored:
+    if plan.scored and run.mean_fidelity is not None:
         notes.append(fidelity_note(plan.mean_success, run.mean_fidelity, len(plan.placements)))
     notes.append(
         "The chart shows each circuit where you put it (packed), beside another run of it by "

@@ -94,7 +94,7 @@ def _decision_list(items: Sequence[int], answers: Sequence[Picks], judge: Judge)
     conditions += [(None, count) for count in counts]
     holds = np.hstack([picked, ~picked, picked.sum(axis=1)[:, None] == np.array(counts)])
     texts, replies = np.unique([judge(picks) for picks in answers], return_inverse=True)
-    rules = []
+    rules: list[Rule] = []
     while True:
         covered = [replies[column] for column in holds.T]
         support = [

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...base.arrays import Bools, Floats
 from ...base.progress import Progress, silent
+from ...circuits.naming import kind_of
 from ...scheduling.layouts.workload import describe
 from ...scheduling.plan import Placement
 from ..aer import check_width, ideal_outcomes, sample
@@ -72,7 +73,9 @@ class CircuitRun:
     @cached_property
     def can_be_wrong(self) -> bool:
         """Whether one outcome can show that a shot went wrong: some never come without noise."""
-        written = {item.clbits for item in self.placement.circuit.data if item.name == "measure"}
+        written = {
+            item.clbits for item in self.placement.circuit.data if kind_of(item) == "measure"
+        }
         return bool(self.untraced) or len(self.ideal_chances) < 2 ** len(written)
 
     def is_wrong(self, shot: int) -> bool:
