@@ -11,7 +11,7 @@ from PIL import Image
 
 from tests.browser.lab import Widget, chromium, jupyterlab
 from tests.browser.player import Player, middle
-from tests.notebooks import COURSE, LESSONS, read
+from tests.notebooks import COURSE, NOTEBOOKS, read
 
 WIDTH, FOLDER = 820, COURSE / "pictures"
 PAR = "[(p.index, p.qubits) for p in w.par.placements]"
@@ -27,9 +27,13 @@ def reduced(image):
 
 
 def stills(lab):
-    for name in [*LESSONS, "workbench.ipynb"]:
+    for name in NOTEBOOKS:
+        cells = read(name).cells
+        pictured = [position for position, cell in enumerate(cells) if "picture" in cell.metadata]
+        if not pictured:
+            continue
         lab.open(name, height=1400, width=1080, reduced_motion="reduce")
-        for position, cell in enumerate(read(name).cells):
+        for position, cell in enumerate(cells[: pictured[-1] + 1]):
             if cell.cell_type == "code":
                 lab.run_cell(position)
             if picture := cell.metadata.get("picture"):
@@ -39,7 +43,6 @@ def stills(lab):
                 widget.settle()
                 image = reduced(shrunk(widget.root.screenshot()))
                 image.save(FOLDER / f"{picture}.png", optimize=True)
-                break
 
 
 def game(lab):

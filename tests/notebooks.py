@@ -12,7 +12,7 @@ from qschedwidgets.exercises import solutions
 
 COURSE = Path(__file__).resolve().parents[1] / "tutorials"
 NOTEBOOKS = sorted(file.name for file in COURSE.glob("*.ipynb"))
-LESSONS = [name for name in NOTEBOOKS if name[0].isdigit()]
+TOUR, *LESSONS = [name for name in NOTEBOOKS if name[0].isdigit()]
 
 
 def read(name):

@@ -1,5 +1,6 @@
 """Holds a lesson's words to what its cells did. This runs last, in the lesson's own kernel."""
 
+import importlib
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -7,14 +8,23 @@ from typing import Any
 from tests.notebooks import read
 
 _NOT_CLAIMS = re.compile(
-    r"""^\#\ \d+\. | [Ll]essons?\ \d+(\ and\ \d+)? | Table\ \d | [Ll]evels\ \d\ to\ \d
-    | About\ \d+\ minutes  # signposts
-    | \$\$.*?\$\$ | ```.*?``` | `.*?` | \]\(.*?\) | \b[A-Za-z]+\d\b | OpenQASM\ \d  # not prose""",
+    r"""
+    ^\#\ \d+\. | ^\d\.\  | About\ \d+\ minutes  # a heading, a list or a length
+    | \b(?i:lessons?|levels?|steps?|table|circuits?)\ \d+((,|\ and|\ to)\ \d+)*\b(?![.,]\d)
+    | \b[A-Za-z]+\d\b | OpenQASM\ \d  # These and the line above are names.
+    | ```.*?``` | `.*?` | !\[.*?\]\(.*?\) | \]\(.*?\)  # code, a picture or a link
+    """,
     re.VERBOSE | re.DOTALL | re.MULTILINE,
 )
+_MATHS = re.compile(r"\$\$.*?\$\$|\$.*?\$", re.DOTALL)
+_HAS_A_VALUE = re.compile(r"\d\.\d|= \d+(\{,\}\d+)?\$")  # Other maths only states a formula.
 _NUMBER = r"\d+(?:[.,]\d+)*"
 _WORD = r"\b(?:two|three|four|five|six|seven|eight|nine|ten|twelve|hundred|twice|half)\b"
-_PREDICTION = re.compile(r"Check your prediction</summary>(.*?)</details>", re.DOTALL)
+_PREDICTION = re.compile(r"Check your (?:prediction|working)</summary>(.*?)</details>", re.DOTALL)
+
+
+def _blank(found):
+    return " " * len(found[0])
 
 
 @dataclass
@@ -58,6 +68,10 @@ class Prose:
         elif not holds:
             self.faults.append(f"This is not true: {phrase}")
 
+    def has_row(self, *cells):
+        """One of the lesson's tables has this row."""
+        self.says("| " + " | ".join(map(str, cells)) + " |")
+
     def takes_as_given(self, *phrases):
         """Definitions, suppositions and wrong options, which no run could contradict."""
         for phrase in phrases:
@@ -65,7 +79,8 @@ class Prose:
 
     def unchecked(self):
         """The numbers and the predictions that nothing has vouched for."""
-        text = _NOT_CLAIMS.sub(lambda found: " " * len(found[0]), self._text)
+        text = _NOT_CLAIMS.sub(_blank, self._text)
+        text = _MATHS.sub(lambda m: m[0] if _HAS_A_VALUE.search(m[0]) else _blank(m), text)
         numbers = re.finditer(f"{_NUMBER}|{_WORD}", text, re.IGNORECASE)
         spans = [m.span() for m in numbers if m[0][0].isdigit() or self._answers(m.start())]
         spans += [m.span(1) for m in _PREDICTION.finditer(text)]
@@ -81,8 +96,6 @@ class Prose:
 
 def check(name, ran, names):
     """`ran` has each code cell's source, execution count and printed text."""
-    from tests.lessons import claims
-
     texts = (
         cell.source
         for cell in read(name).cells
@@ -90,6 +103,7 @@ def check(name, ran, names):
     )
     cells = {source: Cell(names["Out"].get(count), printed) for source, count, printed in ran}
     lesson = Prose("\n\n".join(texts), cells, names)
-    getattr(claims, f"lesson_{int(name[:2])}")(lesson, lesson.says)
+    claims = importlib.import_module(f"tests.lessons.claims.{name[3:].removesuffix('.ipynb')}")
+    claims.check(lesson, lesson.says)
     faults = lesson.faults + lesson.unchecked()
     assert not faults, "\n".join([name, *faults])

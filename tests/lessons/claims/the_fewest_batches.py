@@ -1,0 +1,85 @@
+import math
+
+import qschedwidgets as qs
+from tests.lessons import example as ex
+
+
+def pays(circuit, prices):
+    """What a circuit's cheapest candidate pays."""
+    return min(
+        sum(price for zone, price in prices.items() if {*zone} & {*qubits})
+        for label, qubits in ex.QUBITS.items()
+        if label[0] == str(circuit)
+    )
+
+
+def check(lesson, says):
+    assert lesson.nine == ex.CIRCUITS * 3
+    greedy, ilp, auto = (ex.plan_by(m, lesson.nine).batches for m in ("greedy", "ilp", "auto"))
+    says("a plan of 3 batches", len(ex.plan_by("ilp").batches) == 1)
+    says("find 3 batches too")
+    says(f"Greedy needs {len(greedy)} batches, and so does the ILP", len(ilp) == len(greedy))
+    says(f"first batch holds {len(ilp[0].placements)} circuits")
+    says("uses up all the small circuits", ex.widths(ilp[0]).count(3) == 3)
+    says(f"and needs only {len(auto)}")
+
+    sizes = [item.num_qubits for item in lesson.items]
+    says(f"bins that hold {lesson.row.num_qubits}, and items of sizes {ex.with_and(sizes)}")
+    fullest, fewest = (
+        qs.schedule(lesson.items, lesson.row, buffer=0, method=m).batches for m in ("ilp", "auto")
+    )
+    says(f"is {' + '.join(map(str, ex.widths(fullest[0])))}")
+    says(f"each 7 needs its own, which makes {len(fullest)} bins")
+    says(f"each 3 with a 7 takes only {len(fewest)} bins")
+    lesson.takes_as_given("Set the buffer to 0")
+    check_the_bound(lesson, says, len(auto))
+    check_the_search(lesson, says)
+
+
+def check_the_bound(lesson, says, batches):
+    qubits, chip = sum(each.num_qubits for each in lesson.nine), ex.DEVICE.num_qubits
+    says(
+        f"{qubits} qubits, and the chip has {chip}, so we need at least {math.ceil(qubits / chip)}"
+    )
+    lesson.takes_as_given("if 5 circuits have", "at least 5 batches", "add up to 1")
+    lesson.takes_as_given(
+        "pays at most 1", "at most 1 for each batch", "which is 1 minus the score"
+    )
+    prices = {(13, 14): 0.5, (23, 24): 0.5}
+    paid = [pays(circuit, prices) for circuit in range(3)]
+    says("our 4-qubit and 5-qubit circuits touches either zone 13–14", paid[1] == paid[2] == 0.5)
+    says("or zone 23–24")
+    says(f"We have 6 of them, so we need at least 6 / 2 = {3 * sum(paid):g} batches")
+    says(f"Our plan of {batches} is the best possible", batches == 3 * sum(paid))
+    says("a price of 0.5 on each of our two zones, and 0 on the rest")
+    lesson.has_row("3 qubits", f"{paid[0]}, on the left of the chip", 3, 3 * paid[0])
+    for circuit in (1, 2):
+        lesson.has_row(f"{circuit + 3} qubits", paid[circuit], 3, 3 * paid[circuit])
+    says(f"So $T = {3 * sum(paid):g}$")
+    says("one more 5-qubit circuit")
+    total = 3 * sum(paid) + paid[2]
+    ten = ex.plan_by("auto", [*lesson.nine, ex.CIRCUITS[2]])
+    says(f"$T = {total}$, so we need at least {ten.lower_bound} batches")
+    says("the whole price of 1 on zone 23–24")
+    says(f"so $T = {sum(pays(circuit, {(23, 24): 1}) for circuit in range(3))}$")
+
+
+def check_the_search(lesson, says):
+    easy = qs.PlanExplorer(lesson.nine, ex.DEVICE, epsilon=ex.EPSILON, view="search")
+    says("settled by step 2 alone", {len(s.packing) for s in easy.steps if s.packing} == {3})
+    search = lesson.cell('view="search"').shown
+    counts = [len(step.packing) for step in search.steps if step.packing]
+    says(f"a harder set of {ex.WORDS[len(search.circuits)]}")
+    says(f"began with {counts[0]} batches, removed one", counts[0] == counts[-1] + 1)
+    says("until the red overlaps were gone", any(step.clashes for step in search.steps))
+    says(f"It stopped at {counts[-1]}, because that meets the bound", search.plan.optimal)
+
+    points = lesson.cell("FrontierExplorer").shown.points
+    success = {p.batches: p.mean_success for p in points if p.efficient}
+    most = max(success)
+    says("At an epsilon of 0", len(qs.schedule(lesson.nine, ex.DEVICE, epsilon=0).batches) == most)
+    says(f"take {most} batches, with a success of {success[most]:.3f}")
+    says(f"down to 3 batches costs only {success[most] - success[3]:.3f}")
+    says(f"one more batch costs {success[3] - success[2]:.3f}")
+    game = lesson.cell("exercises.game").shown
+    says(f"this level has {ex.WORDS[len(game.circuits)]} circuits")
