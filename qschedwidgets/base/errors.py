@@ -28,11 +28,18 @@ def real_number(name: str, value: object, least: float, most: float = math.inf) 
     if (
         isinstance(value, bool)
         or not isinstance(value, numbers.Real)
-        or not least <= float(value) <= most
+        or not least <= _as_float(value) <= most
     ):
         span = f"{least:g} or more" if most == math.inf else f"from {least:g} to {most:g}"
         raise QSchedError(f"{name} must be a number, {span}; got {brief(value)}.")
-    return float(value)
+    return _as_float(value)
+
+
+def _as_float(value: numbers.Real) -> float:
+    try:
+        return float(value)
+    except OverflowError:  # an integer of hundreds of digits
+        return -math.inf if value < 0 else math.inf
 
 
 def flag(name: str, value: object) -> bool:

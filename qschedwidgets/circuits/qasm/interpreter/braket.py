@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import re
 from collections.abc import Callable
 from math import pi
@@ -49,6 +50,8 @@ class Pragmas:
             [complex(re.sub(r"\s", "", cell).replace("im", "j")) for cell in row.split(",")]
             for row in re.findall(r"\[([^\[\]]*)\]", matrix)
         ]
+        if not all(cmath.isfinite(cell) for row in rows for cell in row):
+            raise QasmError("a matrix must hold finite numbers")
         qubits = [q for operand in operands.split(",") for q in self._qubits(operand)]
         self._circuit.append(UnitaryGate(rows), qubits[::-1])  # Braket's first is the highest bit
 

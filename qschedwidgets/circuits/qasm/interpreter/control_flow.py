@@ -90,16 +90,22 @@ class ControlFlow:
         if not measured.is_measured(target):
             self.scoped(next((body for labels, body in cases if target in labels), default))
             return
+        patterns = [
+            ([measured.bit_pattern(target, label, values.warn) for label in labels], body)
+            for labels, body in cases
+        ]
+        cases = [([p for p in found if p is not None], body) for found, body in patterns]
+        if not (cases := [(labels, body) for labels, body in cases if labels]):
+            self.scoped(default)  # the target's bits can match no case
+            return
         self._prepare([cases, default], target)
         bits = measured.bits_of(target)
         if isinstance(bits, list):
             bits = bits[0] if len(bits) == 1 else measured.as_type(bits, types.Uint(len(bits)))
         with self._writer.circuit.switch(bits) as case:
             for labels, body in cases:
-                patterns = [measured.bit_pattern(target, label, values.warn) for label in labels]
-                if possible := [pattern for pattern in patterns if pattern is not None]:
-                    with case(*possible):
-                        self._block(Block.BRANCH, body)
+                with case(*labels):
+                    self._block(Block.BRANCH, body)
             if default:
                 with case(case.DEFAULT):
                     self._block(Block.BRANCH, default)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections import ChainMap
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -191,7 +192,8 @@ class GateCalls:
         if not gate.num_qubits:
             return GlobalPhaseGate(gate.params[0] * exponent), length
         if type(gate).power is not Gate.power:  # it has a closed form
-            return gate.power(exponent), length
+            with suppress(TypeError):  # which may not take a free parameter
+                return gate.power(exponent), length
         if not isinstance(exponent, float):
             raise NeedsValue(exponent)
         if exponent.is_integer():

@@ -14,7 +14,7 @@ from qiskit.circuit import ClassicalRegister, Clbit, ParameterExpression, Quantu
 from qiskit.circuit.classical import types
 
 from ....base import limits
-from ....base.errors import plural
+from ....base.errors import brief, plural
 from ...guards import LARGEST_ANGLE
 from ..text import GIVE_VALUES, QasmError, unsupported
 from . import known, measured
@@ -171,7 +171,9 @@ class Values:
                     raise QasmError(f"++ joins more than the limit of {limits.CLBITS:,} things")
                 return joined
             case ast.SizeOf() if node.index is None:
-                return len(self.of(node.target))
+                if not isinstance(array := self.of(node.target), _SEQUENCES):
+                    raise QasmError("sizeof needs an array")
+                return len(array)
         raise unsupported_node(node)
 
     def call(self, node: ast.FunctionCall, destination: Any = None) -> Any:
@@ -244,6 +246,8 @@ class Values:
         if not isinstance(value, Time) or not 0 <= value.length <= LARGEST_ANGLE:
             raise QasmError("a finite length of time is needed, such as 160dt or 2us")
         whole = value.unit == "dt" and value.length == int(value.length)
+        if value.unit == "dt" and not whole:
+            raise QasmError(f"{value.length:g}dt is no whole number of dt")
         return int(value.length) if whole else value.length, value.unit
 
     def bits(self, node: Any, kind: type[Qubit] | type[Clbit]) -> list[Any]:
@@ -373,7 +377,10 @@ class Values:
         if measured.is_measured(value):
             raise unsupported(f"{name} of measured bits")
         if not isinstance(value, ParameterExpression):
-            return _FUNCTIONS[name](value)
+            try:
+                return _FUNCTIONS[name](value)
+            except (TypeError, ValueError) as error:
+                raise QasmError(f"{name} is not defined for {brief(value)}") from error
         if name != "sqrt" and not hasattr(value, name):
             raise NeedsValue(value)
         return value**0.5 if name == "sqrt" else getattr(value, name)()
