@@ -102,7 +102,8 @@ def _arrival(lab):
     lab.widget().settle()
     yield _at_most("The same, on a reload", lab.received / 1e6, 2, "MB", 2)
 
-    name = lab.write("import qschedwidgets as qs\nw = qs.PlanExplorer(device='brisbane')", "w")
+    shown = "qs.PlanExplorer(device='brisbane', only=['chip', 'scores'])"
+    name = lab.write(f"import qschedwidgets as qs\nw = {shown}", "w")
     with slow_link(lab) as link:
         lab.open(name)
         lab.run_cell(0)

@@ -137,11 +137,6 @@ def download(name: str, label: str, file_name: str, text: str) -> Node:
     return {"kind": "download", "name": name, "label": label, "file": file_name, "text": text}
 
 
-def kept(name: str, key: str, text: str) -> Node:
-    """Keeps text in the browser. Other text found there first goes to `_do_<name>`, to merge."""
-    return {"kind": "kept", "name": name, "key": key, "text": text}
-
-
 def code(lines: Sequence[str], lit: int, first: int = 1) -> Node:
     """Pseudocode, with one line lit and pointed at. Lines are numbered from `first`."""
     shape = Markup('<div class="{}">{}{:>2} {}</div>')

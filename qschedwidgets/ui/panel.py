@@ -12,7 +12,7 @@ from ..base.files import PathLike, write_atomically
 from ..figures.style import as_figure
 from .frame_cache import dumps
 from .model import Model
-from .nodes import Node, button, descendants, kept, menu, part_names, pruned
+from .nodes import Node, button, descendants, menu, part_names, pruned
 from .page_sync import PageSync
 from .setting import Setting, among, count, in_order, names, numbers, toggled
 from .signature import help_of, signature_of
@@ -241,7 +241,7 @@ class Panel(View):
     def _kept(self, key: str, text: str, merge: Callable[[Any], object]) -> Node:
         """Keep text in the browser. If other text is already there, `merge` is given it first."""
         self._mergers[f"merge {key}"] = merge
-        return kept(f"merge {key}", key, text)
+        return {"kind": "kept", "name": f"merge {key}", "key": key, "text": text}
 
     def _index(self, name: str, size: int) -> int:
         """A setting that picks one of so many things."""

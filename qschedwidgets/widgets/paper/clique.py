@@ -230,7 +230,7 @@ class CliqueExplorer(GraphView):
     def _contest(self) -> list[Node]:
         best, proved = self._solved()
         entries = {"You": self.mine, "Greedy": self.greedy, "ILP": best}
-        you, greedy, ilp = map(self._mark, entries.values())
+        you, greedy, ilp = map(self._merit, entries.values())
         text = "You beat greedy" if you < greedy else "You tie with greedy"
         text = "Greedy is ahead of you" if you > greedy else text
         text += ", and you match the ILP." if you <= ilp else ", and the ILP found a better batch."

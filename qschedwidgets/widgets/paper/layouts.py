@@ -185,7 +185,6 @@ class LayoutExplorer(LayoutPicker):
             ),
             say(self._sentence(layout, operations, standing) if scored else unknown),
             row(
-                figure("chip", chip),
                 tabs(
                     tab(
                         "Ranking",
@@ -198,6 +197,7 @@ class LayoutExplorer(LayoutPicker):
                         figure("parts", parts_figure(parts, circuit, layout.score)),
                     ),
                 ),
+                figure("chip", chip),
             ),
             below(hint("Click a point to see its layout. Drag the dashed line to set epsilon.")),
         )

@@ -47,7 +47,7 @@ export const html = (first, view) => {
     if (picked) view.host.send({ do: `click_${first.name}`, value });
     return !!picked;
   };
-  element.onclick = pick;
+  element.addEventListener("click", pick);
   onKey(element, (event) => {
     if (event.key === "Enter" || event.key === " ") return pick(event);
     const [all, move] = [rows(), { ArrowUp: -1, ArrowDown: 1 }[event.key]];
