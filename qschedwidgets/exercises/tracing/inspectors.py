@@ -29,6 +29,9 @@ from ..diagnosis import Allowed, Greedy, Overlap, diagnosis_for
 from ..values import Case, readable
 from .arguments import Access, Report, WatchedList, WatchedNeighbours, watched_distances
 
+Captioned = tuple[Spec, str]
+"""A figure, and how to read it."""
+
 _TABLES = ("neighbours", "distance", "couplers")
 _MOST_VERTICES = 20  # in a drawing of a graph
 
@@ -38,9 +41,6 @@ class CallInspector:
 
     legend = ""
     """How to read `picture`."""
-
-    result_legend = ""
-    """How to read `result_picture`."""
 
     def __init__(self, solution: Callable[..., Any], case: Case, device: Device) -> None:
         self.key, self.case, self.device = solution.__name__, case, device
@@ -69,7 +69,7 @@ class CallInspector:
         """One step, given what the function has just read and the parts that it has found."""
         return None
 
-    def result_picture(self, got: Any) -> Spec | None:
+    def result_picture(self, got: Any) -> Captioned | None:
         """What is wrong with a result."""
         return None
 
@@ -87,7 +87,6 @@ class _Boundary(CallInspector):
         "Purple is where your function is looking. A ring marks a qubit that it has collected, "
         "and a red square one that it should not have."
     )
-    result_legend = "A is the layout. Red squares mark the qubits that your result has wrong."
 
     def watched(self, case: Case, report: Report) -> Case:
         return WatchedList(case[0], report), WatchedNeighbours(case[1], report)
@@ -114,10 +113,12 @@ class _Boundary(CallInspector):
         ]
         return chip_figure(self.device, [Patch(self.case[0], colour(0))], rings, access, FOCUS)
 
-    def result_picture(self, got: Any) -> Spec | None:
+    def result_picture(self, got: Any) -> Captioned | None:
         squares = self._squares(self._wrong_parts(got))
-        layout = Patch(self.case[0], colour(0), "A")
-        return chip_figure(self.device, [layout], [squares]) if squares.qubits else None
+        if not squares.qubits:
+            return None
+        drawn = chip_figure(self.device, [Patch(self.case[0], colour(0), "A")], [squares])
+        return drawn, "A is the layout. Red squares mark the qubits that your result has wrong."
 
 
 class _Measuring(CallInspector):
@@ -145,7 +146,6 @@ class _Measuring(CallInspector):
 
 class _Overlap(_Measuring):
     diagnosis: Overlap
-    result_legend = "Red squares mark the closest qubits of the two layouts."
 
     def deciding_step(self, part: Hashable, accesses: Sequence[Access]) -> int | None:
         a, b, buffer, distance = self.case[:4]
@@ -156,34 +156,44 @@ class _Overlap(_Measuring):
         patches = [Patch(self.case[i], colour(i), tag) for i, tag in enumerate("ab")]
         return sorted(patches, key=lambda patch: -len(patch.qubits))  # one may lie in the other
 
-    def result_picture(self, got: Any) -> Spec | None:
+    def result_picture(self, got: Any) -> Captioned | None:
         if self.diagnosis.parts(got) is None:
             return None
-        ends = self.diagnosis.closest()
-        squares = [Ring("wrong", ends, BAD, "square-open")]
-        return chip_figure(self.device, self._patches(), squares, self.device.shortest_path(*ends))
+        a, b = self.case[:2]
+        path: Sequence[int] = ()
+        if not self.diagnosis.problem(got):  # then it measured from a qubit that it should not have
+            marked = [q for q in {*a, *b} if self.diagnosis.forbidden_read([q])]
+            caption = "Red squares mark the inner qubits, which need no measuring."
+        elif marked := list({*a} & {*b}):
+            caption = "Red squares mark the qubits that both layouts use."
+        else:
+            marked, caption = list(self.diagnosis.closest()), "Red marks the closest two qubits."
+            path = self.device.shortest_path(*marked)
+        squares = [Ring("wrong", sorted(marked), BAD, "square-open")]
+        return (
+            (chip_figure(self.device, self._patches(), squares, path), caption) if marked else None
+        )
 
 
 class _Edges(_Measuring):
     table_at = 2
-    result_legend = "These are the layouts of those two vertices."
 
     def _patches(self) -> list[Patch]:
         vertices = enumerate(self.case[0])
         return [Patch(qubits, colour(circuit), str(v)) for v, (circuit, qubits) in vertices]
 
-    def result_picture(self, got: Any) -> Spec | None:
+    def result_picture(self, got: Any) -> Captioned | None:
         patches = self._patches()
         for u, v in self._wrong_parts(got)[:1]:
             if 0 <= u < v < len(patches):
-                return chip_figure(self.device, [patches[u], patches[v]])
+                drawn = chip_figure(self.device, [patches[u], patches[v]])
+                return drawn, f"These are the layouts of vertices {u} and {v}."
         return None
 
 
 class _Greedy(CallInspector):
     diagnosis: Greedy
     legend = "Green is your clique so far, and purple is the edge that your function has reached."
-    result_legend = "Green is what your function returned. A red dotted line is a missing edge."
 
     def watched(self, case: Case, report: Report) -> Case:
         return (WatchedList(case[0], report),)
@@ -223,15 +233,18 @@ class _Greedy(CallInspector):
         ]
         return drawing([], (-3.6, 3.6, -2.5, 2.5), 44, over=[t for t in traces if t["x"]])
 
-    def result_picture(self, got: Any) -> Spec | None:
+    def result_picture(self, got: Any) -> Captioned | None:
         found = self.diagnosis.parts(got)
-        return None if found is None else self.picture((), found)
+        if found is None or not (drawn := self.picture((), found)):
+            return None
+        broken = any(trace["name"] == "wrong" for trace in drawn["data"])
+        missing = " A red dotted line marks a pair that no edge joins." if broken else ""
+        return drawn, f"Green is what your function returned.{missing}"
 
 
 class _Allowed(CallInspector):
     diagnosis: Allowed
     legend = "Purple is the coupler that your function has reached."
-    result_legend = "These are the layouts. Red squares would mark a coupler that two touch."
 
     def watched(self, case: Case, report: Report) -> Case:
         return case[0], WatchedList(case[1], report)
@@ -251,10 +264,12 @@ class _Allowed(CallInspector):
     def picture(self, access: Access, found: Sequence[Any]) -> Spec:
         return self._drawn(Ring("looking", access, FOCUS), access)
 
-    def result_picture(self, got: Any) -> Spec | None:
+    def result_picture(self, got: Any) -> Captioned | None:
         if self.diagnosis.parts(got) is None:
             return None
-        return self._drawn(Ring("wrong", self.diagnosis.crowded(), BAD, "square-open"))
+        crowded = self.diagnosis.crowded()
+        caption = "Red squares mark that coupler's ends." if crowded else "These are the layouts."
+        return self._drawn(Ring("wrong", crowded, BAD, "square-open")), caption
 
 
 _INSPECTORS: dict[Callable[..., Any], type[CallInspector]] = {

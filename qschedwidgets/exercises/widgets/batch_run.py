@@ -82,7 +82,7 @@ class BatchRun:
         return [
             heading("Merge the first batch"),
             html("merging", text),
-            *(figure(f"circuit {p.index}", placement_figure(p)) for p in drawn),
+            *(figure(f"circuit_{p.index}", placement_figure(p)) for p in drawn),
             hint(f"The first {len(drawn)} are drawn.") if len(drawn) < len(placements) else None,
         ]
 

@@ -13,7 +13,6 @@ from markupsafe import Markup
 
 from ...base.errors import QSchedError, brief, flag
 from ...figures.markup import joined
-from ...figures.style import Spec
 from ...ui.nodes import (
     Node,
     below,
@@ -35,7 +34,7 @@ from ..practice import chip
 from ..question import Feedback, Question
 from ..session import Session
 from ..storage.record import Record
-from ..tracing.inspectors import inspector_for
+from ..tracing.inspectors import Captioned, inspector_for
 from ..tracing.source import Function, is_stub, source_of
 from ..values import is_list_of_ints, plain_data
 from .prose import listing, prose
@@ -259,14 +258,14 @@ class ExerciseView(StudentControls, TraceView):
             return hint(prose(f"{text}and press Shift+Enter to check it."))
         return hint("Not answered yet. Write the function in its notebook cell, and run that cell.")
 
-    def _failure_picture(self, verdict: _Verdict) -> tuple[Spec | None, str]:
+    def _failure_picture(self, verdict: _Verdict) -> Captioned | None:
         question, position = self.question, verdict.feedback and verdict.feedback.case
         if not isinstance(position, int) or self.following:
-            return None, ""
+            return None
         output = verdict.answer[position]
         inspector = inspector_for(question.solution, question.cases[position], chip())
         got = output.get("returned") if isinstance(output, dict) else None
-        return inspector.result_picture(got), inspector.result_legend
+        return inspector.result_picture(got)
 
     def _feedback(self) -> list[Node | None]:
         verdict, question = self._verdict, self.question
@@ -281,28 +280,25 @@ class ExerciseView(StudentControls, TraceView):
         words = [*remarks, say(joined(["✗", prose(verdict.feedback.text)]), "bad")]
         if verdict.printed and not self.following:
             words += [hint("On that case it printed:"), listing("printed", verdict.printed)]
-        drawn, legend = self._failure_picture(verdict)
-        return (
-            [row(column(*words), column(figure("fault", drawn), hint(legend)))] if drawn else words
-        )
+        if not (picture := self._failure_picture(verdict)):
+            return words
+        return [row(column(*words), column(figure("fault", picture[0]), hint(picture[1])))]
 
     def _earlier(self) -> list[Node | None]:
         """What was kept, where it is not what is on screen."""
         record = self._record
-        if self.solved or (self._verdict and self._function and not self._is_untouched):
-            code = ""
-        else:
-            code = record.code if record.solved else record.draft or record.code
-        if record.solved and not self.solved:
+        if self.solved:
+            return []
+        if record.solved:
             when = "before you gave your name" if record.anonymous else "earlier"
             text = f"✓ You solved this {when}, and that still counts."
             if record.anonymous and self.question.kind != "code":
                 text += " Your name has its own version, which you may try too."
-            shown = "" if self.following else record.code
-            return [
-                say(f"{text} This was your code." if shown else text, "good"),
-                listing("earlier", shown),
-            ]
+            code = "" if self.following else record.code
+            text += " This was your code." if code else ""
+            return [say(text, "good"), listing("earlier", code)]
+        is_in_cell = self._function is not None and not self._is_untouched
+        code = "" if is_in_cell else record.draft or record.code
         return [hint("This was your last try."), listing("earlier", code)] if code else []
 
     def _solution(self) -> list[Node | None]:
@@ -334,13 +330,13 @@ class ExerciseView(StudentControls, TraceView):
         if not self._task_is_in_cell and not self.following:
             title += Markup("<p>{}</p>").format(prose(question.prompt))
             example = listing("listing", question.listing)
-        work = [
-            self._answering(),
-            *self._feedback(),
-            *self._trace_nodes(),
-            *self._earlier(),
-            *self._help(),
-        ]
+        work = [self._answering(), *self._feedback(), *self._trace_nodes()]
+        aids = [*self._earlier(), *self._help()]
+        last = self._solution() if self.solution else []
+        if self.following:  # the steps need the whole of a laptop's screen
+            last = [*aids, *last]
+        else:
+            work += aids
         has_bar = self._has_bar and not self._session.superseded
         return column(
             self._superseded(),
@@ -351,7 +347,7 @@ class ExerciseView(StudentControls, TraceView):
                 if len(pictures) == 1
                 else [row(*pictures, example), *work]
             ),
-            below(*self._solution()) if self.solution else None,
+            below(*last) if last else None,
             hint(answers.notice) if answers.notice and not has_bar else None,
             *(self._all_in_browser() if has_bar else self._in_browser(answers)),
         )

@@ -13,6 +13,8 @@ from .student import StudentPanel
 class HandIn(StudentPanel):
     """Says what has been solved, downloads the answers as they stand, and loads earlier ones."""
 
+    _shows_tally = False  # its first line does
+
     def _page_body(self) -> Node:
         session, answers = self._session, self._session.answers
         unsolved = (key for key in session.keys if not answers.records[key].solved)

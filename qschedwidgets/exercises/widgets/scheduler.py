@@ -16,7 +16,7 @@ from ...scheduling.paper.overlap import halo
 from ...scheduling.plan import Batch, Plan
 from ...scheduling.schedule import make_batch, solve
 from ...scheduling.settings import Settings
-from ...ui.nodes import Node, below, column, figure, hint, html, row, say
+from ...ui.nodes import Node, below, column, figure, hint, html, row, say, scrolling
 from ..assembly import MOST_VERTICES, Assembly, breaches
 from ..catalogue import lesson_of
 from ..session import Session
@@ -172,7 +172,7 @@ class OwnScheduler(LessonPanel, TraceView):
             arguments = ", ".join(f"{n}={given[n]}" for n in self._parts if n in given)
             text = f"{one_cell(codes, written)}\n\nexercises.scheduler({arguments})"
             ask = f"To plug in your {listed(codes)}, copy all this into a new cell, and run it."
-            nodes += [say(ask), listing("kept", text)]
+            nodes += [say(ask), scrolling(listing("kept", text))]
         if unsolved := [name for name in records if not records[name].solved]:
             lessons = sorted({self._answers(name).lesson for name in unsolved})
             where = f"{'lesson' if len(lessons) == 1 else 'lessons'} {listed(lessons)}"
@@ -192,6 +192,7 @@ class OwnScheduler(LessonPanel, TraceView):
         plan = [
             heading("Pack the circuits") if self.run else None,
             row(self._calls(), self._contest()),
+            *self._to_paste(),
             self._chips(),
             hint(sample) if used < every else None,
         ]
@@ -199,6 +200,6 @@ class OwnScheduler(LessonPanel, TraceView):
             self._verdict(),
             *(say(text, "bad") for text in mistakes[: 1 if self.following else None]),
             *self._trace_nodes(),
-            below(*(() if self.following else (*plan, *self._execution())), *self._to_paste()),
+            None if self.following else below(*plan, *self._execution()),
             *self._in_browser(*map(self._answers, self._parts)),
         )

@@ -6,7 +6,6 @@ from markupsafe import Markup
 
 from ...base.errors import QSchedError, plural
 from ...base.words import listed
-from ...figures.markup import joined
 from ...ui.nodes import Node, button, column, controls, hint, html, say, text_box, upload
 from ..session import Session
 from .lesson_panel import LessonPanel
@@ -17,6 +16,7 @@ _LONGEST_NAME, _MOST_OFFERS = 80, 4
 class StudentControls(LessonPanel):
     """For a widget that shows `_student_bar`. It adds itself to the session's `summaries`."""
 
+    _shows_tally = True
     _is_changing_name = False
     _typed_name = ""  # held back while the student is asked whether they meant another
     _loaded: tuple[str, ...] = ()
@@ -84,7 +84,9 @@ class StudentControls(LessonPanel):
         offers = [button("open", f"Continue as {name}", name) for name in others]
         box = text_box("name", "Use this name", "Your name or number")
         if session.is_nameless:
-            ask = "Type your name once, and every lesson will use it. What you have done is kept."
+            ask = (
+                "Type your name once, and every lesson will use it. Work done before that is kept."
+            )
         else:
             ask = f"This is the work of {session.student}, which stays saved. Who is here now?"
             more = (button("change_name", "Cancel"), *more)
@@ -96,7 +98,8 @@ class StudentControls(LessonPanel):
         if session.is_nameless or self._is_changing_name:
             bar = self._asking_for_name(*buttons, load)
         else:
-            whose = joined([Markup("Work of <b>{}</b>:").format(session.student), self._tally()])
+            whose = Markup("Work of <b>{}</b>").format(session.student)
+            whose += f": {self._tally()}" if self._shows_tally else ""
             bar = [
                 controls(html("whose", whose), *buttons, button("change_name", "Not you?"), load)
             ]

@@ -7,14 +7,27 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from markupsafe import Markup
+
 from ...base.errors import QSchedError, flag
-from ...figures.markup import grid
+from ...figures.markup import joined
 from ...ui.nodes import Node, button, code, column, controls, figure, hint, html, row
 from ...ui.panel import Setting
 from ...ui.stepping import Stepping
 from ..tracing.inspectors import CallInspector
 from ..tracing.source import lines_of
 from ..tracing.tracer import Trace, TraceStep, trace
+
+_MOST_LINES = 12  # on screen at once, so that the lit one is in view with the stepper's buttons
+
+
+def _lines_around(whole: Trace, lit: int) -> Node:
+    """A function's lines. Of a long one, only those near the lit line, and not its docstring."""
+    lines, start = whole.lines, 0
+    if len(lines) > _MOST_LINES:
+        body = min(step.line for step in whole.steps) - 1
+        start = max(body, min(lit - _MOST_LINES // 2, len(lines) - _MOST_LINES))
+    return code(lines[start : start + _MOST_LINES], lit, start + 1)
 
 
 @dataclass(eq=False)
@@ -75,15 +88,14 @@ class TraceView(Stepping):
     def _step(self, whole: Trace, step: TraceStep) -> list[Node | None]:
         inspector = whole.inspector
         values = [*inspector.arguments.items(), *step.variables.items()]
-        listing = code(whole.lines, step.line)
-        variables = html("variables", grid(["name", "value"], (("", pair) for pair in values)))
+        listing = _lines_around(whole, step.line)
+        shape = Markup("<code><b>{}</b> = {}</code>")
+        variables = html("variables", joined((shape.format(*pair) for pair in values), " \u2003"))
         drawn = inspector.picture(step.access, step.found)
         skipped = f"The first {whole.skipped:,} steps are left out."
         return [
             self._stepper(),
-            row(
-                column(listing, variables) if drawn else listing,
-                column(figure("trace", drawn), hint(inspector.legend)) if drawn else variables,
-            ),
+            variables,
+            row(listing, column(figure("trace", drawn), hint(inspector.legend)) if drawn else None),
             hint(skipped) if whole.skipped else None,
         ]
