@@ -214,7 +214,7 @@ class CrosstalkExplorer(Stepper):
         """Where the ZZ on screen comes from."""
         hertz = self._zz_on(device).hertz
         if hertz is None:
-            return f"The strength of the crosstalk, ZZ, is as IBM measured it on {device.label}."
+            return f"The strength of the crosstalk, ZZ, is as it was measured on {device.label}."
         if self.crosstalk:
             return f"The ZZ of {kilohertz(hertz)} is your assumption, not a measurement."
         return (

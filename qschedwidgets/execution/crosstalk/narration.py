@@ -61,7 +61,7 @@ def ramsey_steps(run: Ramsey) -> Iterator[RamseyStep]:
 def _during_the_wait(run: Ramsey, waited: int) -> str:
     degrees = f"{360 * run.turns(waited):.0f}°"
     if run.gap:
-        return "the arrow has not moved. The only qubit beside the victim is idle, and so is at 0."
+        return "the arrow has not moved. The qubit in between is idle, and an idle qubit holds 0."
     if run.neighbour == "0":
         return "the arrow has not moved. A neighbour at 0 leaves the victim alone."
     if run.neighbour == "+":
@@ -141,7 +141,7 @@ def _with_a_buffer(loss: BufferLoss, tight: BufferLoss) -> str:
     else:
         saving = "A buffer of 1 has nothing to save."
     if not loss.to_layouts:
-        return f"{saving} It costs nothing, as there are good qubits to spare."
+        return f"{saving} It lowers no estimated success, either."
     return (
         f"{saving} But idle qubits take room, so some circuits must use noisier qubits. That costs "
         f"{percent(loss.to_layouts)}."
