@@ -4,7 +4,7 @@ import math
 import pytest
 
 import qschedwidgets as qs
-from qschedwidgets.site.exploring import record
+from qschedwidgets.site.recording import record
 from tests.workloads import device, line
 
 
@@ -66,8 +66,8 @@ def test_a_users_own_circuits_and_a_device_that_lists_no_zz():
 
 def test_every_view_and_choice_is_recorded_for_the_web():
     recording = record(qs.CrosstalkExplorer())
-    for scene in recording.scenes:
-        assert len(scene["frames"]) in (4, 11)
-        assert {move["value"] for move in scene["moves"]} >= {"neighbour", "distance", "buffer"}
-    moves = json.dumps([scene["moves"] for scene in recording.scenes])
+    for state in recording.states:
+        assert len(state["frames"]) in (4, 11)
+        assert {move["value"] for move in state["moves"]} >= {"neighbour", "distance", "buffer"}
+    moves = json.dumps([state["moves"] for state in recording.states])
     assert all(word in moves for word in ('"+"', '"gap"', '"boston"'))
