@@ -10,6 +10,7 @@ from ..base.errors import plural
 from ..base.files import PathLike, write_atomically
 from ..execution.results import Results
 from ..scheduling.billing import default_shots
+from ..scheduling.notes import table_rows
 from ..scheduling.plan import Plan
 from .charts import fidelity_figure, scores_figure
 from .chip import batch_patches, chip_figure
@@ -66,7 +67,7 @@ def save_report(plan: Plan, path: PathLike, results: Results | None = None) -> P
     settings = plan.settings
     options = f"Method {settings.method}, buffer={settings.buffer}, {settings.trade_off}."
     figures = [("Scores", scores_figure(plan))] if plan.scored else []
-    body = [plan_facts(plan), paragraphs([options, *plan.notes]), table(plan.rows(), 5000)]
+    body = [plan_facts(plan), paragraphs([options, *plan.notes]), table(table_rows(plan), 5000)]
     if results:
         body += [Markup("<h2>Results</h2>"), paragraphs([results.summary])]
         body.append(table(results.rows(), 5000))
