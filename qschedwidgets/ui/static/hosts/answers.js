@@ -59,10 +59,10 @@ function ringed(spec, picks) {
     const trace = spec.data.find(({ customdata }) => customdata?.some(isPick));
     const i = trace?.customdata.findIndex(isPick);
     const size = trace?.marker.size;
-    return trace ? { x: trace.x[i], y: trace.y[i], size: (size[i] ?? size) + 12 } : [];
+    return trace ? { x: trace.x[i], y: trace.y[i], size: (size[i] ?? size) + 14 } : [];
   });
   const [x, y, size] = [points.map((p) => p.x), points.map((p) => p.y), points.map((p) => p.size)];
-  const marker = { size, color: "#1f2430", symbol: "circle-open", line: { width: 3 } };
+  const marker = { size, color: "#1f2430", symbol: "circle-open", line: { width: 4 } };
   const rings = { name: "picked", mode: "markers", x, y, marker, ids: picks.map(String) };
   return { ...spec, data: [...spec.data, rings] };
 }
