@@ -58,7 +58,7 @@ def choose_batches(
             else _paper_by_shots(demand, method, run)
         )
     if method == "auto":
-        return finish(auto.by_batches, Incumbent.start(candidates, run), billed_seconds(workload))
+        return finish(auto.by_batches, Incumbent.start(candidates, run, billed_seconds(workload)))
     return _paper_by_batches(candidates, method, run)
 
 
@@ -67,8 +67,9 @@ def search_steps(
 ) -> tuple[Candidates, tuple[SearchStep, ...]]:
     """The candidates, and each step that `method="auto"` takes to place every circuit once."""
     run = Run(settings.seed, progress=progress)
-    best = Incumbent.start(settings.candidates(workload), run, settings.max_batches)
-    return best.candidates, tuple(auto.by_batches(best, billed_seconds(workload)))
+    best = Incumbent.start(settings.candidates(workload), run, billed_seconds(workload))
+    best.target_batches = settings.max_batches
+    return best.candidates, tuple(auto.by_batches(best))
 
 
 def billed_seconds(workload: Workload) -> Floats:

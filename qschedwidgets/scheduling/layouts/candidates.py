@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...base.arrays import Floats, Ints
 from .finding import Layout
@@ -115,6 +117,13 @@ class Candidates:
         """For each circuit that is tied to others, its whole group."""
         groups = (group for type_ in self.types if type_.tied > 1 for group in type_.groups)
         return {circuit: group for group in groups for circuit in group}
+
+    def group_maxima(self, values: NDArray[Any]) -> NDArray[Any]:
+        """A value for each circuit, with those of each tied group raised to the group's largest."""
+        raised = values.copy()
+        for group in set(self.tied_groups.values()):
+            raised[list(group)] = values[list(group)].max()
+        return raised
 
     def untied(self, packing: Packing) -> Candidates:
         """The same without ties: each tied group keeps only the candidate that it has in a plan."""

@@ -27,12 +27,12 @@ from .shots.demand import Demand
 from .shots.solve import shot_solution, split_by_columns, split_by_search
 
 
-def by_batches(best: Incumbent, seconds: Floats | None = None) -> Steps:
+def by_batches(best: Incumbent) -> Steps:
     """The default goal: the fewest batches, and then the least cost."""
-    yield narration.bounded(best)  # A linear program over the zones has given a lower bound.
+    yield narration.bounded(best)  # `best` starts with a lower bound, from a linear program.
     yield from fewest_batches(best)
     yield from compare_with_greedy(best)  # Take the paper's greedy plan if that is better.
-    yield from least_cost(best, seconds)
+    yield from least_cost(best)
 
 
 def fewest_batches(best: Incumbent, columns: bool = True) -> Steps:
@@ -48,13 +48,12 @@ def fewest_batches(best: Incumbent, columns: bool = True) -> Steps:
         yield from generate_columns(best)
 
 
-def least_cost(best: Incumbent, seconds: Floats | None, add_batches: bool = False) -> Steps:
-    """Lower the cost. If the circuits' lengths in `seconds` differ much, lower the bill first."""
+def least_cost(best: Incumbent) -> Steps:
+    """Lower the cost, and the bill too if the circuits differ much in length."""
     yield from lower_cost(best)
-    if seconds is not None:
-        for step in group_by_length(best, seconds, add_batches):  # Put long circuits together.
-            yield step
-            yield from lower_cost(best)  # This time, no batch may get longer.
+    yield from group_by_length(best)  # Put long circuits together, if that saves enough money.
+    if best.grouped:
+        yield from lower_cost(best)  # This time, no batch may get longer.
     yield narration.ended(best)
 
 
@@ -90,8 +89,7 @@ def by_shots(demand: Demand, seconds: Floats, run: Run) -> Solution:
     split, min_executions = split_by_columns(demand, bound, run)
     if split is None or not split.final:
         split = split_by_search(demand, bound, run, lambda best: fewest_batches(best, False), split)
-    chunks = demand.chunks(split.shots)
-    best = Incumbent(chunks, bound, run, packing=split.packing, known_tight=split.tight)
-    solution = finish(least_cost, best, seconds[demand.owners(split.shots)], True)
-    solution = replace(solution, bound=1, shots=split.shots)
+    best = Incumbent(demand.chunks(split.shots), bound, run, packing=split.packing, bill_first=True)
+    best.seconds, best.known_tight = seconds[demand.owners(split.shots)], split.tight
+    solution = replace(finish(least_cost, best), bound=1, shots=split.shots)
     return shot_solution(demand, solution, min_executions, run)  # Clique cuts may raise the bound.

@@ -6,15 +6,13 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Concatenate, ParamSpec
+from functools import cached_property
 
 from ...base.arrays import Floats
 from ..layouts.candidates import Candidates, Packing
 from .bound import Bound, lower_bound
 from .local_search.state import SearchState
 from .params import Run
-
-P = ParamSpec("P")
 
 
 @dataclass(frozen=True)
@@ -52,8 +50,9 @@ class Incumbent:
         from_columns: Whether column generation has improved the plan.
         state: The local search that made the first plan, for batch removal to continue.
         proved_batches: A bound that a later stage has proved, which may be above the zones'.
-        seconds: Set once circuits are grouped by length: what one execution of each is billed.
-            From then on, no stage may raise the bill.
+        seconds: What one execution of each circuit is billed. Without it, the bill is ignored.
+        bill_first: Whether the plan may get more batches, if that lowers the bill.
+        grouped: Whether circuits have been grouped by length. No stage may then raise the bill.
         timed_out: Whether a stage has found the deadline passed.
     """
 
@@ -67,14 +66,14 @@ class Incumbent:
     state: SearchState | None = None
     proved_batches: int = 1
     seconds: Floats | None = None
+    bill_first: bool = False
+    grouped: bool = False
     timed_out: bool = False
 
     @classmethod
-    def start(
-        cls, candidates: Candidates, run: Run, target_batches: int | None = None
-    ) -> Incumbent:
+    def start(cls, candidates: Candidates, run: Run, seconds: Floats | None = None) -> Incumbent:
         """A run that has its zone bound, and no plan yet."""
-        return cls(candidates, lower_bound(candidates, run), run, target_batches)
+        return cls(candidates, lower_bound(candidates, run), run, seconds=seconds)
 
     @property
     def circuits(self) -> int:
@@ -107,18 +106,20 @@ class Incumbent:
         return self.candidates.quality(self.packing)[1]
 
     def bill(self, packing: Packing) -> float:
-        """The billed seconds for one shot of every batch, or 0 unless grouped by length."""
-        if (seconds := self.seconds) is None:
-            return 0.0
+        """The billed seconds for one shot of every batch."""
+        seconds = self.seconds
+        assert seconds is not None
         return math.fsum(max(seconds[circuit] for circuit, _ in batch) for batch in packing)
 
+    @cached_property
     def lengths(self) -> Floats:
         """`seconds`, with each tied group as long as its longest member, since it moves as one."""
         assert self.seconds is not None
-        lengths = self.seconds.copy()
-        for group in set(self.candidates.tied_groups.values()):
-            lengths[list(group)] = lengths[list(group)].max()
-        return lengths
+        return self.candidates.group_maxima(self.seconds)
+
+    def longest_first(self) -> Packing:
+        """The plan, with its batches in order of their `lengths`."""
+        return sorted(self.packing, key=lambda batch: -max(self.lengths[c] for c, _ in batch))
 
     def out_of_time(self) -> bool:
         """Whether the deadline has passed. If so, the plan is marked as timed out."""
@@ -139,12 +140,7 @@ class Incumbent:
         return 0.0 if pointless or gap < 1e-9 else float(gap)
 
 
-def finish(
-    stages: Callable[Concatenate[Incumbent, P], Iterable[object]],
-    best: Incumbent,
-    *arguments: P.args,
-    **options: P.kwargs,
-) -> Solution:
+def finish(stages: Callable[[Incumbent], Iterable[object]], best: Incumbent) -> Solution:
     """Run some stages to their end, with nobody watching."""
-    deque(stages(best, *arguments, **options), maxlen=0)
+    deque(stages(best), maxlen=0)
     return Solution(best.candidates, best.packing, best.bound, best.timed_out)

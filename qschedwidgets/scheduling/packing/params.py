@@ -177,6 +177,8 @@ class LengthParams(_Checked):
     min_saving: Share = 0.05
     # Before a batch is opened, negotiation gets its share of one removal's budget, or this many.
     min_moves: int = 100
+    # So many more batches may be long in each further try to get back to the fewest batches.
+    slacks: tuple[int, ...] = (0, 1, 2, 4, 8)
     # In the assignment, length counts this much more than cost, which is at most 1 for a circuit.
     assignment_weight: float = 1e4
 
@@ -216,6 +218,7 @@ class ColumnParams(_Checked):
     local_searches: int = 3
     # Rounds of pricing after each rounding in a dive. More seldom save a batch.
     dive_rounds: int = 8
+    aggregated_dive_rounds: int = 2
     # A dive leaves new columns behind, so a repeat goes another way. Plans by shots do not repeat.
     dives: int = 4
     # Duals are drawn this far towards the zone prices, as they oscillate too much to price by.
@@ -224,7 +227,7 @@ class ColumnParams(_Checked):
     # if `stall_rounds` rounds leave the objective above this share of what it was.
     extra_rounds: int = 20
     stall_rounds: int = 10
-    stall_ratio: Share = 0.9995
+    stall_ratio: Share = 0.998
     # HiGHS's limit on nodes. It stands in for a limit on time, which would not repeat exactly.
     mip_nodes: int = 200
 
@@ -263,6 +266,9 @@ class AggregationParams(_Checked):
     # An aggregate drops the masks whose price is above its least by this share of a mean circuit's.
     # A full batch cannot afford them, and rounds are quicker without them.
     max_waste: Share = 0.25
+    # More classes than this share fewer masks in all, as each adds rounds. Each keeps `min_masks`.
+    few_classes: int = 12
+    min_masks: int = 12
     # Random noise of this share of the waste spreads the masks that are kept over the chip.
     noise: Share = 0.25
 
@@ -286,7 +292,7 @@ class ShotParams(_Checked):
     # With more aggregates than this, rounding usually wastes one batch, which the estimates allow.
     many_aggregates: int = 40
     # The local search seldom beats aggregated columns that come within this ratio of the bound.
-    good_ratio: float = 1.04
+    good_ratio: float = 1.10
     # A master's objective above this ratio to the zone bound shows that batches are tightly packed.
     tight_ratio: float = 1.005
     # A plan above this ratio to its bound is worth the slower bound with clique cuts.

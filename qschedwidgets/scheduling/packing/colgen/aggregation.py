@@ -97,7 +97,8 @@ def without_wasteful_masks(
     least = np.array([price.min() for price in priced])
     waste = AGGREGATION.max_waste * np.average(least, weights=demand)
     # Many classes take many rounds, so each round must be quicker.
-    limit = COLUMNS.max_masks // len(classes) // (2 if len(classes) > COLUMNS.max_classes else 1)
+    total = COLUMNS.max_masks * min(1, AGGREGATION.few_classes / len(classes))
+    limit = max(int(total) // len(classes), AGGREGATION.min_masks)
     kept, rng = [], np.random.default_rng(random.Random(seed).getrandbits(32))
     for masks, price in zip(classes.masks, priced, strict=True):
         order = np.argsort(

@@ -183,7 +183,9 @@ class RestrictedMaster:
         chosen: list[Column] = []
         while demand.any():
             uses, duals = self._optimise(demand)
-            for _ in range(COLUMNS.dive_rounds):
+            for _ in range(
+                COLUMNS.aggregated_dive_rounds if self.aggregated else COLUMNS.dive_rounds
+            ):
                 if len(chosen) + round_up(uses.sum()) <= goal or self.run.seconds_left() < 0:
                     break
                 if not self._price_by_rounding(demand, duals, duals):

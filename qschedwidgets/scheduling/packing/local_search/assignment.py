@@ -24,16 +24,14 @@ Penalty = Callable[[Ints, Ints], Floats]
 
 def reassign_places(best: Incumbent) -> Steps:
     """Give each of the plan's places to the circuit that gains most by it."""
-    if best.out_of_time():
-        return
-    seconds, longest = best.seconds, np.array([best.bill([batch]) for batch in best.packing])
 
     def too_long(circuits: Ints, batches: Ints) -> Floats:
-        assert seconds is not None
-        return np.where(seconds[circuits, None] > longest[batches], np.inf, 0)
+        longest = np.array([best.bill([batch]) for batch in best.packing])
+        return np.where(np.asarray(best.seconds)[circuits, None] > longest[batches], np.inf, 0)
 
-    penalty = None if seconds is None else too_long
-    yield from offer(best, reassigned(best.candidates, best.packing, penalty))
+    if not best.out_of_time():
+        penalty = too_long if best.grouped else None
+        yield from offer(best, reassigned(best.candidates, best.packing, penalty))
 
 
 def reassigned(candidates: Candidates, packing: Packing, penalty: Penalty | None = None) -> Packing:
@@ -50,9 +48,8 @@ def reassigned(candidates: Candidates, packing: Packing, penalty: Penalty | None
         for places in (same_width[start::parts] for start in range(parts)):
             choices = [packing[b][position] for b, position in places]
             extra = penalty(np.array(choices)[:, 0], np.array(places)[:, 0]) if penalty else None
-            for (b, position), choice in zip(
-                places, _assign(candidates, choices, extra), strict=True
-            ):
+            choices = list(_assign(candidates, choices, extra))
+            for (b, position), choice in zip(places, choices, strict=True):
                 found[b][position] = choice
     return found
 

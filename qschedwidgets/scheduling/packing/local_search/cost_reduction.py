@@ -25,22 +25,19 @@ def offer(best: Incumbent, packing: Packing) -> Steps:
     before, (batches, cost) = best.cost, best.candidates.quality(packing)
     saved = 0 if best.target_batches else len(best.packing) - batches
     better = saved > 0 or (saved == 0 and cost < before)
-    if better and best.bill(packing) <= best.bill(best.packing):
+    if better and not (best.grouped and best.bill(packing) > best.bill(best.packing)):
         best.packing = packing
         yield narration.cost_lowered(best, before)
 
 
 def _state(best: Incumbent, penalties: Sequence[Floats], scale: float) -> SearchState:
     """A local search that starts from the plan, with any spare batches open and empty."""
-    start = best.packing + [[]] * (best.usable_batches - len(best.packing))
+    start = best.longest_first() if best.grouped else best.packing
+    start = start + [[]] * (best.usable_batches - len(start))
     lists = shortlists(best.candidates, penalties, scale, start)
-    if best.seconds is not None:
-        lengths = best.lengths()
-        start.sort(key=lambda batch: -lengths[[circuit for circuit, _ in batch]].max())
     state = SearchState(best.candidates, lists, start, SEARCH.initial_weight, best.run.seed)
-    if best.seconds is not None:
-        state.lengths = lengths
-        state.batch_lengths = [float(lengths[list(batch)].max()) for batch in state.members]
+    if best.grouped:
+        state.limit_lengths(best.lengths)
     return state
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from ....base.arrays import Floats
 from ...layouts.candidates import Packing
 from .. import narration
-from ..incumbent import Incumbent
+from ..incumbent import Incumbent, finish
 from ..narration import Steps
 from ..params import LENGTHS, REMOVAL, SEARCH
 from .assignment import reassigned
@@ -24,27 +24,23 @@ from .batch_removal import packing_state, remove_batches
 from .state import SearchState
 
 
-def group_by_length(best: Incumbent, seconds: Floats, add_batches: bool) -> Steps:
-    """Take a plan with a clearly lower bill, if one is found, and keep its batches that short.
+def group_by_length(best: Incumbent) -> Steps:
+    """Take a plan with a clearly lower bill, if one is found.
 
-    Args:
-        best: The plan so far.
-        seconds: What one execution of each circuit is billed, if it is its batch's longest.
-        add_batches: Whether the plan may have more batches, if they still cost less.
+    A plan with a target is left alone, as `max_batches` asks for the least cost.
     """
-    if best.target_batches or len(best.packing) == 1:
+    if best.seconds is None or best.target_batches:
         return
-    grouped = replace(best, seconds=seconds)
-    before = grouped.bill(best.packing)
-    enough = (1 - LENGTHS.min_saving) * before
-    if _least_bill(best, seconds) > enough or best.out_of_time():
+    before = best.bill(best.packing)
+    acceptable = (1 - LENGTHS.min_saving) * before
+    if _least_bill(best, best.seconds) > acceptable or best.out_of_time():
         return
-    plans = [_by_assignment(grouped, seconds), *_longest_first(grouped)]
-    allowed = [plan for plan in plans if add_batches or len(plan) <= len(best.packing)]
-    cheapest = min(allowed, key=grouped.bill)
+    plans = [_by_assignment(best), *_by_first_fit(best)]
+    allowed = [plan for plan in plans if best.bill_first or len(plan) <= len(best.packing)]
+    cheapest = min(allowed, key=best.bill)
     best.out_of_time()
-    if grouped.bill(cheapest) <= enough:
-        best.seconds, best.packing = seconds, cheapest
+    if best.bill(cheapest) <= acceptable:
+        best.packing, best.grouped = cheapest, True
         yield narration.grouped_by_length(best, 1 - best.bill(cheapest) / before)
 
 
@@ -60,32 +56,40 @@ def _least_bill(best: Incumbent, seconds: Floats) -> float:
     return float(len(best.packing) * seconds.min() + max(extra.max(), prices[types] @ extra))
 
 
-def _by_assignment(best: Incumbent, seconds: Floats) -> Packing:
+def _by_assignment(best: Incumbent) -> Packing:
     """The same places, with the longest circuits in the batches that are longest already."""
-    scaled = LENGTHS.assignment_weight * seconds / seconds.max()
-    packing = sorted(best.packing, key=lambda batch: -best.bill([batch]))
-    return reassigned(best.candidates, packing, lambda circuits, b: np.outer(scaled[circuits], b))
+    weights = LENGTHS.assignment_weight * best.lengths / best.lengths.max()
+    return reassigned(
+        best.candidates,
+        best.longest_first(),
+        lambda circuits, batches: np.outer(weights[circuits], batches),
+    )
 
 
-def _longest_first(best: Incumbent) -> Iterator[Packing]:
-    """First fit from the longest circuit down, and then what batch removal makes of that.
+def _by_first_fit(best: Incumbent) -> Iterator[Packing]:
+    """First fit from the longest circuit down, and then that plan with batches removed.
 
     A batch is opened only if negotiation cannot make room, and is as long as the circuit that it
-    is opened for. No circuit ever moves into a batch that is shorter than itself.
+    is opened for. No circuit moves into a batch that is shorter than itself. If that leaves more
+    batches than the plan had before, a few more of them may be long.
     """
-    state = packing_state(best.candidates, best.zone_bound, [], best.run.seed)
-    state.lengths = lengths = best.lengths()
-    budget = REMOVAL.budget.moves(best.circuits) // len(best.packing)
-    for done, circuit in enumerate(np.argsort(-lengths, kind="stable").tolist()):
-        best.run.progress("Grouping by length", done, len(lengths))
+    candidates, bound, run, batches = best.candidates, best.zone_bound, best.run, len(best.packing)
+    state = packing_state(candidates, bound, [], run.seed)
+    state.limit_lengths(best.lengths)
+    moves = max(REMOVAL.budget.moves(best.circuits) // batches, LENGTHS.min_moves)
+    for done, circuit in enumerate(np.argsort(-best.lengths, kind="stable").tolist()):
+        run.progress("Grouping by length", done, best.circuits)
         if best.out_of_time():
             return
         if circuit not in state.where:
-            _admit(state, circuit, float(lengths[circuit]), max(budget, LENGTHS.min_moves))
-    fewer = replace(best, packing=state.packing(), state=state, from_columns=False)
-    fewer.proved_batches = len(best.packing)  # There is no need to go below that.
+            _admit(state, circuit, float(best.lengths[circuit]), moves)
+    fewer = replace(best, packing=state.packing(), from_columns=False, proved_batches=batches)
     yield fewer.packing
-    yield from (step.packing for step in remove_batches(fewer) if step.line == 3)
+    for slack in (0,) if best.bill_first else LENGTHS.slacks:
+        if slack < batches and fewer.wants_fewer():
+            fewer.state = packing_state(candidates, bound, fewer.longest_first(), run.seed)
+            fewer.state.limit_lengths(best.lengths, slack)
+            yield finish(remove_batches, fewer).packing
 
 
 def _admit(state: SearchState, circuit: int, length: float, moves: int) -> None:

@@ -160,6 +160,15 @@ class SearchState:
 
     lift = remove
 
+    def limit_lengths(self, lengths: Floats, slack: int = 0) -> None:
+        """Let no batch get longer than it is, or than the batch `slack` positions before it is.
+
+        The batches must be in order of length, longest first.
+        """
+        longest = [float(lengths[list(circuits)].max()) for circuits in self.members]
+        self.lengths = lengths
+        self.batch_lengths = [longest[max(0, batch - slack)] for batch in range(len(longest))]
+
     def _open_to(self, circuit: int) -> int:
         """The number of batches, from the first, that a circuit may move to."""
         if self.lengths is None:

@@ -67,10 +67,7 @@ class Demand:
     @cached_property
     def _planned(self) -> Ints:
         """The shots to make room for. Tied circuits need equally many chunks, so take the most."""
-        planned = np.array(self.asked)
-        for group in set(self.candidates.tied_groups.values()):
-            planned[list(group)] = planned[list(group)].max()
-        return planned
+        return self.candidates.group_maxima(np.array(self.asked))
 
     def _chunk_counts(self, shots: int) -> Ints:
         return -(-self._planned // shots)

@@ -52,9 +52,8 @@ def split_by_columns(demand: Demand, bound: Bound, run: Run) -> tuple[ShotSplit 
         )
         chunks = demand.chunks(shots)
         packing = with_ties(chunks, master.packing(chunks, chosen), bound.prices, run)
-        return ShotSplit(
-            shots, packing or first_fit(chunks, replace(bound, load=batches), run.seed).packing()
-        )
+        packing = packing or first_fit(chunks, replace(bound, load=batches), run.seed).packing()
+        return ShotSplit(shots, packing)
 
     spare = int(master.aggregated and len(classes) > SHOTS.many_aggregates)
     split = demand.best_split(sizes * relaxation.objective / min_executions, pack, None, spare)
