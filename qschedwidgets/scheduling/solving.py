@@ -149,5 +149,6 @@ def _paper_by_shots(demand: Demand, method: str, run: Run) -> Solution:
         tried[shots] = _paper_by_batches(demand.chunks(shots), method, run)
         return ShotSplit(shots, tried[shots].packing)
 
-    shots = demand.best_split(demand.candidates.least_prices(bound.prices), pack).shots
-    return shot_solution(demand, replace(tried[shots], shots=shots), bound.load, run)
+    split = demand.best_split(demand.candidates.least_prices(bound.prices), pack)
+    assert split is not None
+    return shot_solution(demand, replace(tried[split.shots], shots=split.shots), bound.load, run)

@@ -61,10 +61,11 @@ def _reaches(goal: int) -> Callable[[Relaxation], bool]:
 
 
 def with_ties(candidates: Candidates, relaxed: Packing, prices: Floats, run: Run) -> Packing | None:
-    """A plan that keeps the ties, from one that ignores them. None if `solve_master` declines.
+    """A plan that keeps the ties, from one that ignores them.
 
     Each tied group is fixed on a candidate that the relaxed plan uses often. Its members are then
     ordinary circuits, and the master is solved again, so that the others can make room for them.
+    Each fixed candidate is a packing class of its own, so with too many this returns None.
     """
     if not candidates.tied_groups:
         return relaxed
@@ -77,9 +78,11 @@ def with_ties(candidates: Candidates, relaxed: Packing, prices: Floats, run: Run
             option = count.most_common(1)[0][0]
             count[option] -= len(group)
             fixings.append((group[0], option))
+    fixed_on = {(candidates.type_index[c], option): (c, 0) for c, option in fixings}
+    if len(fixed_on) > COLUMNS.max_classes:
+        return None
     fixed = candidates.untied([fixings])
     # The relaxed batches are a good start, less the places that no group was fixed on.
-    fixed_on = {(candidates.type_index[c], option): (c, 0) for c, option in fixings}
     start = [
         [
             fixed_on.get((candidates.type_index[c], option), (c, option))

@@ -125,22 +125,23 @@ class Demand:
     def best_split(
         self,
         sizes: Floats,
-        pack: Callable[[int, int], ShotSplit],
+        pack: Callable[[int, int], ShotSplit | None],
         best: ShotSplit | None = None,
         spare_batches: int = 0,
-    ) -> ShotSplit:
+    ) -> ShotSplit | None:
         """Try the most promising shot counts, for as long as one could beat the best so far.
 
         Args:
             sizes: The share of a batch that a chunk of each circuit type takes up.
             pack: Packs the chunks, given a shot count and the batches that it should need.
+                It may return None, to give up on this count and all the rest.
             best: A split that is already known.
             spare_batches: The batches that `pack` is expected to waste.
         """
         estimates = sorted(self._estimates(sizes, spare_batches), key=lambda pair: objective(*pair))
         for shots, batches in estimates[: SHOTS.counts_tried]:
             if best is None or objective(shots, batches) < best.objective:
-                split = pack(shots, batches)
+                if (split := pack(shots, batches)) is None:
+                    break
                 best = split if best is None or split.objective < best.objective else best
-        assert best is not None
         return best

@@ -12,7 +12,6 @@ from ..clique_cuts import with_clique_cuts
 from ..colgen.generation import solve_master, with_ties
 from ..colgen.master import Relaxation
 from ..incumbent import Incumbent, Solution, finish
-from ..local_search.batch_removal import first_fit
 from ..narration import Steps
 from ..params import SHOTS, Run
 from .demand import Demand, ShotSplit
@@ -43,7 +42,7 @@ def split_by_columns(demand: Demand, bound: Bound, run: Run) -> tuple[ShotSplit 
     if relaxation.bound >= bound.load:
         sizes = relaxation.duals[classes.of_type]
 
-    def pack(shots: int, batches: int) -> ShotSplit:
+    def pack(shots: int, batches: int) -> ShotSplit | None:
         chosen = master.integer_solution(classes.total(demand.chunks_by_type(shots)), batches)
         places = np.bincount([class_ for column in chosen for class_, _ in column])
         # Spare places can hold more chunks, which lets every batch run fewer shots.
@@ -52,15 +51,15 @@ def split_by_columns(demand: Demand, bound: Bound, run: Run) -> tuple[ShotSplit 
         )
         chunks = demand.chunks(shots)
         packing = with_ties(chunks, master.packing(chunks, chosen), bound.prices, run)
-        packing = packing or first_fit(chunks, replace(bound, load=batches), run.seed).packing()
-        return ShotSplit(shots, packing)
+        return ShotSplit(shots, packing) if packing else None
 
     spare = int(master.aggregated and len(classes) > SHOTS.many_aggregates)
     split = demand.best_split(sizes * relaxation.objective / min_executions, pack, None, spare)
-    if not master.aggregated and not demand.candidates.tied_groups:
-        return replace(split, final=True), min_executions
-    final = split.shots * len(split.packing) <= SHOTS.good_ratio * min_executions
-    tight = final and relaxation.objective > SHOTS.tight_ratio * bound.load
+    if split is None:
+        return None, min_executions
+    exact = not master.aggregated and not demand.candidates.tied_groups
+    final = exact or split.shots * len(split.packing) <= SHOTS.good_ratio * min_executions
+    tight = master.aggregated and relaxation.objective > SHOTS.tight_ratio * bound.load
     return replace(split, final=final, tight=tight), min_executions
 
 
@@ -76,7 +75,9 @@ def split_by_search(
     def pack(shots: int, _: int) -> ShotSplit:
         return ShotSplit(shots, finish(stages, Incumbent.start(demand.chunks(shots), run)).packing)
 
-    return demand.best_split(demand.candidates.least_prices(bound.prices), pack, known)
+    split = demand.best_split(demand.candidates.least_prices(bound.prices), pack, known)
+    assert split is not None
+    return split
 
 
 def shot_solution(demand: Demand, of_chunks: Solution, min_executions: float, run: Run) -> Solution:
