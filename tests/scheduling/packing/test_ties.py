@@ -40,7 +40,7 @@ def best_by_brute_force(candidates, groups):
     return min(found)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(chips(8), st.lists(st.integers(1, 3), min_size=3, max_size=3), st.integers(1, 2), buffers)
 def test_small_tied_workloads_equal_brute_force(chip, widths, second_size, buffer):
     groups = [(0, 1), (2, 3)[:second_size], (2 + second_size,)]

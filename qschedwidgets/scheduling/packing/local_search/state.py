@@ -158,8 +158,6 @@ class SearchState:
             self.overlaps.pop(batch, None)
         return batch, item
 
-    lift = remove
-
     def limit_lengths(self, lengths: Floats, slack: int = 0) -> None:
         """Let no batch get longer than it is, or than the batch `slack` positions before it is.
 
@@ -236,8 +234,6 @@ class SearchState:
             if not sum(self.move(circuit) for circuit in sorted(self.where)):
                 break
 
-    settle = descend
-
     def negotiate(self, moves: int, rise: int) -> bool:
         """Move overlapping circuits, at random, until none is left or the moves run out.
 
@@ -260,8 +256,6 @@ class SearchState:
     def decay(self, kept: float, floor: int) -> None:
         """Keep only a share of each weight above `floor`, so that past overlaps count for less."""
         self.weight[:] = np.floor(floor + (self.weight - floor) * kept)
-
-    forget = decay
 
     def add_batch(self, length: float = 0.0) -> int:
         """Open an empty batch, with prohibitive weights. Returns its number."""
