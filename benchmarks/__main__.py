@@ -1,4 +1,4 @@
-"""`python -m benchmarks [TABLE...]` prints the tables of docs/benchmarks.md."""
+"""`python -m benchmarks [TABLE...]` prints the figures of docs/benchmarks.md, and targets."""
 
 import importlib
 import pkgutil

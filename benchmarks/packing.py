@@ -129,7 +129,7 @@ def peers():
             values, goal = plan_successes(plan), ("", "")
             if most:
                 quick = count > 30 or ratio < 2
-                goal = f"{targets[most]}{', 2x' * (count == 30)}"
+                goal = f"{targets[most]}, 2x" if count == 30 else targets[most]
                 goal = goal, verdict(quick and mean(values) >= targets[most])
             elif count == 300:
                 goal = "1x", verdict(ratio < 1)

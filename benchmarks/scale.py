@@ -40,7 +40,7 @@ def run_case(title):
     return len(plan.batches), plan.lower_bound, seconds, peak, plan.timed_out
 
 
-def apart(function, *arguments):
+def in_fresh_process(function, *arguments):
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
 
@@ -51,7 +51,7 @@ def hard_shapes():
     for title in CASES:
         if "QASMBench" in title and not SHARED.is_dir():
             continue
-        batches, bound, seconds, peak, late = apart(run_case, title)
+        batches, bound, seconds, peak, timed_out = in_fresh_process(run_case, title)
         times.append(seconds)
         goal = "1 GB", verdict(peak < 1000)
         if title.startswith("ILP"):
@@ -64,7 +64,14 @@ def hard_shapes():
                 f"12x the row above (is {ratio:.1f}x), 1 GB",
                 verdict(ratio <= 12 and peak < 1000),
             )
-        yield title, f"{batches} / {bound}", f"{seconds:.1f}", peak, "yes" if late else "no", *goal
+        yield (
+            title,
+            f"{batches} / {bound}",
+            f"{seconds:.1f}",
+            peak,
+            "yes" if timed_out else "no",
+            *goal,
+        )
 
 
 def full_chip():
@@ -94,7 +101,7 @@ def simulation():
             f"10x faster (is {theirs / ours:.0f}x)",
             verdict(10 * ours <= theirs),
         )
-    seconds, peak = apart(full_chip)
+    seconds, peak = in_fresh_process(full_chip)
     yield "The same with crosstalk", f"{seconds:.1f}", f"1 GB (is {peak} MB)", verdict(peak < 1000)
 
 

@@ -289,7 +289,7 @@ class ShotParams(_Checked):
     counts_tried: int = 6
     # To prove a bound nearer than this to the master's objective takes ten times longer.
     accuracy: Share = 0.98
-    # With more aggregates than this, rounding usually wastes one batch, which the estimates allow.
+    # With more aggregates than this, a dive is slow and usually wastes a batch, so one is made.
     many_aggregates: int = 40
     # The local search seldom beats aggregated columns that come within this ratio of the bound.
     good_ratio: float = 1.10

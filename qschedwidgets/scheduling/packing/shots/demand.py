@@ -127,7 +127,7 @@ class Demand:
         sizes: Floats,
         pack: Callable[[int, int], ShotSplit | None],
         best: ShotSplit | None = None,
-        spare_batches: int = 0,
+        rough: bool = False,
     ) -> ShotSplit | None:
         """Try the most promising shot counts, for as long as one could beat the best so far.
 
@@ -136,10 +136,11 @@ class Demand:
             pack: Packs the chunks, given a shot count and the batches that it should need.
                 It may return None, to give up on this count and all the rest.
             best: A split that is already known.
-            spare_batches: The batches that `pack` is expected to waste.
+            rough: Whether `pack` is slow and wastes a batch or so at random. The estimates then
+                allow for that batch, and only the best of them is tried.
         """
-        estimates = sorted(self._estimates(sizes, spare_batches), key=lambda pair: objective(*pair))
-        for shots, batches in estimates[: SHOTS.counts_tried]:
+        estimates = sorted(self._estimates(sizes, int(rough)), key=lambda pair: objective(*pair))
+        for shots, batches in estimates[: 1 if rough else SHOTS.counts_tried]:
             if best is None or objective(shots, batches) < best.objective:
                 if (split := pack(shots, batches)) is None:
                     break

@@ -53,8 +53,8 @@ def split_by_columns(demand: Demand, bound: Bound, run: Run) -> tuple[ShotSplit 
         packing = with_ties(chunks, master.packing(chunks, chosen), bound.prices, run)
         return ShotSplit(shots, packing) if packing else None
 
-    spare = int(master.aggregated and len(classes) > SHOTS.many_aggregates)
-    split = demand.best_split(sizes * relaxation.objective / min_executions, pack, None, spare)
+    rough = master.aggregated and len(classes) > SHOTS.many_aggregates
+    split = demand.best_split(sizes * relaxation.objective / min_executions, pack, None, rough)
     if split is None:
         return None, min_executions
     exact = not master.aggregated and not demand.candidates.tied_groups
