@@ -6,7 +6,16 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import Any
 
-from qiskit.circuit import ClassicalRegister, Clbit
+from qiskit.circuit import (
+    BoxOp,
+    ClassicalRegister,
+    Clbit,
+    Delay,
+    IfElseOp,
+    Store,
+    SwitchCaseOp,
+    WhileLoopOp,
+)
 from qiskit.circuit.classical import expr, types
 
 
@@ -55,6 +64,24 @@ class ClassicalMap:
     def _register(self, old: ClassicalRegister) -> ClassicalRegister | list[Clbit]:
         bits = [self._clbits[bit] for bit in old]
         return self._registers.get(tuple(bits), bits)
+
+    def operation(self, operation: Any) -> Any:
+        """An operation with its condition, target or duration mapped, but not its blocks.
+
+        Control flow may be changed in place, so pass a new one, as `replace_blocks` gives.
+        """
+        if isinstance(operation, IfElseOp | WhileLoopOp):
+            operation.condition = self.condition(operation.condition)
+        elif isinstance(operation, BoxOp):
+            operation.duration = self.value(operation.duration)
+        elif isinstance(operation, SwitchCaseOp):
+            target = self.value(operation.target)
+            return SwitchCaseOp(target, operation.cases_specifier(), label=operation.label)
+        elif isinstance(operation, Store):
+            return Store(self.value(operation.lvalue), self.value(operation.rvalue))
+        elif isinstance(operation, Delay) and operation.unit == "expr":
+            return Delay(self.value(operation.duration))
+        return operation
 
     def condition(self, condition: Any) -> Any:
         """The condition of an `if` or a `while`."""

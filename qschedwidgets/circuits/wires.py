@@ -8,14 +8,8 @@ from typing import Any
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import (
     Barrier,
-    BoxOp,
     Clbit,
-    Delay,
-    IfElseOp,
     Qubit,
-    Store,
-    SwitchCaseOp,
-    WhileLoopOp,
 )
 from qiskit.circuit.classical import expr, types
 from qiskit.transpiler import Layout, TranspileLayout
@@ -147,7 +141,7 @@ def _append_rewired(
                 _append_rewired(blocks[-1], block, qubits + clbits, variables, prefix)
             item = item.replace(operation=item.operation.replace_blocks(blocks))
         if not item.is_standard_gate():
-            item = item.replace(operation=_with_new_operands(item.operation, classical))
+            item = item.replace(operation=classical.operation(item.operation))
         into.append(item, copy=False)
 
 
@@ -155,22 +149,6 @@ def _unused_name(circuit: QuantumCircuit, name: str) -> str:
     while circuit.has_identifier(name):
         name += "_"
     return name
-
-
-def _with_new_operands(operation: Any, classical: ClassicalMap) -> Any:
-    """An operation whose condition, target or duration is mapped. Control flow changes in place."""
-    if isinstance(operation, IfElseOp | WhileLoopOp):
-        operation.condition = classical.condition(operation.condition)
-    elif isinstance(operation, BoxOp):
-        operation.duration = classical.value(operation.duration)
-    elif isinstance(operation, SwitchCaseOp):
-        target = classical.value(operation.target)
-        return SwitchCaseOp(target, operation.cases_specifier(), label=operation.label)
-    elif isinstance(operation, Store):
-        return Store(classical.value(operation.lvalue), classical.value(operation.rvalue))
-    elif isinstance(operation, Delay) and operation.unit == "expr":
-        return Delay(classical.value(operation.duration))
-    return operation
 
 
 def unboxed(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -190,35 +168,44 @@ def unboxed(circuit: QuantumCircuit) -> QuantumCircuit:
 
 
 def without_variables(circuit: QuantumCircuit) -> QuantumCircuit:
-    """The circuit with each variable kept in a register instead, because Aer misplaces variables.
+    """The circuit in a form whose variables and `store` operations Aer simulates correctly.
 
-    The new clbits follow the circuit's own, so a caller can cut them off the results. The
-    circuit's blocks must be written on its own bits, as `graft` leaves them.
+    Aer misplaces the bits of variables, so each goes in a register. It also keeps an operation
+    inside its block only by the qubits that they share, so that a `store` in a block without
+    qubits would run whatever the condition. Each block is therefore put on all the qubits.
+
+    The new clbits follow the circuit's own, so a caller can cut them off the results. Blocks must
+    be written on the circuit's own bits, as `graft` leaves them. A circuit that needs no change,
+    or that Aer will refuse anyway, is returned as it is.
     """
-    variables = dict.fromkeys(_declared_variables(circuit))
-    if not variables or any(v.type.kind not in (types.Bool, types.Uint) for v in variables):
+    variables = list(dict.fromkeys(_declared_variables(circuit)))
+    operations = walk(circuit) if circuit.has_control_flow_op() else ()
+    if not variables and not any(name == "store" for name, _, _ in operations):
+        return circuit
+    if circuit.num_stretches or any(v.type.kind not in (types.Bool, types.Uint) for v in variables):
         return circuit
     registers, places = [], {}
     for number, variable in enumerate(variables):
         is_bool = variable.type == types.Bool()
         registers.append(ClassicalRegister(1 if is_bool else variable.type.width, f"var{number}"))
         places[variable] = expr.lift(registers[-1][0] if is_bool else registers[-1])
-    extra = [bit for register in registers for bit in register]
+    clbits = [*circuit.clbits, *(bit for register in registers for bit in register)]
+    classical = ClassicalMap({bit: bit for bit in circuit.clbits}, circuit.cregs, places)
 
-    def lowered(old: QuantumCircuit) -> QuantumCircuit:
-        new = empty_like(old, old.qubits, [*old.clbits, *extra], variables=False)
+    def rewritten(old: QuantumCircuit) -> QuantumCircuit:
+        new = empty_like(circuit, circuit.qubits, clbits, variables=False)
+        new.global_phase = old.global_phase
         for register in registers:
             new.add_register(register)
-        classical = ClassicalMap({bit: bit for bit in old.clbits}, old.cregs, places)
         for item in old.data:
-            operation, clbits = item.operation, item.clbits
+            operation, wires = item.operation, (item.qubits, item.clbits)
             if item.is_control_flow():
-                operation = operation.replace_blocks([lowered(b) for b in operation.blocks])
-                clbits = [*clbits, *extra]
-            new.append(_with_new_operands(operation, classical), item.qubits, clbits, copy=False)
+                operation = operation.replace_blocks([rewritten(b) for b in operation.blocks])
+                wires = circuit.qubits, clbits
+            new.append(classical.operation(operation), *wires, copy=False)
         return new
 
-    return circuit if circuit.num_stretches else lowered(circuit)
+    return rewritten(circuit)
 
 
 def _declared_variables(circuit: QuantumCircuit) -> Iterator[expr.Var]:

@@ -27,6 +27,7 @@ from ..execution.simulate import simulate
 from ..scheduling.billing import USUAL_SHOTS
 from ..scheduling.compare import compare_devices
 from ..scheduling.layouts.pins import without_qubits
+from ..scheduling.notes import table_rows
 from ..scheduling.plan import Plan
 from ..scheduling.schedule import schedule
 from ..scheduling.screening import origins, refusals
@@ -272,8 +273,9 @@ def _record(plan: Plan, results: Results | None, shots: int) -> dict[str, Any]:
 
 
 def _print(plan: Plan, results: Results | None, shots: int) -> None:
-    success = f"{plan.mean_success:.3f} (estimated)" if plan.device.has_error_rates else "unknown"
-    print(printable(plan.summary), text_table(plan.rows()), sep="\n")
+    mean = f"{plan.mean_success:.1e}" if plan.mean_success < 0.001 else f"{plan.mean_success:.3f}"
+    success = f"{mean} (estimated)" if plan.device.has_error_rates else "unknown"
+    print(printable(plan.summary), text_table(table_rows(plan)), sep="\n")
     print(f"Mean success {success}; {plan.utilisation:.0%} of the chip in use.")
     print(
         f"At {plural(shots, 'shot')} a batch, billed time is about {plan.billed_time(shots):,.1f} "

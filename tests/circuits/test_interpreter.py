@@ -147,6 +147,10 @@ STORED = {
         'def six() -> bit[3] { return "110"; } x q[0]; c = measure q; c = six();',
         "110",
     ),
+    "in a branch that has no qubits": (
+        'x q[0]; c = measure q; if (c != 1) { c = "111"; } if (c[1]) x q[2]; c[2] = measure q[2];',
+        "001",
+    ),
     "bits that trade places": ("x q[0]; c = measure q; c[0:1] = c[1:-1:0];", "010"),
 }
 

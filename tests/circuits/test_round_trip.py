@@ -98,6 +98,7 @@ def switch_in_a_branch(c, a, b):
 def loop_that_is_left(c, a, b):
     with c.for_loop(range(5, 0, -2)):
         c.x(1)
+        c.store(b[0], a[0])
         with c.if_test((a, 1)):
             c.break_loop()
         c.x(1)

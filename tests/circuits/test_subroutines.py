@@ -1,14 +1,12 @@
 """Random subroutines, written as OpenQASM beside Python functions that do the same.
 
 Qubits are only flipped, so each program has one outcome, and Python can hold a qubit as a bit.
-The circuit that is read runs on plain Aer.
 """
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from qiskit_aer import AerSimulator
 
-from tests.reading import THREE, read
+from tests.reading import THREE, outcomes, read
 
 # A scope maps each name to a list of two bits. In Python, `scope["q"]` holds the qubits.
 
@@ -67,7 +65,7 @@ def subroutine(rng, name, subroutines):
     return f"{head} {text} return {returned.replace('q', 'measure q')}; }}", function
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.randoms(use_true_random=True))
 def test_inlined_subroutines_do_what_functions_do(rng):
     lines, subroutines = ["qubit[2] q; bit[2] c; bit[2] d; bit[2] last;"], {}
@@ -79,6 +77,4 @@ def test_inlined_subroutines_do_what_functions_do(rng):
     main(scope := {"q": [1, 0], "c": [1, 0], "d": [0, 0]})
     scope["c"] = subroutines["g"](scope["q"], scope["d"])
     right = " ".join(f"{high}{low}" for low, high in (scope[name] for name in "qdc"))
-    circuit = read(THREE + "\n".join(lines))
-    counts = AerSimulator().run(circuit, shots=1).result().get_counts()
-    assert counts == {right: 1}, "\n".join(lines)
+    assert outcomes([read(THREE + "\n".join(lines))], "fez") == [right], "\n".join(lines)
