@@ -65,13 +65,18 @@ def grid(
     return Markup(shape).format(cells("th", head), joined(rows, ""))
 
 
+def _name_cell(name: str) -> Markup:
+    """A name that gives way, with an ellipsis, when its table is short of room."""
+    return Markup('<span class="qs-name" title="{0}">{0}</span>').format(shortened(name, 60))
+
+
 def table(rows: Sequence[Row], most: int = 100, picked: int | None = None) -> Markup:
     """Rows that have a "circuit" and a "name". Those past `most` are only counted.
 
     If one circuit is `picked`, a click picks another.
     """
     shown = [
-        {**row, "circuit": badge(row["circuit"]), "name": shortened(row["name"], 60)}
+        {**row, "circuit": badge(row["circuit"]), "name": _name_cell(row["name"])}
         for row in rows[:most]
     ]
     head = [key.replace("_", " ") for key in rows[0]]

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..execution.results import Results
 from ..figures.markup import paragraphs, table
+from ..scheduling.notes import table_rows
 from ..scheduling.plan import Plan
 from ..ui.panel import Panel
 from ..ui.view import kernel
@@ -25,7 +26,9 @@ def mimebundle(plan: Plan, results: Results | None = None) -> Any:
     shown = results or plan
     bundle = {
         "text/plain": repr(shown),
-        "text/html": str(paragraphs([shown.summary]) + table(shown.rows())),
+        "text/html": str(
+            paragraphs([shown.summary]) + table(results.rows() if results else table_rows(plan))
+        ),
     }
     if not (widget := kernel() and explorer_for(shown)):
         return bundle

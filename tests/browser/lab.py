@@ -284,9 +284,10 @@ class Widget:
         below = self.root.locator(".qs-below:not(:empty)")
         bottom = below.first.bounding_box()["y"] if below.count() else box["y"] + box["height"]
         assert bottom - box["y"] <= NOTEBOOK_HEIGHT, f"it needs {bottom - box['y']:.0f} px"
-        assert self.clipped() == []
+        assert self.clipped() == [], f"too wide: {self.clipped()}"
         for chip in self.figure("chip").locator(".qs-surface:visible").all():
-            assert chip.bounding_box()["width"] >= smallest_chip
+            width = chip.bounding_box()["width"]
+            assert width >= smallest_chip, f"the chip is {width:.0f} px wide"
 
     def drawn(self, figure, trace):
         """What our own layers have drawn of a trace."""

@@ -1,9 +1,6 @@
 """Each explorer is clicked through in JupyterLab, and what is drawn is checked."""
 
-import pytest
 from playwright.sync_api import expect
-
-import qschedwidgets as qs
 
 
 def test_device(show):
@@ -29,8 +26,10 @@ def test_layouts(lab, show):
     widget.until(lambda: widget.placed() != best)
     qubits = lab.python("w.picked.qubits")
     assert widget.placed() == sorted(qubits)
+    widget.press("The circuit on it")
     widget.hover("chip", "qubits", qubits[0])
     widget.until(lambda: f"q{qubits[0]}" in widget.lit("drawing"))
+    widget.press("Ranking")
     box = widget.root.locator(".qs-handle:not([hidden])").bounding_box()
     x, y = box["x"] + box["width"] * 0.3, box["y"] + box["height"] / 2
     lab.page.mouse.move(x, y)
@@ -132,8 +131,13 @@ def test_plan_and_why(lab, show):
     widget.until(lambda: widget.placed() == sorted(q for _, qubits in last for q in qubits))
     circuit, qubits = last[-1]
     widget.shows(lab.python(f"w.plan.explain({circuit})").splitlines()[0], "[data-part=why]")
+    widget.press("Table")
     widget.root.locator(f"tr[data-key=c{circuit}]").hover()
     widget.until(lambda: widget.lit("chip").count(f"c{circuit}") > len(qubits) - 1)
+    widget.press("Merged")
+    widget.hover("merged", "measures", -1)
+    widget.shows("of the joint outcome", ".qs-tip:not([hidden])")
+    widget.until(lambda: widget.lit("chip") in ([f"q{q}"] for q in qubits))
     widget.press("Methods side by side")
     widget.shows("Greedy needs")
     assert widget.marks("greedy", "circuits") == widget.marks("auto", "circuits") == 10
@@ -199,19 +203,3 @@ def test_queue(show):
     widget.until(lambda: len(widget.placed()) == 3)
     widget.step("last")
     widget.until(lambda: widget.marks("timeline", "running") == 18)
-
-
-@pytest.mark.parametrize("device", ["kolkata", "fez"])
-def test_at_900_pixels_nothing_is_clipped_and_a_step_is_seen_beside_its_buttons(show, device):
-    widget = show(f"Workbench(device={device!r})", width=1080)
-    assert 880 <= widget.root.bounding_box()["width"] <= 920
-    for stage in qs.Workbench().stages:
-        widget.press(stage.capitalize())
-        expect(widget.root.locator(".qs-tabs [aria-pressed=true]")).to_have_text(stage.capitalize())
-        widget.settle()
-        assert widget.clipped() == [], stage
-        if widget.root.locator(".qs-transport").count():
-            top = widget.root.locator(".qs-transport").bounding_box()["y"]
-            for part in widget.root.locator(".qs-code, .qs-figure >> nth=0").all():
-                box = part.bounding_box()
-                assert box["y"] + box["height"] - top < 650, stage

@@ -41,7 +41,7 @@ def test_two_views_a_reload_and_the_dark_theme(lab, show):
     lab.ready()
     widget = lab.widget(1)
     expect(widget.root.locator("input[name=buffer]")).to_have_value("3")
-    widget.plot("scores")
+    widget.plot("chip")
     assert lab.received < 2e6
     widget.press("Boundary")
     lab.widget(0).shows("for each qubit")

@@ -32,6 +32,7 @@ def test_files_in_and_out(lab):
     widget.shows("Left out")
     widget.press("Plan")
     widget.shows("9 circuits in")
+    widget.press("Scores")
     widget.hover("scores", "in this plan", 7)
     widget.shows("<img src=x", ".qs-tip:not([hidden])")
     assert lab.page.title() != "hit"

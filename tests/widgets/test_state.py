@@ -16,17 +16,12 @@ from qschedwidgets.ui.nodes import descendants
 from qschedwidgets.ui.wire import packed
 from qschedwidgets.widgets import explorer
 from tests.oddities import oddities
+from tests.widgets.messages import send
 from tests.workloads import line, mixed
 
 EXPLORERS = [
     getattr(qs, name) for name in qs.__all__ if name.endswith(("Explorer", "Workbench", "Game"))
 ]
-
-
-def send(widget, wait=True, **message):
-    widget._receive({**message, "scope": widget._scope, "view": "test"}, [])
-    while wait and widget._status.get("stage"):
-        threading.Event().wait(0.005)
 
 
 @pytest.mark.parametrize("kind", EXPLORERS)

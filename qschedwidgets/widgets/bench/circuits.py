@@ -43,6 +43,7 @@ from ...ui.nodes import (
 )
 from ...ui.panel import Setting, among, count
 from ..explorer import INPUTS, Explorer, picked_circuit
+from ..paper.layouts import is_tiny, success_words
 
 Files = Sequence[tuple[str, bytes]]
 
@@ -265,14 +266,20 @@ class CircuitsStage(Explorer):
         )
 
     def _layout(self) -> Node:
-        workload, scored = self._workload(), self.device.has_error_rates
+        workload = self._workload()
+        bests = [ranking.best for ranking in workload.rankings]
+        quality: list[dict[str, Any]] = [{"best_score": best.score} for best in bests]
+        if not self.device.has_error_rates:
+            quality = [{"best_score": "unknown"}] * len(bests)
+        elif any(map(is_tiny, bests)):
+            quality = [{"best_success": success_words(best)} for best in bests]
         rows = [
             {
                 "circuit": index,
                 "name": workload.names[index],
                 "qubits": routed.width,
                 "depth": routed.area // routed.width,
-                "best_score": workload.rankings[index].best.score if scored else "unknown",
+                **quality[index],
             }
             for index, routed in enumerate(workload.routed)
         ]

@@ -17,7 +17,8 @@ from ...figures.circuit import SIDE_COLUMNS, circuit_figure
 from ...figures.markup import badge, facts, with_badges
 from ...figures.style import colour
 from ...scheduling.layouts.finding import Layout
-from ...scheduling.layouts.scoring import score_parts
+from ...scheduling.layouts.scoring import exact_log, score_parts
+from ...scheduling.notes import TINY, success_text
 from ...scheduling.paper.compatibility import candidate_label
 from ...ui.nodes import Node, below, column, figure, hint, html, row, say, tab, tabs
 from ...ui.panel import Setting, count
@@ -41,8 +42,14 @@ def circuit_of(label: str) -> int:
     return int(label.rstrip(ascii_lowercase))
 
 
-def _chance(success: float) -> str:
-    return f"{success:.3f}" if success >= 0.001 else f"{success:.2g}"
+def success_words(layout: Layout) -> str:
+    """A layout's chance of success, as a number however small it is."""
+    return success_text(exact_log(layout.score, layout.log_success))
+
+
+def is_tiny(layout: Layout) -> bool:
+    """Whether a layout's score is too near 1 to be read."""
+    return 1 - TINY < layout.score <= 1
 
 
 class LayoutPicker(Explorer):
@@ -141,11 +148,11 @@ class LayoutExplorer(LayoutPicker):
         waits = ", and no waiting qubit decays," if self.idle else ""
         chance = (
             f"On layout {self.rank + 1}, all {plural(operations, 'noisy operation')} succeed"
-            f"{waits} with chance {_chance(layout.success)}."
+            f"{waits} with chance {success_words(layout)}."
         )
-        if layout.success < 0.001 and layout.score > 0.999:
+        if is_tiny(layout):
             score = "Its score is almost 1"
-            gap = f"and the best layout's chance is {_chance(best.success)}"
+            gap = f"and the best layout's chance is {success_words(best)}"
         else:
             score = f"So it scores {layout.score:.3f}"
             above = layout.score - best.score
@@ -162,11 +169,11 @@ class LayoutExplorer(LayoutPicker):
         parts = score_parts(self.device, routed.terms, layout.qubits)
         operations = sum(times for _, _, times, error in parts if error)
         label, standing = self._standing(layout, layout.score <= cutoff)
-        extremes = [(f"{scores[0]:.3f}", "best score"), (f"{scores[-1]:.3f}", "worst")]
-        if 0.999 < scores[0] <= 1:
-            worst = ranking.layout(rows[-1], scores[-1])
-            extremes = [(_chance(ranking.best.success), "best success")]
-            extremes.append((_chance(worst.success), "worst"))
+        worst = ranking.layout(rows[-1], scores[-1])
+        extremes = [(f"{scores[0]:.3f}", "best score"), (f"{worst.score:.3f}", "worst")]
+        if is_tiny(ranking.best):
+            extremes = [(success_words(ranking.best), "best success")]
+            extremes.append((success_words(worst), "worst"))
         numbers = facts(
             (f"{len(scores):,}", "layouts" if ranking.pool.complete else "layouts sampled of many"),
             (f"{len(ranking.leaders[0]):,}", "sets of qubits"),

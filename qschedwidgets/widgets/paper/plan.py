@@ -19,6 +19,7 @@ from ...figures.merged import merged_figure
 from ...figures.report import plan_facts, success_words
 from ...figures.style import BAD, inert
 from ...scheduling.layouts.candidates import Candidates
+from ...scheduling.notes import table_rows
 from ...scheduling.packing.narration import SEARCH_CODE, SearchStep
 from ...scheduling.plan import Plan
 from ...scheduling.schedule import solve
@@ -106,7 +107,7 @@ class PlanExplorer(Stepper, Explaining):
         batch = plan.batches[number]
         slider = self._slider("batch", "Batch", (0, len(plan.batches) - 1, 1), base=1)
         use = hint(f"This batch uses {batch.utilisation:.0%} of the qubits. Grey marks the buffer.")
-        rows = [{**each, "qubits": abridged(each["qubits"])} for each in plan.rows()]
+        rows = [{**each, "qubits": abridged(each["qubits"])} for each in table_rows(plan)]
         if len(rows) > _MOST_ROWS:  # not all are shown, so this batch's come first
             rows.sort(key=lambda each: each["batch"] != number + 1)
         picked = -1 if self.explained is None else self.explained
