@@ -23,7 +23,7 @@ def with_badges(text: str, badges: Mapping[str, Markup]) -> Markup:
     return joined((badges.get(piece, piece) for piece in re.split(r"(\w+)", text)), "")
 
 
-def abridged(numbers: Sequence[int], most: int = 10) -> Markup:
+def abridged(numbers: Sequence[int], most: int = 8) -> Markup:
     """Numbers on one line of about `most` characters. Hovering shows them all."""
     whole = " ".join(map(str, numbers))
     shown = whole if len(whole) <= most + 1 else whole[: most - 1].rpartition(" ")[0] + " …"

@@ -22,9 +22,9 @@ def column(*children: Node | None) -> Node:
     return _box("column", children)
 
 
-def row(*children: Node | None, wide: bool = False) -> Node:
-    """Side by side, in equal shares or with the first one `wide`."""
-    return _box("wide" if wide else "row", children)
+def row(*children: Node | None, wide: bool = False, narrow: bool = False) -> Node:
+    """Side by side, in equal shares or with the first one `wide` or `narrow`."""
+    return _box("wide" if wide else "narrow" if narrow else "row", children)
 
 
 def beside(picture: Node | None, *side: Node | None) -> Node:

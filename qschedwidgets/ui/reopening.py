@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from markupsafe import Markup
 
-RUN_ALL = "To bring this back, choose Run All Cells in the Run menu."
+RUN_ALL = "To bring this widget back, choose Run All Cells in the Run menu."
 
 # Jupyter drops the style sheet of a notebook that is not trusted, and the note then shows plainly.
 # The first rule gives a live widget time to arrive. The second hides the bare "model not found".

@@ -212,10 +212,14 @@ class CliqueExplorer(GraphView):
             button("clear", "Start again"),
         )
         picture, chip = self._pictures(mine, blocked, blocked)
-        comparing = self.compare and self._shows("contest")
-        contest = section("contest", *(self._contest() if comparing else ()))
+        if not (self.compare and self._shows("contest")):
+            return [verdict, row(picture, column(buttons, chip, section("contest")))]
         # The comparison shows your batch too, so it takes the chip's place.
-        return [verdict, row(picture, column(buttons, None if comparing else chip, contest))]
+        outcome, chips = self._contest()
+        return [
+            verdict if blocked else section("contest", outcome),
+            row(picture, column(buttons, section("contest", chips)), narrow=True),
+        ]
 
     def _why(self, vertex: int, member: int) -> str:
         return str(next(s.text for s in self._subset().steps if {*s.pair} == {vertex, member}))
@@ -245,5 +249,5 @@ class CliqueExplorer(GraphView):
         batches = [self._patches(clique) for clique in entries.values()]
         return [
             say(text, "good" if you <= ilp else "say"),
-            figure("contest", inert(batches_figure(self.device, batches, across=2, titles=titles))),
+            figure("contest", inert(batches_figure(self.device, batches, across=3, titles=titles))),
         ]

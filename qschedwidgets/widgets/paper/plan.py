@@ -121,7 +121,8 @@ class PlanExplorer(Stepper, Explaining):
             row(
                 column(
                     batch_chip(plan, batch, self.explained),
-                    controls(slider if several else None, use),
+                    controls(slider if several else section("batch"), use),
+                    None if several else section("batches"),  # `only` may name it at any time
                 ),
                 tabs(
                     tab("Batches", all_batches(plan, number) if several else None),
