@@ -52,7 +52,7 @@ class Mistake:
 
     inspector: CallInspector
     text: str
-    loop: str = ""
+    loop: str | None = None
 
 
 class _Stuck(Exception):

@@ -37,6 +37,10 @@ def load_catalogue(path: PathLike | None) -> Catalogue:
     return Catalogue(added)
 
 
+def _as_shown(question: Question) -> tuple[Any, ...]:
+    return question.prompt, question.listing, question.options, repr(question.cases)
+
+
 def _try_out(added: Exercise) -> None:
     """Refuse an exercise that could not be marked, before any student meets it."""
     for name in _TRIAL_NAMES:
@@ -49,7 +53,7 @@ def _try_out(added: Exercise) -> None:
         answers = [
             q.run(q.solution)[0] if q.kind == "code" else q.solution for q in (first, second)
         ]
-        if (first.prompt, first.cases, answers[0]) != (second.prompt, second.cases, answers[1]):
+        if answers[0] != answers[1] or _as_shown(first) != _as_shown(second):
             raise QSchedError(
                 f"{added.key} makes another question each time, so it could not be marked. Draw "
                 "every random number from the function's argument."

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import qschedwidgets as qs
+from qschedwidgets.exercises.catalogue import lessons, of_lesson
 from qschedwidgets.exercises.grading.marking import mark_folder
 from tests.exercises.instances import STUDENTS, digest
 
@@ -17,6 +18,15 @@ INSTANCES = json.loads((DATA / "instances.json").read_text())
 @pytest.mark.parametrize("key", INSTANCES)
 def test_a_released_exercise_keeps_its_instances(key):
     assert [digest(key, *student) for student in STUDENTS] == INSTANCES[key]
+
+
+@pytest.mark.parametrize("lesson", lessons(3))
+def test_edition_3_keeps_its_exercises_and_their_instances(lesson):
+    then = json.loads((DATA / "instances_3.json").read_text())[str(lesson)]
+    now = [
+        [key, *(digest(key, *student, 3) for student in STUDENTS)] for key in of_lesson(lesson, 3)
+    ]
+    assert now == then
 
 
 def test_right_answers_of_version_1_keep_full_marks():

@@ -7,6 +7,7 @@ import difflib
 import dis
 import inspect
 import linecache
+import re
 import textwrap
 import traceback
 from collections.abc import Callable, Iterable, Mapping
@@ -119,18 +120,26 @@ def function_name(code: str) -> str | None:
     return None
 
 
+def _without_docstring(code: str, statement: ast.stmt) -> str:
+    text = _text(code, statement)
+    if isinstance(statement, ast.FunctionDef) and ast.get_docstring(statement):
+        docstring = re.escape(_text(code, statement.body[0]))
+        return re.sub(rf"\n[ \t]*{docstring}[ \t]*(?=\n)", "", text, count=1)
+    return text
+
+
 def one_cell(codes: Mapping[str, str], defined: Iterable[str] = ()) -> str:
     """Several functions' texts as one, which defines each under the name that is its key.
 
     A text may carry an older copy of another of them, or of one that is `defined` already.
-    Such copies are left out, and so are repeated imports.
+    Such copies are left out, and so are docstrings and repeated imports.
     """
     parts: list[str] = []
     for key, code in codes.items():
         name = function_name(code)
         elsewhere = {*codes, *defined} - {name}
         for statement in _statements(code):
-            text = _text(code, statement)
+            text = _without_docstring(code, statement)
             if text not in parts and not _defined(statement) & elsewhere:
                 parts.append(text)
         if name != key:

@@ -172,9 +172,11 @@ def _sentence(inspector: CallInspector, before: _State, now: _State) -> str:
     return f"{said} {inspector.describe(now.access)}" if is_new else said
 
 
-def _ending(outcome: Outcome, diagnosis: Diagnosis) -> str:
-    if outcome.stopped:
+def _ending(outcome: Outcome, diagnosis: Diagnosis, is_endless: bool) -> str:
+    if outcome.stopped and is_endless:
         return "It was stopped here, as it was not coming to an end"
+    if outcome.stopped:
+        return "It was stopped here, as there are too many steps to show"
     if outcome.raised:
         return f"It raises {outcome.raised}"
     returns = f"It returns {readable(outcome.returned)}"
@@ -184,11 +186,11 @@ def _ending(outcome: Outcome, diagnosis: Diagnosis) -> str:
 
 
 def trace(
-    function: Function, inspector: CallInspector, right: bool, loop: str = ""
+    function: Function, inspector: CallInspector, right: bool, loop: str | None = None
 ) -> Trace | None:
     """Follow a function through the inspector's case. None if it has no lines to follow.
 
-    `loop` is the first line of a loop that is known not to end.
+    `loop` is as in the `Outcome` of an earlier call on that case.
     """
     lines, first_line = lines_of(function)
     if not lines:
@@ -209,19 +211,20 @@ def trace(
     diagnosis, got = inspector.diagnosis, outcome.returned
     states = recorder.states or [_State(1, {}, ())]
     growth, end = _growth(diagnosis, states, got), len(states) - 1
-    if outcome.stopped:
+    if outcome.stopped and loop is not None:
         wrong_at, why = _first_repeat(states, loop_line)
+    elif outcome.stopped or outcome.raised:
+        wrong_at, why = end, ""
     else:
-        wrong_at, why = (
-            (end, "") if outcome.raised else _first_wrong(inspector, states, growth, got)
-        )
+        wrong_at, why = _first_wrong(inspector, states, growth, got)
+    ending = _ending(outcome, diagnosis, loop is not None)
     last_shown = min(wrong_at + _STEPS_AFTER_MISTAKE, len(states))
     skipped = 0 if right else max(0, last_shown - _MOST_STEPS)
     steps = []
     for i in range(skipped, min(len(states), skipped + _MOST_STEPS)):
         now, wrong = states[i], i == wrong_at and not right
         text = _sentence(inspector, states[i - 1] if i else _State(0, {}, ()), now)
-        text = f"Line {now.line}: {_ending(outcome, diagnosis)}." if i == end else text
+        text = f"Line {now.line}: {ending}." if i == end else text
         text = f"✗ {text} {why.replace('`', '')}".strip() if wrong else text
         found = (diagnosis.parts(got) or []) if i == end else growth[i]
         decisive = wrong or i == end or (i > 0 and growth[i] != growth[i - 1])

@@ -44,16 +44,20 @@ class Outcome:
     Attributes:
         returned: Its result, as plain data.
         raised: The exception's name and message, if it raised one.
-        stopped: Whether it had to be stopped.
-        loop: The first line of the loop that was running then, if that is known.
+        loop: None unless it had to be stopped. Then it is the first line of the loop that was
+            running, or "" if that is not known.
         printed: The start of what it printed.
     """
 
     returned: Any = None
     raised: str = ""
-    stopped: bool = False
-    loop: str = ""
+    loop: str | None = None
     printed: str = ""
+
+    @property
+    def stopped(self) -> bool:
+        """Whether it had to be stopped."""
+        return self.loop is not None
 
 
 class _Prints(io.StringIO):
@@ -106,7 +110,7 @@ class Watchdog:
                     _take_pending_exception()
             except Stopped as stop:
                 loop = running_loop(stop.__traceback__)
-                return Outcome(stopped=True, loop=loop, printed=prints.start())
+                return Outcome(loop=loop, printed=prints.start())
             except (Exception, SystemExit) as error:
                 raised = f"{type(error).__name__}: {error}"[:200]
                 return Outcome(raised=raised, printed=prints.start())

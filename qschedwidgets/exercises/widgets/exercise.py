@@ -168,23 +168,27 @@ class ExerciseView(StudentControls, TraceView):
             if code:
                 case = question.cases[feedback.case or 0] if feedback else question.example
                 inspector = inspector_for(question.solution, case, chip())
-                self._call = Call(function, inspector, not feedback, failed.loop if failed else "")
+                self._call = Call(
+                    function, inspector, not feedback, failed.loop if failed else None
+                )
             if feedback:
-                self._remarks = self._wrong_helpers(function)
+                self._remarks = self._wrong_helpers(function, code)
             elif any(outcome.printed for outcome in outcomes):
                 self._remarks = ["What it printed is shown only for a case that fails."]
             if any(output.get("returned", True) is not None for output in outputs):
                 self._keep(code)  # a function that returns nothing at all is no attempt yet
         self.following = self.following and self._call is not None
 
-    def _wrong_helpers(self, function: Function) -> list[str]:
+    def _wrong_helpers(self, function: Function, code: str) -> list[str]:
         """A word on each function of an earlier exercise that this one calls, if it is wrong."""
-        remarks, code = [], source_of(function)
+        remarks = []
         for key in _CALLS_EARLIER.get(self.exercise.key, ()):
             helper = getattr(function, "__globals__", {}).get(key)
-            if callable(helper) and re.search(rf"\b{key}\(", code):
+            if inspect.isfunction(helper) and re.search(rf"\b{key}\(", code):
                 question = self._session.question(key)
-                if question.judge(question.run(helper)[0]):
+                # A helper of the student's own may happen to have an exercise's name.
+                is_that_exercise = helper.__code__.co_argcount == len(question.example)
+                if is_that_exercise and question.judge(question.run(helper)[0]):
                     remarks.append(
                         f"It calls your `{key}`, which is not right yet. Finish that one first, "
                         "run its cell, and then run this cell again."

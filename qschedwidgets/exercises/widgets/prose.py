@@ -14,6 +14,12 @@ def prose(text: str) -> Markup:
     return joined((Markup("<code>{}</code>").format(p) if i % 2 else p for i, p in parts), "")
 
 
+def text_to_copy(name: str, text: str) -> Node:
+    """Fixed-width text, all of which one click selects."""
+    style = "-webkit-user-select: all; user-select: all"
+    return html(name, Markup('<pre style="{}">{}</pre>').format(style, text))
+
+
 def listing(name: str, text: str) -> Node | None:
     """Fixed-width text, if there is any."""
     return html(name, Markup("<pre>{}</pre>").format(text)) if text else None

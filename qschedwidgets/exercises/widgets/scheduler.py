@@ -25,7 +25,7 @@ from ..tracing.source import Function, function_name, is_stub, one_cell
 from ..tracing.watchdog import Watchdog
 from .batch_run import BatchRun, heading
 from .lesson_panel import LessonPanel
-from .prose import listing, prose
+from .prose import prose, text_to_copy
 from .trace_view import Call, TraceView
 
 
@@ -171,8 +171,11 @@ class OwnScheduler(LessonPanel, TraceView):
             given |= {name: name for name in codes}
             arguments = ", ".join(f"{n}={given[n]}" for n in self._parts if n in given)
             text = f"{one_cell(codes, written)}\n\nexercises.scheduler({arguments})"
-            ask = f"To plug in your {listed(codes)}, copy all this into a new cell, and run it."
-            nodes += [say(ask), scrolling(listing("kept", text))]
+            ask = (
+                f"To plug in your {listed(codes)}, click the text below to select it, copy it into "
+                "a new cell, and run that."
+            )
+            nodes += [say(ask), scrolling(text_to_copy("kept", text))]
         if unsolved := [name for name in records if not records[name].solved]:
             lessons = sorted({self._answers(name).lesson for name in unsolved})
             where = f"{'lesson' if len(lessons) == 1 else 'lessons'} {listed(lessons)}"

@@ -34,13 +34,13 @@ def _lines_around(whole: Trace, lit: int) -> Node:
 class Call:
     """A function on one case. It is run again, line by line, only if somebody asks to see it.
 
-    `loop` is the first line of a loop that did not end, if there was one.
+    `loop` is as in the `Outcome` of the first call.
     """
 
     function: Callable[..., Any]
     inspector: CallInspector
     right: bool
-    loop: str = ""
+    loop: str | None = None
 
     @cached_property
     def trace(self) -> Trace | None:

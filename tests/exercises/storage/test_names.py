@@ -11,7 +11,7 @@ from qschedwidgets.exercises import solutions
 from qschedwidgets.exercises.grading.marking import mark_folder
 from tests.exercises.pages import done, solve, text_of
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[2] / "data"
 
 
 @pytest.fixture
@@ -119,3 +119,15 @@ def test_a_name_stays_text(lesson):
     assert (
         "<i>" not in type_name(lesson(1), "<i>Ada")._layout()["children"][1]["children"][0]["html"]
     )
+
+
+def test_filling_in_student_and_running_the_cell_again_keeps_the_tally(tmp_path, monkeypatch):
+    for name, value in {"kernel": lambda: True, "_sessions": {}, "_stores": {}}.items():
+        monkeypatch.setattr(f"qschedwidgets.exercises.session.{name}", value)
+    nameless = qs.Exercises(9, student="", edition=2, folder=tmp_path)
+    on_screen = nameless.hand_in()
+    solve(nameless, "queue_wait")
+    assert done(qs.Exercises(9, student="Ada", edition=2, folder=tmp_path)) == {"queue_wait"}
+    assert "Run its cell again" in text_of(on_screen)
+    assert done(qs.Exercises(9, student="Bob", edition=2, folder=tmp_path)) == set()
+    assert [(row["student"], row["solved"]) for row in mark_folder(tmp_path)] == [("Ada", 1)]

@@ -41,7 +41,7 @@ def cell(key, arguments, *lines, name=None):
 
 def listing(view, name):
     (node,) = (n for n in descendants(view._layout()) if n["name"] == name)
-    return html.unescape(re.sub("</?pre>", "", node["html"]))
+    return html.unescape(re.sub("</?pre[^>]*>", "", node["html"]))
 
 
 @pytest.mark.parametrize(
@@ -140,7 +140,10 @@ def test_a_function_that_fails_because_of_an_earlier_one_says_so(run):
 
 def test_the_text_to_copy_in_runs_in_a_new_kernel(run):
     boundary = cell(
-        "boundary", "layout, near", "return [q for q in layout if {*near[q]} - {*layout}]"
+        "boundary",
+        "layout, near",
+        '"""The\n    task."""',
+        "return [q for q in layout if {*near[q]} - {*layout}]",
     )
     lesson_3 = ["from itertools import product", NEAR, "exercises.check('overlap', near)", boundary]
     assert run(*lesson_3, FAST_CELL, start=3).solved
@@ -151,6 +154,7 @@ def test_the_text_to_copy_in_runs_in_a_new_kernel(run):
     assert not run(cell("greedy", "edges", "return edges[0]"), start=5).solved
     text = listing(run("exercises.scheduler()", start=6), "kept")
     assert "greedy" not in text
+    assert "task" not in text
     assert text.count("def boundary") == 1
     own = run(text)
     assert (own.mistakes, text_of(own).count("✓ yours")) == ({}, 4)

@@ -13,7 +13,7 @@ from qschedwidgets.exercises.grading.marking import mark_folder
 from qschedwidgets.exercises.tracing.source import source_of
 from tests.exercises.pages import done, solve, text_of
 
-V1 = Path(__file__).parents[1] / "data" / "answers_v1"
+V1 = Path(__file__).parents[2] / "data" / "answers_v1"
 
 
 def test_work_comes_back_in_a_new_kernel(tmp_path):

@@ -94,7 +94,18 @@ def test_a_loop_that_never_ends_is_stopped():
 
     before = sys.gettrace()
     case = question_for("boundary", "", 0).cases[0]
-    found = trace(endless, inspector_for(solutions.boundary, case, chip()), right=False)
+    found = trace(endless, inspector_for(solutions.boundary, case, chip()), False, "while True:")
     assert "stopped here" in found.steps[found.first_wrong].text
-    assert found.skipped > 0
+    assert found.skipped == 0
     assert sys.gettrace() is before
+
+
+def test_a_long_call_that_ends_is_not_called_endless():
+    def slow(layout, neighbours):
+        for turn in range(20_000):
+            layout = [turn]
+        return layout
+
+    found = followed("boundary", slow)
+    assert "too many steps to show" in found.steps[found.first_wrong].text
+    assert found.skipped > 0
