@@ -55,7 +55,7 @@ def log_success(circuit, target):
 
 def needs_swaps(circuit, chip):
     """Whether the circuit's two-qubit gates fit nowhere on the chip as they are."""
-    basis = ["u", "cx", "if_else", "reset"]
+    basis = ["u", "cx", "reset"]
     flat = transpile(circuit, basis_gates=basis, optimization_level=2, seed_transpiler=0)
     shape, couplers = rx.PyGraph(multigraph=False), rx.PyGraph()
     shape.extend_from_edge_list([on for name, on in operations(flat) if name == "cx"])
@@ -78,7 +78,7 @@ def swaps():
     for name in ("fez", "brisbane", "torino"):
         backend, pairs = fake_backend(name), []
         for circuit in circuits:
-            if needs_swaps(circuit, device(name)):
+            if not circuit.has_control_flow_op() and needs_swaps(circuit, device(name)):
                 theirs = transpile(circuit, backend, optimization_level=3, seed_transpiler=0)
                 (rival,) = successes(theirs, backend.target, [range(backend.num_qubits)])
                 pairs.append((*plan_successes(built([circuit], device(name), epsilon=0)), rival))

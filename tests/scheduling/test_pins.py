@@ -63,6 +63,16 @@ def test_a_pin_has_a_price_against_the_circuits_true_best(circuit, tmp_path):
         assert result.alone_fidelity > result.fidelity + 0.02
 
 
+def test_control_flow_across_two_pieces_of_a_pin_that_needs_swaps_is_refused():
+    circuit = QuantumCircuit(5, 1).compose(triangle().remove_final_measurements(inplace=False))
+    circuit.measure(0, 0)
+    with circuit.if_test((circuit.clbits[0], 1)):
+        circuit.x([3, 4])
+    with pytest.raises(qs.QSchedError, match="control flow on qubits 20 and 40"):
+        qs.schedule([circuit], device("fez"), pinned={0: [0, 1, 2, 20, 40]})
+    check_plan(qs.schedule([circuit] * 2, device("fez"), together=[[0, 1]]), 2)
+
+
 def test_a_group_member_is_measured_against_its_best_outside_the_group():
     plan = qs.schedule([line(2), line(12)], "kolkata", together=[[0, 1]])
     best = [qs.ranked_layouts(circuit, "kolkata")[0].score for circuit in (line(2), line(12))]

@@ -16,7 +16,7 @@ from qiskit.exceptions import QiskitError
 from ....base.errors import QSchedError, plural
 from ....base.words import named_qubits
 from ....circuits.wires import cut_down, walk
-from ....device.model import Device
+from ....device.model import CONTROL_FLOW, Device
 from ..pins import without_qubits
 from ..routed import NOT_GATES, Edges, Routed, Terms, count_terms, edges_of, gate_counts, graph_of
 from .checks import runnable, translating
@@ -127,6 +127,7 @@ class Router:
         """A place that suits all these circuits. Their keys name them in errors."""
         used: set[int] = set()
         gates: list[list[tuple[int, ...]]] = []
+        blocks: list[tuple[int, int]] = []
         for who, circuit in circuits.items():
             with translating(circuit, self.device, who):
                 plain, active = (
@@ -134,6 +135,7 @@ class Router:
                     active_indices(circuit),
                 )
                 used.update(active)
+                blocks += [(active[a], active[b]) for a, b in _two_qubit_blocks(plain)]
                 gates.append([tuple(active[q] for q in pair) for pair in self._pairs(plain)])
         roles = {qubit: role for role, qubit in enumerate(sorted(used))}
         pairs = max(gates, key=len)  # Swaps are chosen for the deepest, and reach the others' too.
@@ -142,6 +144,7 @@ class Router:
         qubits = self._witness(len(roles), _edges(pairs))
         if not qubits:
             who = f"{next(iter(circuits))}, with those that are together with it,"
+            pairs += [(roles[a], roles[b]) for a, b in sorted(set(blocks))]
             best = self._best_try(len(roles), pairs, who)
             joined = (qubit for edge in best.edges for qubit in edge)
             positions = dict.fromkeys([*best.order[: len(roles)], *joined])
@@ -208,6 +211,13 @@ class Router:
                     cause = "their coupler is dead"
                 raise QSchedError(
                     f"{who} has a gate on qubits {a} and {b} of {self.device.name}, and {cause}. "
+                    "Pin it to connected qubits."
+                )
+        for a, b in sorted({(start[a], start[b]) for a, b in _two_qubit_blocks(plain)}):
+            if piece_of[a] != piece_of[b]:
+                raise QSchedError(
+                    f"{who} needs swaps, and has control flow on qubits {a} and {b} of "
+                    f"{self.device.name}, which no path joins within its pinned qubits. "
                     "Pin it to connected qubits."
                 )
         reached = {piece_of[q] for q in start}
@@ -295,6 +305,11 @@ class Router:
             found = dict(next(search, {}))
             self._witnesses[width, edges] = tuple(sorted(found, key=found.__getitem__))
         return self._witnesses[width, edges]
+
+
+def _two_qubit_blocks(circuit: QuantumCircuit) -> list[tuple[int, ...]]:
+    """The qubits of control flow that spans exactly two. SABRE needs a path between them."""
+    return [where for name, where, _ in walk(circuit) if len(where) == 2 and name in CONTROL_FLOW]
 
 
 def _edges(pairs: Iterable[Sequence[int]]) -> Edges:

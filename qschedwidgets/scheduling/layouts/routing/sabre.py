@@ -6,17 +6,22 @@ estimate of its two-qubit gates, and only the best of each shape goes on.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 import rustworkx as rx
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import Layout, PropertySet, Target
 from qiskit.transpiler.passes import SabreLayout
 
-from ..routed import Edges, graph_of
+from ....device.model import COUPLER, Device
+from ..finding.growth import grow_best
+from ..routed import Edges, Terms, graph_of
+from ..scoring import log_successes
 from .regions import Region
 
 _ONE_GATE = frozenset(("cx", "cy", "cz", "ch", "ecr"))  # these take one native gate
@@ -58,17 +63,49 @@ class Try:
         dag: The circuit with its swaps. Its qubit i is the physical `region.qubits[i]`.
         region: Where it was routed.
         order: The dag's qubits: first where each of the circuit's starts, and then the rest.
-        width: The qubits that it uses, with any that only its swaps pass through.
-        gates: An estimate of the two-qubit gates that it will have.
-        edges: The pairs of the dag's qubits that have a gate.
+        starts: How many qubits the circuit had before it was routed.
+        gates_on: An estimate of the two-qubit gates that each pair of the dag's qubits will have.
     """
 
     dag: DAGCircuit
     region: Region
     order: tuple[int, ...]
-    width: int
-    gates: int
-    edges: Edges
+    starts: int
+    gates_on: Mapping[tuple[int, int], int]
+
+    @cached_property
+    def used(self) -> list[int]:
+        """The dag's qubits that it uses, with any that only its swaps pass through."""
+        return sorted({*self.order[: self.starts], *(q for edge in self.gates_on for q in edge)})
+
+    @property
+    def width(self) -> int:
+        """The number of qubits that it uses."""
+        return len(self.used)
+
+    @cached_property
+    def gates(self) -> int:
+        """An estimate of all its two-qubit gates."""
+        return sum(self.gates_on.values())
+
+    @property
+    def edges(self) -> Edges:
+        """The pairs of the dag's qubits that have a gate."""
+        return tuple(sorted(self.gates_on))
+
+    def least_loss(self, device: Device) -> float:
+        """An estimate of minus its log success, where it is or on the best layout to be found."""
+        used = self.used
+        terms: Terms = tuple(
+            (COUPLER, (used.index(a), used.index(b)), count)
+            for (a, b), count in self.gates_on.items()
+            if count
+        )
+        if "measure" in device.errors:
+            terms += tuple(("measure", (qubit,), 1) for qubit in range(len(used)))
+        here = [self.region.qubits[position] for position in used]
+        layouts = np.vstack([[here], grow_best(device, terms, len(used))])
+        return float(-log_successes(device, terms, layouts).max())
 
     @cached_property
     def shape(self) -> rx.PyGraph[int, None]:
@@ -91,23 +128,26 @@ def interactions(dag: DAGCircuit) -> list[tuple[str, int, int]]:
     return [(name, index[a], index[b]) for name, (a, b) in gates]
 
 
-def estimated_gates(gates: Iterable[tuple[str, int, int]], merge: bool) -> int:
-    """The native gates that these take. With `merge`, those in a row on one pair are merged.
+def estimated_gates(gates: Iterable[tuple[str, int, int]], merge: bool) -> Counter[tuple[int, int]]:
+    """The native gates that these take on each pair. With `merge`, those in a row are merged.
 
     Any run on one pair takes three at most, and a swap beside a single CNOT takes two.
     """
-    runs: list[list[int]] = []  # each holds the gates but for swaps, and the number of swaps
+    runs: list[list[int]] = []  # Each holds its two qubits, its gates but for swaps, and its swaps.
     latest: dict[int, list[int]] = {}
     for name, a, b in gates:
         run = latest.get(a)
         if not merge or run is None or run is not latest.get(b):
-            runs.append(run := [0, 0])
+            runs.append(run := [min(a, b), max(a, b), 0, 0])
             latest[a] = latest[b] = run
         if name == "swap":
-            run[1] += 1
+            run[3] += 1
         else:
-            run[0] += 1 if name in _ONE_GATE else 2
-    return sum((2 if count == 1 else 3) if swaps % 2 else min(count, 3) for count, swaps in runs)
+            run[2] += 1 if name in _ONE_GATE else 2
+    counts = Counter[tuple[int, int]]()
+    for a, b, count, swaps in runs:
+        counts[a, b] += (2 if count == 1 else 3) if swaps % 2 else min(count, 3)
+    return counts
 
 
 def path_starts(gates: Sequence[tuple[str, int, int]], width: int) -> list[list[int]]:
@@ -131,8 +171,7 @@ def run_sabre(
     sabre.property_set = PropertySet(sabre_starting_layouts=layouts)
     routed = sabre.run(dag)
     found, positions = sabre.property_set["layout"], sabre.property_set["original_qubit_indices"]
-    gates = interactions(routed)
-    edges = tuple(sorted({(a, b) if a < b else (b, a) for _, a, b in gates}))
     order = tuple(found[qubit] for qubit in positions)
-    width = len({*order[: dag.num_qubits()], *(qubit for edge in edges for qubit in edge)})
-    return Try(routed, region, order, width, estimated_gates(gates, merge), edges)
+    return Try(
+        routed, region, order, dag.num_qubits(), estimated_gates(interactions(routed), merge)
+    )

@@ -26,13 +26,18 @@ _WIDE, _THOROUGH_TRIES = 10, 6
 # A very long circuit gets fewer tries, so that they route no more gates than this in all.
 _MOST_GATES_ROUTED = 100_000
 
+_WIDE_MARGIN = 0.25  # No choice of couplers makes up for more gates than this share.
 _MOST_SHAPES = 6
-# A routing is dropped if it has more gates than the cheapest by this share, and by a swap more.
+# A routing is dropped if it has more gates than the best try by this share, and by a swap more.
 _MARGIN, _SWAP_GATES = 0.05, 3
 
 
 def sabre_tries(compiler: Compiler, regions: Regions, dag: DAGCircuit) -> list[Try]:
-    """Route a circuit many times. The tries with the fewest gates, and then qubits, come first."""
+    """Route a circuit many times. The most promising tries come first.
+
+    A narrow routing fits nearly anywhere, so its gates decide. A wide one may be unable to avoid
+    poor couplers, so there the best of them are put in order of their estimated success.
+    """
     width, gates = dag.num_qubits(), interactions(dag)
     starts, paths = path_starts(gates, width), (regions.path(width), regions.around_path(width))
     tries = []
@@ -40,7 +45,11 @@ def sabre_tries(compiler: Compiler, regions: Regions, dag: DAGCircuit) -> list[T
         sabre = effort.sabre(compiler.target(region), compiler.seed ^ number)
         given = starts if region in paths and number < _FEWEST_QUICK_TRIES + 1 else ()
         tries.append(run_sabre(sabre, dag, region, given, compiler.optimize))
-    return sorted(tries, key=lambda attempt: (attempt.gates, attempt.width))
+    tries.sort(key=lambda attempt: (attempt.gates, attempt.width))
+    if width <= _WIDE:
+        return tries
+    close = [attempt for attempt in tries if attempt.gates <= (1 + _WIDE_MARGIN) * tries[0].gates]
+    return sorted(close, key=lambda attempt: attempt.least_loss(regions.device))
 
 
 def _schedule(regions: Regions, width: int, gates: int) -> Iterator[tuple[Region, Effort]]:
@@ -60,15 +69,12 @@ def _schedule(regions: Regions, width: int, gates: int) -> Iterator[tuple[Region
 
 
 def best_routings(compiler: Compiler, source: QuantumCircuit, tries: Sequence[Try]) -> Routed:
-    """The cheapest routing, with the cheapest of each other shape as its `others`."""
-    kept = [cheapest := tries[0]]
+    """The best try of each shape, finished: the one with the fewest gates, and its `others`."""
+    kept = [first := tries[0]]
     for attempt in tries[1:]:
-        if (
-            attempt.gates > (1 + _MARGIN) * cheapest.gates + _SWAP_GATES
-            or len(kept) == _MOST_SHAPES
-        ):
-            break
-        if attempt.width == cheapest.width and not any(map(attempt.has_shape_of, kept)):
+        is_close = attempt.gates <= (1 + _MARGIN) * first.gates + _SWAP_GATES
+        has_room = len(kept) < _MOST_SHAPES and attempt.width == first.width
+        if is_close and has_room and not any(map(attempt.has_shape_of, kept)):
             kept.append(attempt)
     best, *rest = sorted((compiler.finished(source, attempt) for attempt in kept), key=gate_counts)
     return replace(best, others=tuple(other for other in rest if other.width == best.width))
