@@ -44,6 +44,17 @@ def mixes_methods(sampler: Any) -> bool:
     return given.get("noise_model") is not None and given.get("method") in (None, "automatic")
 
 
+def build_noise_model(sampler: Any) -> None:
+    """Make a fake backend build its simulator now, if it has none yet.
+
+    It would do so in its first job's thread, and a job that began meanwhile would have no noise.
+    """
+    backend = sampler.backend if isinstance(sampler, BackendSamplerV2) else None
+    simulator = getattr(backend, "sim", getattr(backend, "_sim", None))
+    if backend is not None and simulator is None and hasattr(backend, "_setup_sim"):
+        backend._setup_sim()
+
+
 def repeats_shots(sampler: Any) -> bool:
     """Whether every pub starts from one seed, as in Runtime's local mode when it is given one."""
     options = getattr(getattr(sampler, "options", None), "simulator", None)

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...base.errors import QSchedError
 from ..runtime.limits import Service
-from ..simulators import reseeded
+from ..simulators import build_noise_model, reseeded
 
 LOCK = threading.RLock()
 """Held while a plan is made or a sampler's options are changed, as clients call from threads.
@@ -69,6 +69,7 @@ class Submission:
                 environment = self.sampler.options.environment
                 tags = list(dict.fromkeys([*(environment.job_tags or ()), *self.job_tags]))
                 changes.enter_context(_set_meanwhile(environment, "job_tags", tags))
+            build_noise_model(self.sampler)
             sampler = reseeded(self.sampler, number)
             return sampler.run(self.pubs[number], shots=self.shots, **options)
 

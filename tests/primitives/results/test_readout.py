@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import efficient_su2
-from qiskit.primitives import BaseSamplerV2, BitArray, StatevectorEstimator
+from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, BitArray, StatevectorEstimator
 from qiskit.quantum_info import SparseObservable, SparsePauliOp
+from qiskit_ibm_runtime.fake_provider import FakeManilaV2
 
 import qschedwidgets as qs
 from tests.primitives.hydrogen import BOHR, coefficients, curve, energies_without_readout_errors
@@ -56,6 +57,14 @@ def test_each_copy_is_corrected_for_the_qubits_that_it_read(options, run):
     rates = result.metadata["readout_errors"]
     assert np.array([*rates.values()]) == pytest.approx(sampler.rates[[*rates]], abs=0.05)
     assert sampler.jobs == 1
+
+
+def test_the_calibration_has_noise_on_a_fake_backend_that_has_never_run():
+    circuit, sampler = QuantumCircuit(1), BackendSamplerV2(backend=FakeManilaV2())
+    sampler.options.seed_simulator = 1
+    job = qs.PackingEstimator(sampler, resilience_level=1).run([(circuit, "Z")], pinned={0: [2]})
+    error = sampler.backend.target["measure"][2,].error
+    assert job.result()[0].metadata["readout_errors"][2] == pytest.approx((error, error), rel=0.2)
 
 
 def test_projectors_are_corrected_too():
