@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import Clbit, Parameter
@@ -17,6 +17,9 @@ from tests.dynamic import assert_counts_fit, looping_target, programs
 from tests.workloads import device
 
 LOOPING = qs.load_device(looping_target())
+
+# A program comes from one random seed, so there is nothing to shrink.
+QUICK = settings(max_examples=15, phases=[Phase.generate], report_multiple_bugs=False)
 
 OPTIONS = st.fixed_dictionaries(
     {},
@@ -36,7 +39,7 @@ def ideal(chip=LOOPING):
     return qs.SimulatedSampler(chip, noise=False)
 
 
-@settings(max_examples=15)
+@QUICK
 @given(
     st.lists(programs(loops=True, symbolic=True), min_size=1, max_size=2), OPTIONS, st.booleans()
 )
@@ -53,7 +56,7 @@ def test_the_sampler_gives_every_register_its_exact_distribution(drawn, options,
         assert_counts_fit(result.join_data().get_counts(1), joint)
 
 
-@settings(max_examples=15)
+@QUICK
 @given(
     programs(loops=True, symbolic=True, measure_all=False), OPTIONS, st.integers(0, 1), st.data()
 )
