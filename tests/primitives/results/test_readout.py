@@ -63,8 +63,9 @@ def test_the_calibration_has_noise_on_a_fake_backend_that_has_never_run():
     circuit, sampler = QuantumCircuit(1), BackendSamplerV2(backend=FakeManilaV2())
     sampler.options.seed_simulator = 1
     job = qs.PackingEstimator(sampler, resilience_level=1).run([(circuit, "Z")], pinned={0: [2]})
-    error = sampler.backend.target["measure"][2,].error
-    assert job.result()[0].metadata["readout_errors"][2] == pytest.approx((error, error), rel=0.2)
+    listed = sampler.backend.properties().qubit_property(2)
+    errors = [listed[name][0] for name in ("prob_meas1_prep0", "prob_meas0_prep1")]
+    assert job.result()[0].metadata["readout_errors"][2] == pytest.approx(errors, abs=0.02)
 
 
 def test_projectors_are_corrected_too():
