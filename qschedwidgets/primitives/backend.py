@@ -211,6 +211,12 @@ class BackendJob(JobV1):  # type: ignore[misc]
         super().__init__(backend, packed.job_id())
         self.packed = packed
 
+    def __getattr__(self, name: str) -> Any:
+        """It has `usage`, `metrics` and `error_message` if the wrapped jobs do."""
+        if name not in ("usage", "metrics", "error_message"):
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return getattr(self.packed, name)
+
     def job_id(self) -> str:
         """The id of the first wrapped job."""
         return self.packed.job_id()

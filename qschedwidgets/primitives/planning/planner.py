@@ -21,7 +21,7 @@ from ...scheduling.layouts.routed import Routed
 from ...scheduling.layouts.routing.router import Router
 from ...scheduling.layouts.scoring import CostFunction
 from ...scheduling.layouts.workload import Workload, route_all
-from ...scheduling.plan import Plan
+from ...scheduling.plan import Placement, Plan
 from ...scheduling.purpose import ForJobs
 from ...scheduling.schedule import solve, workload_of_routed
 from ...scheduling.settings import Settings
@@ -138,15 +138,14 @@ def _new_program(options: CallOptions, requests: Sequence[Request], progress: Pr
         return solve(workload(routed, settings), settings, progress, began)
 
     rotated = options.comparable and len(sweeps_of(routed, asked)) < len(routed)
-    by_shots = (
-        replace(settings, shots=tuple(asked)) if rotated or options.copies == "auto" else None
-    )
-    if by_shots and rotated:
-        plan = rotation_plan(workload(routed, by_shots), labels, by_shots, service)
-    elif by_shots and service.fixed_shots:
-        plan = plan_at_fixed_shots(routed, labels, by_shots, solver, service.fixed_shots)
+    if rotated or options.copies == "auto":
+        settings = replace(settings, shots=tuple(asked))
+    if rotated:
+        plan = rotation_plan(workload(routed, settings), labels, settings, service)
+    elif settings.shots and service.fixed_shots:
+        plan = plan_at_fixed_shots(routed, labels, settings, solver, service.fixed_shots)
     else:
-        plan = plan_by_cohort(routed, labels, by_shots or settings, solver)
+        plan = plan_by_cohort(routed, labels, settings, solver)
     shots = service.billed_shots(plan.shots or max(asked))
     plan = _at_billed_shots(plan, shots, service)
     sweeps = as_sweeps(plan, routed, service.twirls_gates, movable=not rotated)
@@ -154,16 +153,16 @@ def _new_program(options: CallOptions, requests: Sequence[Request], progress: Pr
 
     calibrations: list[Request] = []
     if options.mitigated:
-        estimated = len(plan.batches)
-        read = (measured_qubits(p)[-basis_width(members[p.index].basis) :] for p in plan.placements)
-        plan, calibrations = with_calibration(plan, read, shots)  # type: ignore[arg-type]
+        first_added = len(plan.batches)
+        read = [_basis_qubits(p, members[p.index]) for p in plan.placements]
+        plan, calibrations = with_calibration(plan, read, shots)
         added = _origins(calibrations, 1, first=len(requests))
         origins += added
         asked += [shots] * len(added)
         descriptions += ["A readout calibration"] * len(added)
         # They share a job with the estimator's circuits, unless the service may refuse those.
         labels += [Cohort(min(1, *(c.job_class for c in labels)), "readout")] * len(added)
-        sweeps += [Sweep((batch,), twirled=False) for batch in plan.batches[estimated:]]
+        sweeps += [Sweep((batch,), twirled=False) for batch in plan.batches[first_added:]]
 
     check_volume(shots, sum(p.routed.circuit.num_clbits for p in plan.placements))
     has_copies = len(plan.placements) > len(routed) or options.copies != 1
@@ -172,6 +171,12 @@ def _new_program(options: CallOptions, requests: Sequence[Request], progress: Pr
     jobs = split_into_jobs(sweeps, job_classes, descriptions, shots, service, job_per_sweep)
     plan = _made_for(plan, jobs, shots, asked, labels)
     return Program.of(plan, shots, jobs, origins, [*requests, *calibrations], service.twirls)
+
+
+def _basis_qubits(placement: Placement, request: Request) -> list[int]:
+    """The physical qubits that a placement of an estimator's request reads in its basis."""
+    last = measured_qubits(placement)[-basis_width(request.basis) :]
+    return [qubit for qubit in last if qubit is not None]
 
 
 def _origins(requests: Sequence[Request], copies: int, first: int = 0) -> list[Origin]:

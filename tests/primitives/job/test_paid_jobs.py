@@ -101,7 +101,7 @@ def test_a_failure_on_a_large_chip_gives_the_services_message_and_no_advice_on_s
     with pytest.raises(qs.PackedJobError, match=r"job-0 failed.*The fridge is warm") as caught:
         job.result()
     assert "imulat" not in str(caught.value)
-    assert "The fridge is warm" in job.packed.error_message()
+    assert "The fridge is warm" in job.error_message()
     job.submit()
     assert job.job_id() == job.result().job_id == "job-1"
 
