@@ -21,7 +21,9 @@ from ..routed import Edges, Terms
 
 _SMALLEST_REGION = 20  # qubits
 _ROOM_FACTOR = 2  # a region has this many qubits for each of the circuit's
-_POOR = 4.0  # a coupler is poor if its error is so many times the median
+
+POOR, MEDIOCRE = 4.0, 2.0
+"""A coupler is called this if its error is so many times the median."""
 
 
 class Region(NamedTuple):
@@ -39,7 +41,8 @@ class Regions:
 
     def __init__(self, device: Device) -> None:
         self.device = device
-        self._compact: dict[int, Region | None] = {}
+        self._good_distances: dict[float, Floats] = {}
+        self._compact: dict[tuple[int, float], Region | None] = {}
         self._paths: dict[int, Region | None] = {}
         self._around: dict[int, Region | None] = {}
 
@@ -82,21 +85,22 @@ class Regions:
         """The least summed loss between two qubits."""
         return np.asarray(csgraph.dijkstra(self._losses))
 
-    @cached_property
-    def _good_distances(self) -> Floats:
-        """The same, without the poor couplers."""
-        return np.asarray(csgraph.dijkstra(np.where(self._losses <= _POOR, self._losses, np.inf)))
+    def compact(self, width: int, poor: float = POOR) -> Region | None:
+        """The qubits nearest to the best centre, on good couplers; None if those join too few.
 
-    def compact(self, width: int) -> Region | None:
-        """The qubits nearest to the best centre, on good couplers; None if those join too few."""
-        if width not in self._compact:
-            distances, enough = self._good_distances, max(width, _SMALLEST_REGION // 2)
+        A coupler is good if its loss is at most `poor` times the median.
+        """
+        if poor not in self._good_distances:
+            good_losses = np.where(self._losses <= poor, self._losses, np.inf)
+            self._good_distances[poor] = csgraph.dijkstra(good_losses)
+        if (width, poor) not in self._compact:
+            distances, enough = self._good_distances[poor], max(width, _SMALLEST_REGION // 2)
             centre = np.sort(distances, axis=1)[:, :enough].sum(axis=1).argmin()
             size = min(int(np.isfinite(distances[centre]).sum()), self._size(width))
             qubits = tuple(np.argsort(distances[centre], kind="stable")[:size].tolist())
-            good = tuple(c for c in self.among(qubits).couplers if self._losses[c] <= _POOR)
-            self._compact[width] = Region(qubits, good) if size >= max(width, 2) else None
-        return self._compact[width]
+            good = tuple(c for c in self.among(qubits).couplers if self._losses[c] <= poor)
+            self._compact[width, poor] = Region(qubits, good) if size >= max(width, 2) else None
+        return self._compact[width, poor]
 
     def path(self, width: int) -> Region | None:
         """A path of good couplers, in order; None if none was found.

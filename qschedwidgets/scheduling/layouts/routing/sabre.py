@@ -51,6 +51,9 @@ AS_GIVEN = Effort(iterations=0, random_starts=0, swap_trials=2)
 QUICK = Effort(iterations=2, random_starts=3, swap_trials=2)
 """SABRE picks its trial with the fewest swaps. With few trials, we pick instead, by gates."""
 
+PATIENT = Effort(iterations=5, random_starts=2, swap_trials=2)
+"""For a wide circuit, whose qubits take more passes to move to a good start."""
+
 THOROUGH = Effort(iterations=2, random_starts=20, swap_trials=20)
 """The effort of Qiskit's level 2."""
 

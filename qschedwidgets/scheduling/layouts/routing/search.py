@@ -16,14 +16,24 @@ from qiskit.dagcircuit import DAGCircuit
 
 from ..routed import Routed, gate_counts
 from .compiler import Compiler
-from .regions import Region, Regions
-from .sabre import AS_GIVEN, QUICK, THOROUGH, Effort, Try, interactions, path_starts, run_sabre
+from .regions import MEDIOCRE, Region, Regions
+from .sabre import (
+    AS_GIVEN,
+    PATIENT,
+    QUICK,
+    THOROUGH,
+    Effort,
+    Try,
+    interactions,
+    path_starts,
+    run_sabre,
+)
 
 # A longer circuit's tries differ more, so it gets more: one for every few two-qubit gates.
 _GATES_FOR_A_QUICK_TRY, _FEWEST_QUICK_TRIES, _MOST_QUICK_TRIES = 3, 4, 24
 # Above this width, one more gate in twenty costs a circuit much of its success.
-_WIDE, _THOROUGH_TRIES = 10, 6
-# A very long circuit gets fewer tries, so that they route no more gates than this in all.
+_WIDE, _THOROUGH_TRIES = 10, 4
+# A very long circuit gets fewer tries, so that each kind routes about this many gates at most.
 _MOST_GATES_ROUTED = 100_000
 
 _WIDE_MARGIN = 0.25  # No choice of couplers makes up for more gates than this share.
@@ -62,6 +72,10 @@ def _schedule(regions: Regions, width: int, gates: int) -> Iterator[tuple[Region
     count = min(gates // _GATES_FOR_A_QUICK_TRY, _MOST_QUICK_TRIES, affordable)
     for region in islice(cycle(places), max(count, _FEWEST_QUICK_TRIES)):
         yield region, QUICK
+    if width > _WIDE:
+        places = [place for place in (regions.compact(width, MEDIOCRE), compact) if place]
+        for region in islice(cycle(places), min(_MOST_QUICK_TRIES, affordable)):
+            yield region, PATIENT
     if width > _WIDE or regions.is_irregular:
         count = max(2, min(_THOROUGH_TRIES, affordable // _MOST_QUICK_TRIES))
         for region in islice(cycle((whole, compact or whole)), count):
