@@ -136,8 +136,10 @@ class Timeline:
         shade = colour(run.placement.index)
         if run.untraced:
             whole = Block("", (0,), min(run.start, -0.35 * self.span), 0)
-            yield _filled("sealed", [self._outline(whole, rows[0])], tint(MUTED, 0.15), MUTED)
-            yield words("sealed", [(self.middle(whole), rows[0], f"{run.untraced}: not followed")])
+            yield _filled("untraced", [self._outline(whole, rows[0])], tint(MUTED, 0.15), MUTED)
+            yield words(
+                "untraced", [(self.middle(whole), rows[0], f"{run.untraced}: not followed")]
+            )
             return
         for kinds, depth in ((("measure", "reset"), 0.1), (("pair",), 0.26), (("turn",), 0.45)):
             some = (block for block in run.blocks if block.kind in kinds)
