@@ -99,6 +99,10 @@ def _key(panel: Panel) -> Any:
     return [[(name, value) for name, value in items if name != "step"] for items in settings]
 
 
+def _is_button(message: Message) -> bool:
+    return "do" in message and message["value"] is None
+
+
 class _SkipDrawing(BaseException):
     """A move leads to a state that is recorded already, or to one that there is no room for."""
 
@@ -108,6 +112,7 @@ def record(panel: Panel, wanted: Callable[[Message], bool] = lambda message: Tru
     recording, restore_first = Recording(), _saved(panel)
     keys = [(_key(panel), recording.add(panel))]
     waiting = deque([(0, panel._tree, restore_first)])
+    filled_at: int | None = None  # how many states there were when the room ran out
 
     def recorded_state() -> int | None:
         key = _key(panel)
@@ -115,8 +120,14 @@ def record(panel: Panel, wanted: Callable[[Message], bool] = lambda message: Tru
 
     def follow(start: int, message: Message) -> int | None:
         """The state that a move leads to. It is drawn only if it is new."""
+        nonlocal filled_at
         pages = sum(1 + len(each["frames"]) for each in recording.states)
-        full = start > 0 and (pages > _MOST_PAGES or recording.pool.size > _MOST_TEXT)
+        if filled_at is None and (pages > _MOST_PAGES or recording.pool.size > _MOST_TEXT):
+            filled_at = len(recording.states)
+        full = start > 0 and filled_at is not None
+        # What a reader has built by clicks is of little use without the button that judges it.
+        if filled_at and start < filled_at and not recording.states[start]["frames"]:
+            full = full and not _is_button(message)
         number = None
         try:
             with panel._model.changing():
@@ -138,7 +149,9 @@ def record(panel: Panel, wanted: Callable[[Message], bool] = lambda message: Tru
         start, page, restore = waiting.popleft()
         for message in filter(wanted, [*_controls(page), *_clicks(page)]):
             restore()
-            if (to := follow(start, message)) is not None:
+            to = follow(start, message)
+            does_nothing = to == start and message.get("do", "").startswith("click_")
+            if to is not None and not does_nothing:
                 recording.states[start]["moves"].append({**message, "to": to})
     restore_first()
     return recording

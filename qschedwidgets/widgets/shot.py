@@ -24,7 +24,7 @@ from ..figures.shot_timeline import Timeline
 from ..figures.style import BAD, FAINT, Spec
 from ..scheduling.billing import USUAL_SHOTS
 from ..scheduling.plan import Batch, Placement, Plan
-from ..ui.nodes import Node, below, button, column, figure, html, row
+from ..ui.nodes import Node, below, button, column, figure, html, row, scrolling
 from ..ui.panel import Setting, count
 from .explorer import INPUTS, Circuits
 from .stepper import Stepper
@@ -214,7 +214,7 @@ class ShotExplorer(Stepper):
         timeline, piles = _stacked(
             drawn.timeline.figure(history, frame), marginals_figure(history, frame)
         )
-        side = column(
+        side = scrolling(
             button("next_wrong", "Next shot that went wrong", disabled=not drawn.wrong),
             button("next_shot", "Next shot"),
             html("which", self._which()),
