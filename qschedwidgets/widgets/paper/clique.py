@@ -106,7 +106,7 @@ class CliqueExplorer(GraphView):
         self.update(mine=(), refused=None, compare=False)
 
     def _do_compare(self, _: object) -> None:
-        self.compare = True
+        self.update(compare=True, refused=None)
 
     def _layout(self) -> Node:
         return column(
