@@ -52,7 +52,7 @@ STAGES = {
 
 
 def cases():
-    """Small random workloads, and then one of each larger kind that the solver has a stage for."""
+    """Small random workloads, and then a larger one for each stage that needs it."""
     pool, rng = mixed(8), np.random.default_rng(0)
     for _ in range(16):
         circuits = [pool[i] for i in rng.integers(8, size=rng.integers(4, 16))]

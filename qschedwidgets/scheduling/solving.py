@@ -52,11 +52,9 @@ def choose_batches(
         return _first_that_fits(attempts, max_batches, workload)
     if asked := settings.asked(len(workload)):
         demand = Demand(candidates, asked)
-        return (
-            auto.by_shots(demand, billed_seconds(workload), run)
-            if method == "auto"
-            else _paper_by_shots(demand, method, run)
-        )
+        if method == "auto":
+            return auto.by_shots(demand, billed_seconds(workload), run)
+        return _paper_by_shots(demand, method, run)
     if method == "auto":
         return finish(auto.by_batches, Incumbent.start(candidates, run, billed_seconds(workload)))
     return _paper_by_batches(candidates, method, run)
@@ -84,7 +82,7 @@ def billed_seconds(workload: Workload) -> Floats:
             circuit = routed.routings[ranking.best.routing].circuit
             lengths[key] = duration(circuit, device.target, ranking.best.qubits)
         found.append(lengths[key])
-    return np.array(found) + device.rep_delay + reset_seconds(device)
+    return np.asarray(np.add(found, device.rep_delay + reset_seconds(device)))
 
 
 def _at_epsilon(workload: Workload, settings: Settings, epsilon: float) -> Candidates:

@@ -24,7 +24,7 @@ from .local_search.length_grouping import group_by_length
 from .narration import Steps
 from .params import Run
 from .shots.demand import Demand
-from .shots.solve import shot_solution, split_by_columns, split_by_search
+from .shots.solve import chunk_incumbent, shot_solution, split_by_columns, split_by_search
 
 
 def by_batches(best: Incumbent) -> Steps:
@@ -89,7 +89,6 @@ def by_shots(demand: Demand, seconds: Floats, run: Run) -> Solution:
     split, min_executions = split_by_columns(demand, bound, run)
     if split is None or not split.final:
         split = split_by_search(demand, bound, run, lambda best: fewest_batches(best, False), split)
-    best = Incumbent(demand.chunks(split.shots), bound, run, packing=split.packing, bill_first=True)
-    best.seconds, best.known_tight = seconds[demand.owners(split.shots)], split.tight
-    solution = replace(finish(least_cost, best), bound=1, shots=split.shots)
+    best = chunk_incumbent(demand, split, bound, seconds, run)
+    solution = replace(finish(least_cost, best), shots=split.shots)
     return shot_solution(demand, solution, min_executions, run)  # Clique cuts may raise the bound.

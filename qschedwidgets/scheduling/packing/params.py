@@ -218,16 +218,14 @@ class ColumnParams(_Checked):
     local_searches: int = 3
     # Rounds of pricing after each rounding in a dive. More seldom save a batch.
     dive_rounds: int = 8
-    aggregated_dive_rounds: int = 2
     # A dive leaves new columns behind, so a repeat goes another way. Plans by shots do not repeat.
     dives: int = 4
     # Duals are drawn this far towards the zone prices, as they oscillate too much to price by.
     stabilisation: Share = 0.8
-    # Stabilised pricing gets two rounds for each class and `extra_rounds` more. It stops sooner
-    # if `stall_rounds` rounds leave the objective above this share of what it was.
+    # Stabilised pricing gets two rounds for each class, and this many more.
     extra_rounds: int = 20
+    # It looks back over this many rounds to tell whether it has stalled.
     stall_rounds: int = 10
-    stall_ratio: Share = 0.998
     # HiGHS's limit on nodes. It stands in for a limit on time, which would not repeat exactly.
     mip_nodes: int = 200
 
@@ -266,11 +264,20 @@ class AggregationParams(_Checked):
     # An aggregate drops the masks whose price is above its least by this share of a mean circuit's.
     # A full batch cannot afford them, and rounds are quicker without them.
     max_waste: Share = 0.25
-    # More classes than this share fewer masks in all, as each adds rounds. Each keeps `min_masks`.
-    few_classes: int = 12
-    min_masks: int = 12
     # Random noise of this share of the waste spreads the masks that are kept over the chip.
     noise: Share = 0.25
+
+
+@dataclass(frozen=True)
+class Effort(_Checked):
+    """How hard column generation works on aggregates."""
+
+    # Over `ColumnParams.max_classes` aggregates share this many masks, so that rounds stay quick.
+    total_masks: int
+    # Pricing has stalled when the objective is above this share of what it was some rounds ago.
+    stall_ratio: Share
+    # This replaces `ColumnParams.dive_rounds`.
+    dive_rounds: int
 
 
 @dataclass(frozen=True)
@@ -330,5 +337,8 @@ EXACT = ExactParams()
 COLUMNS = ColumnParams()
 PRICING = PricingParams()
 AGGREGATION = AggregationParams()
+THOROUGH = Effort(total_masks=4000, stall_ratio=0.9995, dive_rounds=8)
+# This is for plans by shots. It takes a third of the time, and needs 1 or 2% more executions.
+QUICK = Effort(total_masks=1100, stall_ratio=0.998, dive_rounds=2)
 SHOTS = ShotParams()
 PAPER = PaperParams()

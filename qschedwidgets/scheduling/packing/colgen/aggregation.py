@@ -16,7 +16,7 @@ from scipy import sparse
 
 from ....base.arrays import Floats, Ints
 from ...layouts.zones import mask_prices
-from ..params import AGGREGATION, COLUMNS
+from ..params import AGGREGATION, COLUMNS, Effort
 from .classes import PackingClasses
 
 
@@ -90,15 +90,15 @@ def aggregate(
 
 
 def without_wasteful_masks(
-    classes: PackingClasses, demand: Floats, prices: Floats, seed: int
+    classes: PackingClasses, demand: Floats, prices: Floats, effort: Effort, seed: int
 ) -> tuple[PackingClasses, Floats]:
     """The classes with only their low-priced masks, and the lowest price in each class."""
     priced = [np.round(mask_prices(masks, prices), 9) for masks in classes.masks]
     least = np.array([price.min() for price in priced])
     waste = AGGREGATION.max_waste * np.average(least, weights=demand)
     # Many classes take many rounds, so each round must be quicker.
-    total = COLUMNS.max_masks * min(1, AGGREGATION.few_classes / len(classes))
-    limit = max(int(total) // len(classes), AGGREGATION.min_masks)
+    many = len(classes) > COLUMNS.max_classes
+    limit = (effort.total_masks if many else COLUMNS.max_masks) // len(classes)
     kept, rng = [], np.random.default_rng(random.Random(seed).getrandbits(32))
     for masks, price in zip(classes.masks, priced, strict=True):
         order = np.argsort(

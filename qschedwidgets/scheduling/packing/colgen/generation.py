@@ -15,7 +15,7 @@ from .. import narration
 from ..bound import round_up
 from ..incumbent import Incumbent
 from ..narration import NARRATED_CIRCUITS, Steps
-from ..params import AGGREGATION, COLUMNS, Run
+from ..params import AGGREGATION, COLUMNS, QUICK, THOROUGH, Run
 from .aggregation import aggregate, without_wasteful_masks
 from .classes import PackingClasses
 from .master import Relaxation, RestrictedMaster
@@ -50,9 +50,10 @@ def solve_master(
     classes = aggregate(classes, classes.total(demand), prices, AGGREGATION.count)
     if len(classes) > 2 * AGGREGATION.count:
         return None
-    classes, least_prices = without_wasteful_masks(classes, classes.total(demand), prices, run.seed)
-    master = RestrictedMaster(classes, run, aggregated=True)
-    return master, master.solve_stabilised(classes.total(demand), least_prices)
+    effort, totals = THOROUGH if demand is None else QUICK, classes.total(demand)
+    classes, least_prices = without_wasteful_masks(classes, totals, prices, effort, run.seed)
+    master = RestrictedMaster(classes, run, effort)
+    return master, master.solve_stabilised(totals, least_prices)
 
 
 def _reaches(goal: int) -> Callable[[Relaxation], bool]:
@@ -78,6 +79,7 @@ def with_ties(candidates: Candidates, relaxed: Packing, prices: Floats, run: Run
             option = count.most_common(1)[0][0]
             count[option] -= len(group)
             fixings.append((group[0], option))
+    # For each circuit type and option that is fixed, a choice that stands for it in `fixed`.
     fixed_on = {(candidates.type_index[c], option): (c, 0) for c, option in fixings}
     if len(fixed_on) > COLUMNS.max_classes:
         return None
@@ -100,7 +102,7 @@ def with_ties(candidates: Candidates, relaxed: Packing, prices: Floats, run: Run
 
 def columns_are_quicker(best: Incumbent) -> bool:
     """Whether a large plan is so far above its goal that removing batches would take longer."""
-    if best.circuits <= NARRATED_CIRCUITS:
+    if best.circuits <= NARRATED_CIRCUITS:  # Removal is quick here, and a learner can watch it.
         return False
     removals = len(PackingClasses.of(best.candidates)) / COLUMNS.classes_per_removal
     return len(best.packing) - best.goal > min(removals, COLUMNS.max_removals)
@@ -126,4 +128,4 @@ def generate_columns(best: Incumbent) -> Steps:
             if found and len(found) < len(best.packing):
                 best.packing, best.from_columns = found, True
                 yield narration.combined(best)
-    best.out_of_time()
+    best.out_of_time()  # This records it if the deadline has cut the work short.

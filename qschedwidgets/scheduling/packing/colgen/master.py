@@ -23,7 +23,7 @@ from ....base.arrays import Floats, Ints
 from ...layouts.candidates import Candidates, Choice, Packing
 from ..bound import round_up
 from ..highs import add_columns, highs
-from ..params import COLUMNS, Run
+from ..params import COLUMNS, Effort, Run
 from .classes import PackingClasses
 from .pricing import Column, Pricer
 
@@ -46,11 +46,13 @@ class Relaxation:
 class RestrictedMaster:
     """The columns found so far. They serve any demand on the same classes.
 
-    A demand has a number for each class: of circuits, of chunks or of shots.
+    A demand has a number for each class: of circuits, of chunks or of shots. An `effort` is
+    given if the classes are aggregates.
     """
 
-    def __init__(self, classes: PackingClasses, run: Run, aggregated: bool = False) -> None:
-        self.classes, self.run, self.aggregated = classes, run, aggregated
+    def __init__(self, classes: PackingClasses, run: Run, effort: Effort | None = None) -> None:
+        self.classes, self.run, self.effort = classes, run, effort
+        self.aggregated = effort is not None
         self._pricer = pricer = Pricer(classes, run.seed)
         self._columns: dict[tuple[int, ...], Column] = {}  # By their places for each class.
         self._places: Ints = np.zeros((0, len(classes)), dtype=np.int16)  # Those keys, as rows.
@@ -139,13 +141,14 @@ class RestrictedMaster:
 
         This is Wentges's smoothing with a fixed centre. It suits many classes, and proves no bound.
         """
+        assert self.effort is not None
         history: list[float] = []
         for round_ in range(rounds := 2 * len(demand) + COLUMNS.extra_rounds):
             self.run.progress("Trying whole batches", round_, rounds)
             uses, duals = self._optimise(demand)
             history.append(float(uses.sum()))
             earlier = history[-1 - COLUMNS.stall_rounds] if round_ >= COLUMNS.stall_rounds else None
-            stalled = earlier is not None and history[-1] > COLUMNS.stall_ratio * earlier
+            stalled = earlier is not None and history[-1] > self.effort.stall_ratio * earlier
             if stalled or self.run.seconds_left() < 0:
                 break
             smoothed = COLUMNS.stabilisation * centre + (1 - COLUMNS.stabilisation) * duals
@@ -183,9 +186,7 @@ class RestrictedMaster:
         chosen: list[Column] = []
         while demand.any():
             uses, duals = self._optimise(demand)
-            for _ in range(
-                COLUMNS.aggregated_dive_rounds if self.aggregated else COLUMNS.dive_rounds
-            ):
+            for _ in range((self.effort or COLUMNS).dive_rounds):
                 if len(chosen) + round_up(uses.sum()) <= goal or self.run.seconds_left() < 0:
                     break
                 if not self._price_by_rounding(demand, duals, duals):

@@ -38,7 +38,7 @@ def group_by_length(best: Incumbent) -> Steps:
     plans = [_by_assignment(best), *_by_first_fit(best)]
     allowed = [plan for plan in plans if best.bill_first or len(plan) <= len(best.packing)]
     cheapest = min(allowed, key=best.bill)
-    best.out_of_time()
+    best.out_of_time()  # This records it if the deadline has cut the work short.
     if best.bill(cheapest) <= acceptable:
         best.packing, best.grouped = cheapest, True
         yield narration.grouped_by_length(best, 1 - best.bill(cheapest) / before)

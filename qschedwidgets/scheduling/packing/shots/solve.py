@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....base.arrays import Floats
 from ..bound import Bound, lower_bound, round_up
 from ..clique_cuts import with_clique_cuts
 from ..colgen.generation import solve_master, with_ties
@@ -78,6 +79,21 @@ def split_by_search(
     split = demand.best_split(demand.candidates.least_prices(bound.prices), pack, known)
     assert split is not None
     return split
+
+
+def chunk_incumbent(
+    demand: Demand, split: ShotSplit, bound: Bound, seconds: Floats, run: Run
+) -> Incumbent:
+    """A split's chunks and their plan, for the stages that know only circuits and batches."""
+    return Incumbent(
+        demand.chunks(split.shots),
+        replace(bound, load=bound.load / split.shots),
+        run,
+        packing=split.packing,
+        known_tight=split.tight,
+        seconds=seconds[demand.owners(split.shots)],
+        bill_first=True,
+    )
 
 
 def shot_solution(demand: Demand, of_chunks: Solution, min_executions: float, run: Run) -> Solution:
