@@ -41,11 +41,11 @@ STAGES = {
         "multipliers",
         lambda candidates, _, cost: (np.zeros(len(candidates.zones)), cost),
     ),
-    "Assignment": (auto, "reassign_places", no_steps),
+    "Assignment": (auto, "reassign_slots", no_steps),
     "Descent": (auto, "descend", no_steps),
     "Branch and bound on cost": (auto, "branch_on_cost", no_steps),
     "Grouping by length": (auto, "group_by_length", no_steps),
-    "Shots by columns": (auto, "split_by_columns", lambda _, bound, run: (None, bound.load)),
+    "Shots by columns": (auto, "split_by_columns", lambda _, bound, run: (None, bound.value)),
     "Shots by search after columns": (auto, "split_by_search", columns_or_else_search),
     "Clique cuts": (shots, "with_clique_cuts", lambda _: None),
 }

@@ -1,7 +1,7 @@
 """From a workload to batches: which solver runs for which options.
 
 `packing/auto.py` has the default method. The paper's two methods plan one batch at a time, and
-this module gives them the same three goals: by batches, within `max_batches`, and by shots.
+this module gives them the same three modes: by batches, within `max_batches`, and by shots.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ from .packing.bound import lower_bound
 from .packing.greedy import greedy_batches
 from .packing.ilp import ilp_batches
 from .packing.incumbent import Incumbent, Solution, finish
-from .packing.local_search.batch_removal import without_ties
+from .packing.local_search.batch_removal import fix_groups_by_first_fit
 from .packing.narration import SearchStep
 from .packing.params import PAPER, Run
 from .packing.shots.demand import Demand, ShotSplit
@@ -36,7 +36,7 @@ from .settings import Settings
 def choose_batches(
     workload: Workload, settings: Settings, deadline: float, progress: Progress
 ) -> Solution:
-    """Choose each batch's candidates, by the method and for the goal that the settings name.
+    """Choose each batch's candidates, by the method and in the mode that the settings name.
 
     Raises:
         QSchedError: If no plan within `max_batches` is found.
@@ -45,8 +45,8 @@ def choose_batches(
     candidates = settings.candidates(workload)
     if max_batches := settings.max_batches:
         if method == "auto":
-            best_only = _at_epsilon(workload, settings, 0.0)
-            attempts = auto.within_batches(candidates, best_only, max_batches, run)
+            best_layouts = _at_epsilon(workload, settings, 0.0)
+            attempts = auto.within_batches(candidates, best_layouts, max_batches, run)
         else:
             attempts = _paper_within_batches(workload, candidates, settings, max_batches, run)
         return _first_that_fits(attempts, max_batches, workload)
@@ -66,7 +66,7 @@ def search_steps(
     """The candidates, and each step that `method="auto"` takes to place every circuit once."""
     run = Run(settings.seed, progress=progress)
     best = Incumbent.start(settings.candidates(workload), run, billed_seconds(workload))
-    best.target_batches = settings.max_batches
+    best.max_batches = settings.max_batches
     return best.candidates, tuple(auto.by_batches(best))
 
 
@@ -114,15 +114,15 @@ def _paper_by_batches(candidates: Candidates, method: str, run: Run) -> Solution
     """Take the best batch that the method finds, remove its circuits, and repeat."""
     bound_seconds = PAPER.bound_time * run.seconds_left() if method == "ilp" else math.inf
     bound = lower_bound(candidates, replace(run, deadline=time.monotonic() + bound_seconds))
-    untied = without_ties(candidates, bound, run.seed)
+    fixed = fix_groups_by_first_fit(candidates, bound, run.seed)
     if method == "ilp":
-        packing, proofs, timed_out = ilp_batches(untied, bound, run)
+        packing, proofs, timed_out = ilp_batches(fixed, bound, run)
     else:
         packing, proofs, timed_out, placed = [], [], False, 0
-        for batch in greedy_batches(untied):
+        for batch in greedy_batches(fixed):
             packing.append(batch)
-            run.progress("Taking cliques", placed := placed + len(batch), len(untied.type_index))
-    packing = candidates.restated(untied, packing)
+            run.progress("Taking cliques", placed := placed + len(batch), len(fixed.type_index))
+    packing = candidates.restated(fixed, packing)
     return Solution(candidates, packing, bound.batches, timed_out, proofs)
 
 
@@ -130,10 +130,10 @@ def _paper_within_batches(
     workload: Workload, allowed: Candidates, settings: Settings, max_batches: int, run: Run
 ) -> Iterator[Solution]:
     """Plans at rising epsilons, and last with every layout that is allowed."""
-    bound = lower_bound(allowed, run, against=max_batches - 1).batches
+    bound = lower_bound(allowed, run, stop_above=max_batches - 1).batches
     for epsilon in PAPER.epsilons if bound <= max_batches else ():
         fewer = _at_epsilon(workload, settings, epsilon)
-        if lower_bound(fewer, run, against=max_batches).batches <= max_batches:
+        if lower_bound(fewer, run, stop_above=max_batches).batches <= max_batches:
             yield replace(_paper_by_batches(fewer, settings.method, run), bound=bound)
     solution = _paper_by_batches(allowed, settings.method, run)
     yield replace(solution, bound=max(bound, solution.bound))
@@ -149,4 +149,4 @@ def _paper_by_shots(demand: Demand, method: str, run: Run) -> Solution:
 
     split = demand.best_split(demand.candidates.least_prices(bound.prices), pack)
     assert split is not None
-    return shot_solution(demand, replace(tried[split.shots], shots=split.shots), bound.load, run)
+    return shot_solution(demand, replace(tried[split.shots], shots=split.shots), bound.value, run)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -125,9 +125,11 @@ class Candidates:
             raised[list(group)] = values[list(group)].max()
         return raised
 
-    def untied(self, packing: Packing) -> Candidates:
-        """The same without ties: each tied group keeps only the candidate that it has in a plan."""
-        option = dict(choice for batch in packing for choice in batch)
+    def with_groups_fixed(self, option: Mapping[int, int]) -> Candidates:
+        """The same, but each tied group keeps only the `option` of its first circuit.
+
+        Its circuits then stay together by themselves, so they are no longer marked as tied.
+        """
         types = [type_ for type_ in self.types if type_.tied == 1]
         for first, group in self.tied_groups.items():
             if first == group[0]:
@@ -170,7 +172,7 @@ class Candidates:
         return float(sum(self.type_of(circuit).costs[option] for circuit, option in choices))
 
     def quality(self, packing: Packing) -> tuple[int, float]:
-        """What plans are compared by: batches first, then cost."""
+        """A sort key for plans, of which the lowest is best: batches first, then cost."""
         return len(packing), round(sum(map(self.cost, packing)), 10)
 
     def of_circuits(self, circuits: Iterable[int]) -> Candidates:

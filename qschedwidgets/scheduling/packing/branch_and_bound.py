@@ -2,7 +2,7 @@
 
 The candidates of all circuit types are numbered as vertices, so that a set of them is an integer.
 Each batch keeps the set that still fits into it (forward checking), and the circuit type with the
-fewest places left is branched on next.
+fewest slots left is branched on next.
 """
 
 from __future__ import annotations
@@ -37,7 +37,7 @@ def branch_on_batches(best: Incumbent) -> Steps:
 
 
 def branch_on_cost(best: Incumbent) -> Steps:
-    """Look for a cheaper plan with no more batches."""
+    """Look for a plan of lower cost with no more batches."""
     if not best.out_of_time():
         prices = best.zone_bound.prices
         if found := exact_packing(best.candidates, best.usable_batches, prices, best.cost)[0]:
@@ -53,7 +53,7 @@ def exact_packing(
         candidates: What the circuits may choose from. A large workload is not searched at all.
         batches: The most batches that the plan may have.
         prices: Zone prices that add up to at most 1, such as the zone bound's. They prune the tree.
-        below: If given, look for the cheapest plan that costs less than this. Otherwise any plan.
+        below: If given, look for the plan of least cost below this. Otherwise, for any plan.
 
     Returns:
         The plan or None, and whether the whole tree was searched. If it was, None proves that
@@ -80,27 +80,34 @@ def exact_packing(
     cost_limit = math.inf if below is None else below
     nodes, max_nodes = 0, EXACT.cost_nodes if by_cost else EXACT.batch_nodes
 
-    def branch(spent: float, slack: float, opened: int) -> None:
-        """Place one more circuit. `slack` is the zone price that may still go to waste."""
+    def branch(spent: float, spare_price: float, opened: int) -> None:
+        """Place one more circuit, in every way that could lead to a better plan.
+
+        Args:
+            spent: The cost of the circuits that are placed.
+            spare_price: The price that may still go to waste. The batches can hold a price of 1
+                each, and every circuit needs at least its type's least price.
+            opened: The number of batches that are not empty.
+        """
         nonlocal best_path, cost_limit, nodes
         nodes += 1
         usable = fitting[: opened + 1]  # Empty batches are all alike, so only one is tried.
         cost_bound, most_constrained = spent, (math.inf, -1, 0.0)
         for t, count in enumerate(unplaced):
             if count:
-                places = anywhere = 0
+                slots = anywhere = 0
                 for fits in usable:
-                    places += (fits & of_type[t]).bit_count()
+                    slots += (fits & of_type[t]).bit_count()
                     anywhere |= fits
-                if not places:
+                if not slots:
                     return
                 least_cost = cost[lowest(anywhere & of_type[t])]
                 cost_bound += count * least_cost
                 if count % types[t].tied:  # A tied group is partly placed, so it goes next.
-                    places = 0
-                most_constrained = min(most_constrained, (places, t, least_cost))
+                    slots = 0
+                most_constrained = min(most_constrained, (slots, t, least_cost))
         _, t, least_cost = most_constrained
-        if t < 0:
+        if t < 0:  # Every circuit is placed.
             best_path, cost_limit = list(path), spent
             return
         choices = 1 << path[-1][0] if unplaced[t] % types[t].tied else of_type[t]
@@ -112,13 +119,15 @@ def exact_packing(
             if cost_bound - least_cost + cost[v] >= cost_limit - 1e-12 or nodes > max_nodes:
                 break
             fits = fitting[b]
-            if waste[v] <= slack:
+            if waste[v] <= spare_price:
                 fitting[b] = fits & compatible[v]
                 path.append((v, b))
-                branch(spent + cost[v], slack - waste[v], max(opened, b + 1))
+                branch(spent + cost[v], spare_price - waste[v], max(opened, b + 1))
                 path.pop()
-            # That covered every plan with this choice, whichever circuit of the type makes it.
-            fitting[b] = fits ^ 1 << v if b < opened else fits
+            # Every plan with v in batch b has now been tried, whichever circuit of the type has
+            # it, so the sibling branches may not use it. The empty batch is exempt, since it
+            # stands for all the empty ones, which must stay alike.
+            fitting[b] = (fits & ~(1 << v)) if b < opened else fits
         fitting[:] = before
         unplaced[t] += 1
 

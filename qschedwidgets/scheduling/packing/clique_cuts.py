@@ -1,11 +1,13 @@
 """Clique cuts, which tighten the zone bound on chips with short cycles.
 
 The layouts that touch one zone all overlap each other, so they form a clique of conflicts. Lifting
-adds more layouts to that clique.
+adds the layouts that overlap all of those without touching the zone, so the bound counts more.
 
-On a square of qubits a, b, d, c, a layout that has both c and d overlaps every layout that touches
-the zone of a and b, though it does not touch that zone itself. We say that the coupler from c to d
-flanks the zone, and count the layout as touching it. Heavy-hex chips have no such squares.
+    a - b       At a buffer of 1, the qubits a and b are a zone. A layout that holds both c and d
+    |   |       overlaps every layout that touches it. We say that the coupler from c to d flanks
+    c - d       the zone, and count that layout as touching it too.
+
+Other buffers work likewise. Heavy-hex chips have no such squares.
 """
 
 from __future__ import annotations
@@ -42,7 +44,7 @@ class _LiftedZones(Zones):
 
     @cached_property
     def qubits(self) -> Bools:
-        """The flanked zones come first."""
+        """Each lifted zone's qubits, with the flanked zones first."""
         flanked = [zone for zone, _, _ in self.flanks]
         return np.vstack([self.plain[flanked], np.delete(self.plain, flanked, axis=0)])
 

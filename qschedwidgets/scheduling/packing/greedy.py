@@ -2,9 +2,9 @@
 
 It gives the same batches as `paper/clique.py`, and holds each set of vertices as one integer.
 
-Once the heaviest edge is taken, the next edge that Algorithm 4 accepts always joins the clique's
-cheapest member to the cheapest vertex that fits. So no edges need to be listed or sorted. The
-circuits of one type share their vertices, which stay in the graph while one of them is waiting.
+Once the heaviest edge is taken, the next edge that the paper's Algorithm 4 accepts always joins the
+clique's cheapest member to the cheapest vertex that fits. So no edges need to be listed or sorted.
+The circuits of one type share their vertices, which stay in the graph while one of them is waiting.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from ...base.arrays import bitset, lowest, members
 from ..layouts.candidates import Candidates, Choice, Packing
 from . import narration
 from .incumbent import Incumbent
-from .local_search.batch_removal import without_ties
+from .local_search.batch_removal import fix_groups_by_first_fit
 from .narration import Steps
 
 _CACHED_TYPES = 200  # Each cached set has a bit for every vertex, so this bounds the memory.
@@ -88,7 +88,7 @@ class _Graph:
                 yield component
 
     def heaviest_edge(self, component: int) -> tuple[float, int, int]:
-        """The raw weight and the ends of the edge whose ends cost least."""
+        """The paper's heaviest edge is the one whose ends cost least: that cost, and the ends."""
         best, among = (np.inf, 0, 0), component
         tried: dict[bytes, set[int]] = {}
         while among:
@@ -96,7 +96,8 @@ class _Graph:
             among ^= 1 << u
             if 2 * self.cost[u] > best[0]:
                 break
-            # A mask that two cheaper circuit types have tried cannot give a better edge.
+            # A mask that two cheaper circuit types have tried cannot give a better edge:
+            # any partner has the type of at most one of the two, so it could join the other.
             types = tried.setdefault(self.masks[u].tobytes(), set())
             if len(types) < 2:
                 types.add(int(self.type_of[u]))
@@ -134,6 +135,7 @@ def greedy_batches(candidates: Candidates) -> Iterator[list[Choice]]:
     waiting = [deque(type_.circuits) for type_ in candidates.types]
     graph = _Graph(candidates, waiting)
     while any(waiting):
+        # Rebuild the graph when half of its vertices are gone, to keep the sets short.
         if graph.alive.bit_count() < len(graph.type_of) // 2:
             graph = _Graph(candidates, waiting)
         batch = []
@@ -150,17 +152,17 @@ def compare_with_greedy(best: Incumbent) -> Steps:
 
     Greedy is abandoned as soon as the zone bound shows that it will need more batches.
     """
-    candidates, load = best.candidates, best.zone_bound.load
-    untied = without_ties(candidates, best.zone_bound, best.run.seed)
+    candidates, load = best.candidates, best.zone_bound.value
+    fixed = fix_groups_by_first_fit(candidates, best.zone_bound, best.run.seed)
     packing: Packing = []
     least_price = candidates.least_prices(best.zone_bound.prices)
-    for batch in greedy_batches(untied):
+    for batch in greedy_batches(fixed):
         best.run.progress("Comparing with greedy", len(packing), len(best.packing))
         packing.append(batch)
         load -= sum(least_price[candidates.type_index[circuit]] for circuit, _ in batch)
         if len(packing) + max(load, 0) > len(best.packing) + 1e-6 or best.out_of_time():
             return
-    packing = candidates.restated(untied, packing)
+    packing = candidates.restated(fixed, packing)
     if candidates.quality(packing) < candidates.quality(best.packing):
         best.packing = packing
         yield narration.took_greedy(best)

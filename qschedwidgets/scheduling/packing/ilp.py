@@ -86,6 +86,7 @@ def ilp_batches(candidates: Candidates, bound: Bound, run: Run) -> tuple[Packing
     """
     began = time.monotonic()
     fallback = first_fit(candidates, bound, 0).packing()
+    # First fit may have to run again, on a machine that has become busier: allow twice its time.
     deadline = run.deadline - 2 * (time.monotonic() - began)
     deadline -= PAPER.reserve_seconds + PAPER.reserve_time * max(0, run.deadline - began)
     packing: Packing = []
@@ -100,6 +101,7 @@ def ilp_batches(candidates: Candidates, bound: Bound, run: Run) -> tuple[Packing
         greedy_seconds, batches_left = time.monotonic() - began, len(waiting) / len(batch)
         began = time.monotonic()
         seconds = deadline - began - greedy_seconds * batches_left
+        # Later batches are easier, so each counts as half of this one.
         seconds /= min(1 + batches_left / 2, PAPER.max_time_parts)
         variables = min(sum(map(len, rest.types)), PAPER.max_variables)
         if seconds > PAPER.set_up_seconds + variables / PAPER.variables_per_second:

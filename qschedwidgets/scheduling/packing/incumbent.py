@@ -43,15 +43,15 @@ class Incumbent:
         candidates: What the circuits may choose from.
         zone_bound: The bound from the zones, whose prices guide the search.
         run: The seed, the deadline and the progress callback.
-        target_batches: If given, batches are removed only down to this number, and all of them
+        max_batches: If given, batches are removed only down to this number, and all of them
             may be used to lower the cost.
         packing: The plan. It is empty until the first fit.
-        known_tight: Whether the stage that made the plan found it `tight`.
+        known_full: Whether the stage that made the plan found it too full to negotiate.
         from_columns: Whether column generation has improved the plan.
         state: The local search that made the first plan, for batch removal to continue.
         proved_batches: A bound that a later stage has proved, which may be above the zones'.
         seconds: What one execution of each circuit is billed. Without it, the bill is ignored.
-        bill_first: Whether the plan may get more batches, if that lowers the bill.
+        may_add_batches: Whether the plan may get more batches, if that lowers the bill.
         grouped: Whether circuits have been grouped by length. No stage may then raise the bill.
         timed_out: Whether a stage has found the deadline passed.
     """
@@ -59,14 +59,14 @@ class Incumbent:
     candidates: Candidates
     zone_bound: Bound
     run: Run
-    target_batches: int | None = None
+    max_batches: int | None = None
     packing: Packing = field(default_factory=list)
-    known_tight: bool = False
+    known_full: bool = False
     from_columns: bool = False
     state: SearchState | None = None
     proved_batches: int = 1
     seconds: Floats | None = None
-    bill_first: bool = False
+    may_add_batches: bool = False
     grouped: bool = False
     timed_out: bool = False
 
@@ -86,19 +86,22 @@ class Incumbent:
         return max(self.zone_bound.batches, self.proved_batches)
 
     @property
-    def goal(self) -> int:
+    def stop_at(self) -> int:
         """The number of batches at which the search for fewer stops."""
-        return max(self.bound, self.target_batches or 0)
+        return max(self.bound, self.max_batches or 0)
 
     @property
     def usable_batches(self) -> int:
         """The number of batches that a cheaper plan may have."""
-        return min(self.target_batches or len(self.packing), self.circuits)
+        return min(self.max_batches or len(self.packing), self.circuits)
 
     @property
-    def tight(self) -> bool:
-        """Whether the batches are so full that circuits which overlapped would not part again."""
-        return self.known_tight or (self.from_columns and len(self.packing) > self.goal)
+    def too_full_to_negotiate(self) -> bool:
+        """Whether a local search would be unlikely to get back to a plan without overlaps.
+
+        We assume so if column generation made the plan, and still did not reach `stop_at`.
+        """
+        return self.known_full or (self.from_columns and len(self.packing) > self.stop_at)
 
     @property
     def cost(self) -> float:
@@ -121,23 +124,29 @@ class Incumbent:
         """The plan, with its batches in order of their `lengths`."""
         return sorted(self.packing, key=lambda batch: -max(self.lengths[c] for c, _ in batch))
 
-    def out_of_time(self) -> bool:
-        """Whether the deadline has passed. If so, the plan is marked as timed out."""
+    @property
+    def gap(self) -> float:
+        """The cost above that of giving every circuit its best candidate."""
+        types = self.candidates.types
+        return float(self.cost - sum(each.costs[0] * len(each.circuits) for each in types))
+
+    def note_timeout(self) -> None:
+        """Mark the plan as timed out if the deadline has passed."""
         self.timed_out = self.run.seconds_left() < 0
+
+    def out_of_time(self) -> bool:
+        """Whether a stage must stop for the deadline. If so, that is noted in `timed_out`."""
+        self.note_timeout()
         return self.timed_out
 
     def wants_fewer(self) -> bool:
-        """Whether the plan is above its goal, with time left to do something about it."""
-        return len(self.packing) > self.goal and not self.out_of_time()
+        """Whether the plan has more batches than `stop_at`, and there is time left."""
+        return len(self.packing) > self.stop_at and not self.out_of_time()
 
-    def cost_gap(self) -> float:
-        """The cost above that of giving every circuit its best candidate.
-
-        It is 0 if there is no point in lowering the cost: time is up, or the target was missed.
-        """
-        gap = self.cost - sum(each.costs[0] * len(each.circuits) for each in self.candidates.types)
-        pointless = self.out_of_time() or len(self.packing) > self.usable_batches
-        return 0.0 if pointless or gap < 1e-9 else float(gap)
+    def can_lower_cost(self) -> bool:
+        """Whether there is time left and a gap to close, in a plan that is within `max_batches`."""
+        fits = len(self.packing) <= self.usable_batches
+        return not self.out_of_time() and fits and self.gap >= 1e-9
 
 
 def finish(stages: Callable[[Incumbent], Iterable[object]], best: Incumbent) -> Solution:

@@ -22,10 +22,11 @@ SEARCH_CODE = (
     "  remove the emptiest batch",
     "  move circuits that overlap",
     "  if overlaps remain: undo; stop",
-    "if still above: combine whole batches",
-    "move circuits to better qubits",
+    "if batches > bound: try slower methods",
+    "lower the errors, and the bill",
     "return the plan",
 )
+_BOUND, _FIRST_FIT, _LOOP, _REMOVE, _MOVE, _UNDO, _SLOWER, _IMPROVE, _RETURN = range(1, 10)
 
 # A reader will follow this many moves of one removal, in a workload of up to this many circuits.
 NARRATED_MOVES, NARRATED_CIRCUITS = 8, 60
@@ -58,15 +59,15 @@ def bounded(best: Incumbent) -> SearchStep:
     """The zone bound is known."""
     if best.bound == 1:
         text = "No zone is needed often enough to force a second batch, so the lower bound is 1."
-        return _step(best, 1, text)
+        return _step(best, _BOUND, text)
     prices = best.zone_bound.prices
     scarce = _qubits(best, prices >= _BUSY * prices.max())
     text = (
         f"The busiest zones are around {named_qubits(scarce)}. However the circuits spread out, "
-        f"some zone is needed at least {best.zone_bound.load:.2f} times, and a batch can use it "
+        f"some zone is needed at least {best.zone_bound.value:.2f} times, and a batch can use it "
         f"only once. So no plan has fewer than {best.bound} batches."
     )
-    return SearchStep(1, text, True, [], best.bound, scarce)
+    return SearchStep(_BOUND, text, decisive=True, packing=[], bound=best.bound, scarce=scarce)
 
 
 def first_fitted(best: Incumbent, columns_first: bool) -> SearchStep:
@@ -74,13 +75,13 @@ def first_fitted(best: Incumbent, columns_first: bool) -> SearchStep:
     text = f"Place the circuits that need the busiest zones first. That gives {_batches(best)}."
     if columns_first:
         text += " Removing so many one by one is slow, so try line 7 first."
-    return _step(best, 2, text)
+    return _step(best, _FIRST_FIT, text)
 
 
 def removed(best: Incumbent, state: SearchState, batch: int, circuits: Sequence[int]) -> SearchStep:
     """A batch's circuits have been put into the other batches."""
     text = f"Remove batch {batch + 1}. Its circuits ({listed(circuits)}) go into the other batches"
-    return _snapshot(best, state, 4, f"{text}, where they overlap least.", None)
+    return _snapshot(best, state, _REMOVE, f"{text}, where they overlap least.", None)
 
 
 def moved(best: Incumbent, state: SearchState, move: int) -> SearchStep:
@@ -95,59 +96,61 @@ def moved(best: Incumbent, state: SearchState, move: int) -> SearchStep:
         text += " Any zone that it still shares gets a higher penalty."
     if state.overlaps and move == NARRATED_MOVES:
         text += " More such moves follow, and we skip to the result."
-    return _snapshot(best, state, 5, text, circuit)
+    return _snapshot(best, state, _MOVE, text, circuit)
 
 
 def resolved(best: Incumbent, moves: int) -> SearchStep:
     """The overlaps are gone, so the removal has worked."""
     text = f"After {plural(moves, 'move')} nothing overlaps"
-    return _step(best, 3, f"{text}: a valid plan of {_batches(best)}.")
+    return _step(best, _LOOP, f"{text}: a valid plan of {_batches(best)}.")
 
 
 def gave_up(best: Incumbent, moves: int) -> SearchStep:
     """The moves have run out, so the removal is undone."""
     text = f"After {moves:,} moves some circuits still overlap."
-    return _step(best, 6, f"{text} Go back to {_batches(best)}.")
+    return _step(best, _UNDO, f"{text} Go back to {_batches(best)}.")
 
 
 def branched(best: Incumbent) -> SearchStep:
     """Branch and bound has found fewer batches."""
-    return _step(best, 3, f"Trying the possibilities one by one finds a plan of {_batches(best)}.")
+    return _step(
+        best, _SLOWER, f"Trying the possibilities one by one finds a plan of {_batches(best)}."
+    )
 
 
 def ruled_out(best: Incumbent) -> SearchStep:
     """Branch and bound has shown that there cannot be fewer batches."""
     text = "There are few enough circuits to try every plan, and none has fewer batches."
-    return _step(best, 6, f"{text} The bound rises to {best.bound}.")
+    return _step(best, _SLOWER, f"{text} The bound rises to {best.bound}.")
 
 
 def bound_raised(best: Incumbent, batches: float) -> SearchStep:
     """Column generation has raised the bound."""
     text = f"Even if we could run a fraction of a batch, we would need {batches:.2f} batches."
-    return _step(best, 7, f"{text} The bound rises to {best.bound}.")
+    return _step(best, _SLOWER, f"{text} The bound rises to {best.bound}.")
 
 
 def combined(best: Incumbent) -> SearchStep:
     """Column generation has found fewer batches."""
     text = "Look for well-filled batches, and combine the best of them."
-    return _step(best, 7, f"{text} That gives a plan of {_batches(best)}.")
+    return _step(best, _SLOWER, f"{text} That gives a plan of {_batches(best)}.")
 
 
 def took_greedy(best: Incumbent) -> SearchStep:
     """The greedy method has done better."""
-    return _step(best, 8, "Here the greedy method's plan is better, so go on from that one.")
+    return _step(best, _SLOWER, "Here the greedy method's plan is better, so go on from that one.")
 
 
 def cost_lowered(best: Incumbent, before: float) -> SearchStep:
     """The cost has fallen."""
     text = f"Circuits move to qubits with lower errors: the cost goes from {before:.4f}"
-    return _step(best, 8, f"{text} to {best.cost:.4f}.")
+    return _step(best, _IMPROVE, f"{text} to {best.cost:.4f}.")
 
 
 def grouped_by_length(best: Incumbent, saving: float) -> SearchStep:
     """Circuits of like length have been put together."""
     text = "A shot lasts as long as its batch's longest circuit, so put the long circuits together."
-    return _step(best, 8, f"{text} That saves {saving:.0%} of the time on the device.")
+    return _step(best, _IMPROVE, f"{text} That saves {saving:.0%} of the time on the device.")
 
 
 def ended(best: Incumbent) -> SearchStep:
@@ -155,7 +158,7 @@ def ended(best: Incumbent) -> SearchStep:
     verdict = "meets the bound, so no plan has fewer with these candidates"
     if len(best.packing) > best.bound:
         verdict = f"is above the bound of {best.bound}, so fewer may be possible"
-    return _step(best, 9, f"The plan has {_batches(best)}. That {verdict}.")
+    return _step(best, _RETURN, f"The plan has {_batches(best)}. That {verdict}.")
 
 
 def _batches(best: Incumbent) -> str:
@@ -167,15 +170,15 @@ def _qubits(best: Incumbent, zones: Bools) -> tuple[int, ...]:
 
 
 def _step(best: Incumbent, line: int, text: str) -> SearchStep:
-    return SearchStep(line, text, True, best.packing, best.bound)
+    return SearchStep(line, text, decisive=True, packing=best.packing, bound=best.bound)
 
 
 def _snapshot(
     best: Incumbent, state: SearchState, line: int, text: str, mover: int | None
 ) -> SearchStep:
     """A step that shows the local search as it stands, overlaps included."""
-    shown = [batch for batch, members in enumerate(state.members) if members]
+    shown = [batch for batch, circuits in enumerate(state.circuits_in) if circuits]
     clashes = tuple(
         (shown.index(b), _qubits(best, state.load[:, b] > 1)) for b in sorted(state.overlaps)
     )
-    return SearchStep(line, text, line == 4, state.packing(), best.bound, (), mover, clashes)
+    return SearchStep(line, text, line == _REMOVE, state.packing(), best.bound, (), mover, clashes)

@@ -1,8 +1,11 @@
 """The solver's tuning, and the seed and clock of one run.
 
 No number here affects whether a plan is valid or a bound is true. Each trades time against the
-quality of plans, and was chosen on the workloads of `python -m benchmarks`. Effort is counted in
-moves, rounds and nodes, never in seconds, so that one seed gives one plan on any machine.
+quality of plans, and was chosen on the workloads of `python -m benchmarks`.
+
+For `method="auto"`, effort is counted in moves, rounds and nodes, never in seconds, so that one
+seed gives one plan on any machine. For the same reason, the solver rounds floats before it sorts
+or compares them: their last digits differ between machines, and must not decide between equals.
 """
 
 from __future__ import annotations
@@ -72,11 +75,11 @@ class MoveBudget(_Checked):
 class BoundParams(_Checked):
     """The zone bound, in `bound.py` and `clique_cuts.py`."""
 
-    # A safety net: the bound is true after any round.
+    # The most rounds. This is only a safety net, as the bound is true after any round.
     rounds: int = 60
     # With more packing classes than this, several share a row, which keeps the program small.
     rows: int = 64
-    # Added for each trial of prices. With more, the program slows faster than it improves.
+    # The columns added for each trial of prices. With more, it slows faster than it improves.
     columns: int = 80
     # The best prices so far weigh this much against the newest, which would otherwise oscillate.
     smoothing: int = 3
@@ -110,17 +113,18 @@ class SearchParams(_Checked):
 class RemovalParams(_Checked):
     """First fit and batch removal, in `local_search/batch_removal.py`."""
 
-    # For one batch. Nearly every removal that succeeds does so well within it.
+    # The moves allowed for removing one batch. Removals that succeed seldom need so many.
     budget: MoveBudget = MoveBudget(small_per_circuit=200, large_base=8000, large_per_circuit=4)
     # With `max_batches`, failure is an error and not just one batch more, so the budget is longer.
-    target_factor: int = 3
+    max_batches_factor: int = 3
     # After column generation a removal works at once or not at all, so the budget is shorter.
     after_columns_divisor: int = 4
     # The moves between two looks at the clock. The weights decay at the same moments.
     round_moves: int = 500
     # The share of added weight that decays in a round, so that past overlaps stop repelling.
     decay: Share = 0.2
-    # A plan with more batches takes longer to learn its weights, so they decay more slowly.
+    # A plan with more batches takes longer to learn its weights, so above this size the decay
+    # falls with the square of the number of batches.
     decay_batches: int = 40
     # This share of a zone's price is the same for all, so that zones priced at 0 are not wasted.
     uniform_price: Share = 0.2
@@ -135,14 +139,14 @@ class CostParams(_Checked):
     The gap is the plan's cost above that of giving every circuit its best candidate.
     """
 
-    # For all rounds together. The cost falls little after it.
+    # The moves allowed for all rounds together. The cost falls little after them.
     budget: MoveBudget = MoveBudget(small_per_circuit=100, large_base=2000, large_per_circuit=20)
     # Only a finished round gains anything, so the first two may overrun the budget. They get
     # these multiples of the budget, or of `max_overrun` if that is less.
     overrun: tuple[float, ...] = (2, 0.5)
     max_overrun: int = 2500
-    # What a typical circuit gives up to make room, in units of weight. For that much it stays in
-    # an overlap for a dozen moves, which is long enough for the other circuit to find a place.
+    # The mean cost that a circuit must give up for others is scaled to this penalty, which is 15
+    # rises of a weight. So it holds on to good qubits long enough for the other circuit to leave.
     typical_loss: int = 450
     # Multipliers that predict a loss below this share of the gap have missed something.
     min_loss: Share = 0.02
@@ -156,7 +160,7 @@ class CostParams(_Checked):
     # The search stops after `stale_rounds` short rounds that each gain under this share of the gap.
     stale_gain: Share = 0.005
     stale_rounds: int = 12
-    # From one round to the next. If less is kept, the same overlaps come back.
+    # The share of each weight that is kept for the next round. With less, overlaps come back.
     weight_kept: Share = 0.8
     # The multipliers only guide the search, so a few steps on a sample of candidates are enough.
     subgradient_steps: int = 100
@@ -177,8 +181,8 @@ class LengthParams(_Checked):
     min_saving: Share = 0.05
     # Before a batch is opened, negotiation gets its share of one removal's budget, or this many.
     min_moves: int = 100
-    # So many more batches may be long in each further try to get back to the fewest batches.
-    slacks: tuple[int, ...] = (0, 1, 2, 4, 8)
+    # Each retry to get back to the fewest batches lets this many extra batches be long.
+    extra_long_batches: tuple[int, ...] = (0, 1, 2, 4, 8)
     # In the assignment, length counts this much more than cost, which is at most 1 for a circuit.
     assignment_weight: float = 1e4
 
@@ -202,6 +206,8 @@ class ColumnParams(_Checked):
     # Beyond these sizes a round takes seconds and hundreds are needed, so classes are aggregated.
     max_classes: int = 64
     max_masks: int = 8000
+    # Up to this many circuits, batch removal is quick, so it always comes first.
+    small_workload: int = 60
     # Removing one batch takes about as long as column generation takes for two classes, and
     # removing this many takes longer than column generation at any size.
     classes_per_removal: int = 2
@@ -216,7 +222,7 @@ class ColumnParams(_Checked):
     dense_masks: int = 200
     dense_max_masks: int = 1000
     local_searches: int = 3
-    # Rounds of pricing after each rounding in a dive. More seldom save a batch.
+    # The rounds of pricing after each rounding in a dive. Further rounds rarely save a batch.
     dive_rounds: int = 8
     # A dive leaves new columns behind, so a repeat goes another way. Plans by shots do not repeat.
     dives: int = 4
@@ -256,8 +262,8 @@ class AggregationParams(_Checked):
 
     # With fewer aggregates, too many masks go unshared. With more, rounds gain too slowly.
     count: int = 96
-    # A mask whose price is higher by this share of a mean circuit's counts 1/e as much. Much less,
-    # and an aggregate relies on one mask; much more, and it keeps masks that no plan would use.
+    # A mask's weight is exp(-its extra price / (softness * a circuit's mean least price)). With
+    # much less, an aggregate relies on one mask. With much more, it keeps masks that no plan uses.
     softness: Share = 0.03
     # The masks that are tried as the criterion of a split. The work grows as their square.
     split_masks: int = 200
@@ -284,9 +290,10 @@ class Effort(_Checked):
 class ShotParams(_Checked):
     """Plans by shots, in `shots/`."""
 
-    # Twice the batches must save this share of the executions: each takes time to build and send.
+    # Twice as many batches must need this share fewer executions, as each takes time to build.
     doubling_gain: Share = 0.01
-    # Each batch counts as this many shots longer, or tiny demands would get one batch for a shot.
+    # This many shots are added to each batch when plans are compared, so that small requests are
+    # not cut into batches of one shot.
     batch_shots: float = 0.25
     # A circuit's last chunk is half empty on average, so 24 chunks waste 2%. A small workload may
     # have more, up to what is planned and built in a second or two.
@@ -300,8 +307,8 @@ class ShotParams(_Checked):
     many_aggregates: int = 40
     # The local search seldom beats aggregated columns that come within this ratio of the bound.
     good_ratio: float = 1.10
-    # A master's objective above this ratio to the zone bound shows that batches are tightly packed.
-    tight_ratio: float = 1.005
+    # A master's objective above this ratio to the zone bound shows very full batches.
+    full_ratio: float = 1.005
     # A plan above this ratio to its bound is worth the slower bound with clique cuts.
     cuts_ratio: float = 1.03
 
@@ -324,7 +331,7 @@ class PaperParams(_Checked):
     # Kept back to place what the ILP leaves: some seconds, and a share of the time.
     reserve_seconds: float = 0.2
     reserve_time: Share = 0.05
-    # A batch gets at least one part in so many of the time left, as early batches are the hardest.
+    # A batch gets at least 1 / max_time_parts of the time left, as early batches are the hardest.
     max_time_parts: int = 8
 
 
@@ -338,7 +345,7 @@ COLUMNS = ColumnParams()
 PRICING = PricingParams()
 AGGREGATION = AggregationParams()
 THOROUGH = Effort(total_masks=4000, stall_ratio=0.9995, dive_rounds=8)
-# This is for plans by shots. It takes a third of the time, and needs 1 or 2% more executions.
+# This is for plans by shots. It takes a third of the time, and needs 2 or 3% more executions.
 QUICK = Effort(total_masks=1100, stall_ratio=0.998, dive_rounds=2)
 SHOTS = ShotParams()
 PAPER = PaperParams()

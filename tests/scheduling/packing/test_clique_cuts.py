@@ -33,6 +33,6 @@ def test_layouts_share_a_zone_exactly_when_they_overlap(buffer, diagonals):
 
 def test_they_raise_the_bound_on_a_square_lattice_and_heavy_hex_has_none():
     square = prepare(mixed(2) * 50, device("miami")).candidates(1, 0.05)
-    assert lower_bound(with_clique_cuts(square)).load > 1.02 * lower_bound(square).load
+    assert lower_bound(with_clique_cuts(square)).value > 1.02 * lower_bound(square).value
     for buffer in range(3):
         assert with_clique_cuts(prepare(mixed(2), device("fez")).candidates(buffer, 0.05)) is None

@@ -34,7 +34,7 @@ def _merge(classes: Ints, has_mask: sparse.csr_array, demand: Floats, price: Flo
     """Merge some classes, and find their best split.
 
     A split separates the classes that have some mask from those that lack it. Each half then
-    shares more masks, and gains by the logarithm of how many more, with cheap ones counting most.
+    shares more masks, and gains by the logarithm of how many more. Low-priced ones count most.
     """
     rows, demand = has_mask[classes], demand[classes]
     masks, holders = np.unique(rows.indices, return_counts=True)

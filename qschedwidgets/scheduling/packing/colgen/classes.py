@@ -15,7 +15,7 @@ from ...layouts.candidates import Candidates
 
 @dataclass(frozen=True, eq=False)
 class PackingClasses:
-    """A partition of the circuits into classes whose members can take one another's places.
+    """A partition of the circuits into classes whose members can take one another's slots.
 
     Attributes:
         candidates: The circuits and their candidates.

@@ -1,6 +1,6 @@
 """Column generation from start to end: choose the classes, solve the master, and round it.
 
-The master ignores ties. That is a relaxation, so its bound holds. `with_ties` mends its plan.
+The master ignores ties. That is a relaxation, so its bound holds. `enforce_groups` mends its plan.
 """
 
 from __future__ import annotations
@@ -10,11 +10,11 @@ from collections.abc import Callable
 from itertools import chain
 
 from ....base.arrays import Floats
-from ...layouts.candidates import Candidates, Packing
+from ...layouts.candidates import Candidates, Choice, Packing
 from .. import narration
 from ..bound import round_up
 from ..incumbent import Incumbent
-from ..narration import NARRATED_CIRCUITS, Steps
+from ..narration import Steps
 from ..params import AGGREGATION, COLUMNS, QUICK, THOROUGH, Run
 from .aggregation import aggregate, without_wasteful_masks
 from .classes import PackingClasses
@@ -61,7 +61,9 @@ def _reaches(goal: int) -> Callable[[Relaxation], bool]:
     return lambda now: round_up(now.objective) <= max(goal, round_up(now.bound))
 
 
-def with_ties(candidates: Candidates, relaxed: Packing, prices: Floats, run: Run) -> Packing | None:
+def enforce_groups(
+    candidates: Candidates, relaxed: Packing, prices: Floats, run: Run
+) -> Packing | None:
     """A plan that keeps the ties, from one that ignores them.
 
     Each tied group is fixed on a candidate that the relaxed plan uses often. Its members are then
@@ -73,23 +75,24 @@ def with_ties(candidates: Candidates, relaxed: Packing, prices: Floats, run: Run
     uses = [Counter[int]() for _ in candidates.types]
     for circuit, option in chain.from_iterable(relaxed):
         uses[candidates.type_index[circuit]][option] += 1
-    fixings = []
-    for type_, count in zip(candidates.types, uses, strict=True):
-        for group in type_.groups if type_.tied > 1 else ():
-            option = count.most_common(1)[0][0]
-            count[option] -= len(group)
-            fixings.append((group[0], option))
-    # For each circuit type and option that is fixed, a choice that stands for it in `fixed`.
-    fixed_on = {(candidates.type_index[c], option): (c, 0) for c, option in fixings}
-    if len(fixed_on) > COLUMNS.max_classes:
+    fixed_option: dict[int, int] = {}
+    # For each circuit type and option that a group is fixed on, the same slot as a choice among the
+    # fixed candidates. There the group has only one candidate, so its option is 0.
+    stand_in: dict[tuple[int, int], Choice] = {}
+    for t, type_ in enumerate(candidates.types):
+        for first, *_ in type_.groups if type_.tied > 1 else ():
+            option = fixed_option[first] = uses[t].most_common(1)[0][0]
+            uses[t][option] -= type_.tied
+            stand_in[t, option] = first, 0
+    if len(stand_in) > COLUMNS.max_classes:
         return None
-    fixed = candidates.untied([fixings])
-    # The relaxed batches are a good start, less the places that no group was fixed on.
+    fixed = candidates.with_groups_fixed(fixed_option)
+    # The relaxed batches are a good start, less the slots that no group was fixed on.
     start = [
         [
-            fixed_on.get((candidates.type_index[c], option), (c, option))
+            stand_in.get((candidates.type_index[c], option), (c, option))
             for c, option in batch
-            if c not in candidates.tied_groups or (candidates.type_index[c], option) in fixed_on
+            if c not in candidates.tied_groups or (candidates.type_index[c], option) in stand_in
         ]
         for batch in relaxed
     ]
@@ -101,11 +104,11 @@ def with_ties(candidates: Candidates, relaxed: Packing, prices: Floats, run: Run
 
 
 def columns_are_quicker(best: Incumbent) -> bool:
-    """Whether a large plan is so far above its goal that removing batches would take longer."""
-    if best.circuits <= NARRATED_CIRCUITS:  # Removal is quick here, and a learner can watch it.
+    """Whether a large plan has so many batches to lose that removing them would take longer."""
+    if best.circuits <= COLUMNS.small_workload:
         return False
     removals = len(PackingClasses.of(best.candidates)) / COLUMNS.classes_per_removal
-    return len(best.packing) - best.goal > min(removals, COLUMNS.max_removals)
+    return len(best.packing) - best.stop_at > min(removals, COLUMNS.max_removals)
 
 
 def generate_columns(best: Incumbent) -> Steps:
@@ -114,18 +117,18 @@ def generate_columns(best: Incumbent) -> Steps:
         return
 
     candidates, prices, run = best.candidates, best.zone_bound.prices, best.run
-    if solved := solve_master(candidates, prices, run, _reaches(best.goal), start=best.packing):
+    if solved := solve_master(candidates, prices, run, _reaches(best.stop_at), start=best.packing):
         master, relaxation = solved
         if round_up(relaxation.bound) > best.bound:
             best.proved_batches = round_up(relaxation.bound)
             yield narration.bound_raised(best, relaxation.bound)
-        goal = round_up(relaxation.objective) if master.aggregated else best.goal
+        goal = round_up(relaxation.objective) if master.aggregated else best.stop_at
         if goal < len(best.packing):
             chosen = master.integer_solution(master.classes.total(), goal, COLUMNS.dives)
             found: Packing | None = master.packing(candidates, chosen)
             if found and len(found) < len(best.packing):
-                found = with_ties(candidates, found, prices, run)
+                found = enforce_groups(candidates, found, prices, run)
             if found and len(found) < len(best.packing):
                 best.packing, best.from_columns = found, True
                 yield narration.combined(best)
-    best.out_of_time()  # This records it if the deadline has cut the work short.
+    best.note_timeout()

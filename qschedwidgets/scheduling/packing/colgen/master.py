@@ -35,7 +35,8 @@ class Relaxation:
     Attributes:
         bound: No plan has fewer batches. It is 0 for aggregated classes, which prove nothing.
         objective: The batches that the known columns need, with fractions allowed.
-        duals: For each class, the least share of a batch that one of its circuits takes up.
+        duals: For each class, the least share of a batch that one of its circuits takes up. For
+            aggregated classes, the zone prices estimate it.
     """
 
     bound: float
@@ -54,8 +55,10 @@ class RestrictedMaster:
         self.classes, self.run, self.effort = classes, run, effort
         self.aggregated = effort is not None
         self._pricer = pricer = Pricer(classes, run.seed)
-        self._columns: dict[tuple[int, ...], Column] = {}  # By their places for each class.
-        self._places: Ints = np.zeros((0, len(classes)), dtype=np.int16)  # Those keys, as rows.
+        self._columns: dict[tuple[int, ...], Column] = {}  # By their slots for each class.
+        self._slot_counts: Ints = np.zeros(
+            (0, len(classes)), dtype=np.int16
+        )  # Those keys, as rows.
         self._solver: Any = None  # The last linear program, which new columns can join.
         self._demand: Floats = np.zeros(0)  # That program's demand.
         firsts = np.unique(pricer.class_of, return_index=True)[1].tolist()
@@ -65,32 +68,36 @@ class RestrictedMaster:
         """Add a plan's batches as columns."""
         candidates = self.classes.candidates
 
-        def place(circuit: int, option: int) -> tuple[int, bytes]:
+        def slot(circuit: int, option: int) -> tuple[int, bytes]:
             t = candidates.type_index[circuit]
             return int(self.classes.of_type[t]), candidates.types[t].masks[option].tobytes()
 
-        self._add(tuple(place(*choice) for choice in batch) for batch in packing)
+        self._add(tuple(slot(*choice) for choice in batch) for batch in packing)
 
     def _add(self, columns: Iterable[Column], duals: Floats | None = None) -> bool:
         """Add the new columns: with `duals`, only those that help. Returns whether any was."""
         added = []
         for column in columns:
-            places = np.bincount([class_ for class_, _ in column], minlength=len(self.classes))
-            key = tuple(places.tolist())
-            if key not in self._columns and (duals is None or places @ duals > 1 + 1e-6):
+            slots = np.bincount([class_ for class_, _ in column], minlength=len(self.classes))
+            key = tuple(slots.tolist())
+            if key not in self._columns and (duals is None or slots @ duals > 1 + 1e-6):
                 self._columns[key] = column
-                added.append(places.astype(np.int16))
-        self._places = np.vstack([self._places, *added])
+                added.append(slots.astype(np.int16))
+        self._slot_counts = np.vstack([self._slot_counts, *added])
         return bool(added)
 
     def _optimise(self, demand: Floats, integer: bool = False) -> tuple[Floats, Floats]:
-        """How often each column is used, and each class's dual value."""
-        places = np.minimum(self._places, demand)
+        """How often each column is used, and each class's dual value.
+
+        Minimise the sum of the uses, such that each class has slots for its demand. `highs`
+        maximises under upper limits, so everything is negated.
+        """
+        slots = np.minimum(self._slot_counts, demand)
         if not integer and np.array_equal(demand, self._demand):
-            add_columns(solver := self._solver, -places[self._solver.getNumCol() :], -1)
+            add_columns(solver := self._solver, -slots[self._solver.getNumCol() :], -1)
         else:
-            count = len(places)
-            solver = highs(-places.T, -demand, -np.ones(count), np.full(count, np.inf), integer)
+            count = len(slots)
+            solver = highs(-slots.T, -demand, -np.ones(count), np.full(count, np.inf), integer)
             solver.setOptionValue("mip_abs_gap", 0.99)  # The objective is a whole number.
             if not integer:
                 self._solver, self._demand = solver, demand
@@ -157,7 +164,7 @@ class RestrictedMaster:
         return Relaxation(0.0, history[-1], centre)
 
     def integer_solution(self, demand: Floats, goal: int, dives: int = 1) -> list[Column]:
-        """Whole batches with places for the demand: `goal` of them, or as near as we come.
+        """Whole batches with slots for the demand: `goal` of them, or as near as we come.
 
         It makes up to so many `dives`, and then solves the master as an integer program. Aggregated
         classes get one short dive, as with them the last batch is slow to save, and seldom saved.
@@ -170,15 +177,18 @@ class RestrictedMaster:
                 chosen = min(chosen, self._dive(demand), key=len)
         if len(chosen) > goal and self.run.seconds_left() > 0:
             uses = np.round(self._optimise(demand, integer=True)[0]).astype(int)
-            if (uses @ self._places >= demand).all() and uses.sum() < len(chosen):
+            if (uses @ self._slot_counts >= demand).all() and uses.sum() < len(chosen):
                 chosen = self._repeated(uses)
         return chosen
 
     def _repeated(self, uses: Ints) -> list[Column]:
         return [c for c, n in zip(self._columns.values(), uses, strict=True) for _ in range(n)]
 
-    def _dive(self, demand: Floats, goal: int = 0) -> list[Column]:
-        """The diving heuristic: fix the whole uses, or else the largest fraction, and solve again.
+    def _dive(self, demand: Floats, goal: int | None = None) -> list[Column]:
+        """The diving heuristic: round part of the solution, and solve again for the demand left.
+
+        Each column is taken as often as the integer part of its use. If all uses are below 1, the
+        most used column is taken once.
 
         With a `goal`, it prices new columns only when the goal is at risk, and raises the goal if
         they do not help.
@@ -187,22 +197,24 @@ class RestrictedMaster:
         while demand.any():
             uses, duals = self._optimise(demand)
             for _ in range((self.effort or COLUMNS).dive_rounds):
-                if len(chosen) + round_up(uses.sum()) <= goal or self.run.seconds_left() < 0:
+                on_course = goal is not None and len(chosen) + round_up(uses.sum()) <= goal
+                if on_course or self.run.seconds_left() < 0:
                     break
                 if not self._price_by_rounding(demand, duals, duals):
                     break
                 uses, duals = self._optimise(demand)
-            goal = goal and max(goal, len(chosen) + round_up(uses.sum()))
-            useful = self._places @ demand > 0
+            if goal is not None:
+                goal = max(goal, len(chosen) + round_up(uses.sum()))
+            useful = self._slot_counts @ demand > 0
             fixed = np.floor(uses + 1e-6).astype(int) * useful
             if not fixed.any():
-                fixed[(np.round(uses, 6) + useful).argmax()] = 1
+                fixed[np.where(useful, np.round(uses, 6), -1).argmax()] = 1
             chosen += self._repeated(fixed)
-            demand = np.maximum(0, demand - fixed @ self._places)
+            demand = np.maximum(0, demand - fixed @ self._slot_counts)
         return chosen
 
     def packing(self, candidates: Candidates, chosen: list[Column]) -> Packing:
-        """Put circuits into their classes' places in some columns. Spare places stay empty.
+        """Put circuits into their classes' slots in some columns. Spare slots stay empty.
 
         `candidates` has the master's own circuit types, with its circuits or with their chunks.
         """
@@ -219,5 +231,5 @@ class RestrictedMaster:
             circuit = waiting[class_].popleft()
             return circuit, option(candidates.type_index[circuit], mask)
 
-        batches = [[fill(*place) for place in column if waiting[place[0]]] for column in chosen]
+        batches = [[fill(*slot) for slot in column if waiting[slot[0]]] for column in chosen]
         return [batch for batch in batches if batch]

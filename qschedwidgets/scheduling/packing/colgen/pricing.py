@@ -20,7 +20,7 @@ from ..params import PRICING
 from .classes import PackingClasses
 
 Column = tuple[tuple[int, bytes], ...]
-"""A batch: for each of its places, a packing class and a mask."""
+"""A batch: for each of its slots, a packing class and a mask."""
 
 
 class Pricer:
@@ -53,7 +53,7 @@ class Pricer:
         self._lp = highs(self._rows, self._limits, self._value, np.full(len(self.masks), np.inf))
 
     def relax(self, duals: Floats, caps: Floats) -> None:
-        """Solve the linear relaxation, for a batch with at most `caps` places for each class."""
+        """Solve the linear relaxation, for a batch with at most `caps` slots for each class."""
         self._value, self._caps[:] = duals[self.class_of], caps
         every = np.arange(len(self.masks), dtype=np.int32)
         self._lp.changeColsCost(len(every), every, -self._value)
@@ -79,7 +79,7 @@ class Pricer:
 
     def local_search(self, column: Column) -> Iterator[Column]:
         """Batches near this one: force a mask in, fill the gaps, and go back if much was lost."""
-        chosen = [self._variable[place] for place in column if place in self._variable]
+        chosen = [self._variable[slot] for slot in column if slot in self._variable]
         value = self._value[chosen].sum()
         promising = np.argsort(np.round(self._reduced_cost, 9), kind="stable")[: PRICING.max_steps]
         steps = min(PRICING.max_steps, PRICING.steps_per_mask * len(promising))

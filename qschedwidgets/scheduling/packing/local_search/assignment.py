@@ -1,6 +1,6 @@
-"""Keep a plan's places where they are, and solve a linear assignment of circuits to them.
+"""Keep a plan's slots where they are, and solve a linear assignment of circuits to them.
 
-A place is a batch and a mask. A circuit can take it if one of its candidates has exactly that mask,
+A slot is a batch and a mask. A circuit can take it if one of its candidates has exactly that mask,
 so the new plan touches the same zones as the old, and is valid however tightly that was packed.
 """
 
@@ -22,8 +22,8 @@ Penalty = Callable[[Ints, Ints], Floats]
 """Given circuits and batches, what each circuit costs more in each of those batches."""
 
 
-def reassign_places(best: Incumbent) -> Steps:
-    """Give each of the plan's places to the circuit that gains most by it."""
+def reassign_slots(best: Incumbent) -> Steps:
+    """Exchange circuits among the plan's slots so that the total cost is least."""
 
     def too_long(circuits: Ints, batches: Ints) -> Floats:
         longest = np.array([best.bill([batch]) for batch in best.packing])
@@ -35,7 +35,7 @@ def reassign_places(best: Incumbent) -> Steps:
 
 
 def reassigned(candidates: Candidates, packing: Packing, penalty: Penalty | None = None) -> Packing:
-    """The cheapest plan with the same places. Untied circuits of one width exchange places."""
+    """The plan of least cost with the same slots. Untied circuits of one width exchange slots."""
     by_width: dict[int, list[tuple[int, int]]] = {}
     for number, batch in enumerate(packing):
         for position, (circuit, _) in enumerate(batch):
@@ -45,11 +45,11 @@ def reassigned(candidates: Candidates, packing: Packing, penalty: Penalty | None
     found = [list(batch) for batch in packing]
     for same_width in by_width.values():
         parts = -(-len(same_width) // COST.assignment_size)
-        for places in (same_width[start::parts] for start in range(parts)):
-            choices = [packing[b][position] for b, position in places]
-            extra = penalty(np.array(choices)[:, 0], np.array(places)[:, 0]) if penalty else None
+        for positions in (same_width[start::parts] for start in range(parts)):
+            choices = [packing[b][position] for b, position in positions]
+            extra = penalty(np.array(choices)[:, 0], np.array(positions)[:, 0]) if penalty else None
             choices = list(_assign(candidates, choices, extra))
-            for (b, position), choice in zip(places, choices, strict=True):
+            for (b, position), choice in zip(positions, choices, strict=True):
                 found[b][position] = choice
     return found
 
@@ -57,7 +57,7 @@ def reassigned(candidates: Candidates, packing: Packing, penalty: Penalty | None
 def _assign(
     candidates: Candidates, choices: Sequence[Choice], extra: Floats | None
 ) -> Sequence[Choice]:
-    """For the place of each of these choices, the circuit that should have it, and its option."""
+    """For the slot of each of these choices, the circuit that should have it, and its option."""
     types, row = np.unique([candidates.type_index[c] for c, _ in choices], return_inverse=True)
     if len(types) == 1 and extra is None:
         return choices
@@ -71,7 +71,7 @@ def _assign(
         offered = np.ascontiguousarray(type_.masks).view(as_bytes).ravel()
         nearest = np.searchsorted(distinct, offered) % len(distinct)
         matching = np.flatnonzero(distinct[nearest] == offered)
-        # Candidates are best first, so the first with each mask is the cheapest.
+        # Candidates are best first, so the first with each mask costs least.
         found, first = np.unique(nearest[matching], return_index=True)
         options[number, found], costs[number, found] = matching[first], type_.costs[matching[first]]
     costs = np.round(costs, 12)[np.ix_(row, column)]

@@ -6,6 +6,8 @@ looks at cost.
 
 from __future__ import annotations
 
+from itertools import chain
+
 import numpy as np
 
 from ....base.arrays import Floats
@@ -34,14 +36,14 @@ def first_fit(candidates: Candidates, bound: Bound, seed: int) -> SearchState:
     """A valid plan, quickly, in the manner of first-fit decreasing for bin packing.
 
     A circuit's size is the price of its lowest-priced candidate. Largest first, each takes the best
-    place that is free, or else opens a batch.
+    qubits that are free, or else opens a batch.
     """
     state = packing_state(candidates, bound, [[]] * bound.batches, seed)
     size = [round(price, 9) for price in candidates.least_prices(_scarcity(bound)).tolist()]
     for circuit in sorted(candidates.type_index, key=lambda c: -size[candidates.type_index[c]]):
         if circuit in state.where:  # It was placed with its tied group.
             continue
-        state.place(circuit, len(state.members) - 1)
+        state.place(circuit, len(state.circuits_in) - 1)
         if state.overlaps and circuit in state.tied_groups:
             for _ in state.overlaps:
                 state.add_batch()
@@ -52,11 +54,11 @@ def first_fit(candidates: Candidates, bound: Bound, seed: int) -> SearchState:
     return state
 
 
-def without_ties(candidates: Candidates, bound: Bound, seed: int) -> Candidates:
+def fix_groups_by_first_fit(candidates: Candidates, bound: Bound, seed: int) -> Candidates:
     """For the paper's methods: each tied group keeps only the candidate that first fit gives it."""
     if not candidates.tied_groups:
         return candidates
-    return candidates.untied(first_fit(candidates, bound, seed).packing())
+    return candidates.with_groups_fixed(dict(chain(*first_fit(candidates, bound, seed).packing())))
 
 
 def first_fit_decreasing(best: Incumbent) -> None:
@@ -65,8 +67,11 @@ def first_fit_decreasing(best: Incumbent) -> None:
     best.packing = best.state.packing()
 
 
-def remove_batches(best: Incumbent) -> Steps:
-    """Remove the emptiest batch and negotiate the overlaps away, until that fails."""
+def remove_batches(best: Incumbent, stop_at: int = 1) -> Steps:
+    """Remove the emptiest batch and negotiate the overlaps away, until that fails.
+
+    It stops sooner at `best.stop_at` batches, or at `stop_at` if that is more.
+    """
     if not best.wants_fewer():
         return
     state = best.state
@@ -75,13 +80,13 @@ def remove_batches(best: Incumbent) -> Steps:
     state.weight[:] = SEARCH.initial_weight
     scarcity = np.round(1000 * _scarcity(best.zone_bound))  # Whole numbers add up exactly.
     budget = REMOVAL.budget.moves(best.circuits)
-    budget *= REMOVAL.target_factor if best.target_batches else 1
+    budget *= REMOVAL.max_batches_factor if best.max_batches else 1
     budget //= REMOVAL.after_columns_divisor if best.from_columns else 1
     at_first, narrated = len(best.packing), best.circuits <= NARRATED_CIRCUITS
-    while best.wants_fewer():
+    while len(best.packing) > stop_at and best.wants_fewer():
         emptiest = int((scarcity @ state.load).argmin())
         if state.lengths is not None:  # Only the shortest batch's circuits fit into all the others.
-            emptiest = len(state.members) - 1
+            emptiest = len(state.circuits_in) - 1
         displaced = state.remove_batch(emptiest)
         for circuit in displaced:
             state.place(circuit)

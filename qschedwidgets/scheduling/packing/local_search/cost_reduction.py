@@ -21,9 +21,12 @@ _RESOLUTION = 1e6  # A descent tells costs apart to one part in this many of a c
 
 
 def offer(best: Incumbent, packing: Packing) -> Steps:
-    """Take a valid plan if it is better, and its bill no higher. With a target, cost decides."""
+    """Take a valid plan if it is better, and does not undo the grouping by length.
+
+    Within `max_batches`, only its cost counts.
+    """
     before, (batches, cost) = best.cost, best.candidates.quality(packing)
-    saved = 0 if best.target_batches else len(best.packing) - batches
+    saved = 0 if best.max_batches else len(best.packing) - batches
     better = saved > 0 or (saved == 0 and cost < before)
     if better and not (best.grouped and best.bill(packing) > best.bill(best.packing)):
         best.packing = packing
@@ -48,12 +51,14 @@ def negotiate_cost(best: Incumbent, gap: float) -> Steps:
     that gain little from the best qubits leave them to those that gain much. Each round that ends
     without overlaps offers its plan.
     """
-    if best.tight or best.out_of_time():
+    if best.too_full_to_negotiate or best.out_of_time():
         return
     candidates, circuits = best.candidates, best.circuits
-    prices, cost_bound = multipliers(candidates, best.usable_batches, best.cost)
-    priced = zip(candidates.types, candidates.prices(prices), strict=True)
-    penalties = [type_.costs + price for type_, price in priced]
+    by_zone, cost_bound = multipliers(candidates, best.usable_batches, best.cost)
+    by_candidate = zip(candidates.types, candidates.prices(by_zone), strict=True)
+    penalties = [type_.costs + multiplier_sums for type_, multiplier_sums in by_candidate]
+    # Estimate the part of the gap that no plan can avoid. Costs are scaled so that its mean for
+    # one circuit equals `typical_loss`.
     unavoidable = max(gap - (best.cost - cost_bound), COST.min_loss * gap)
     state = _state(best, penalties, COST.typical_loss * circuits / unavoidable)
     budget, rounds, stale_rounds = COST.budget.moves(circuits), 0, 0
@@ -79,11 +84,11 @@ def negotiate_cost(best: Incumbent, gap: float) -> Steps:
         short = state.moves < start + COST.round_moves
         stale = short and before - best.cost < COST.stale_gain * gap
         rounds, stale_rounds = rounds + 1, stale_rounds + 1 if stale else 0
-        state.decay(COST.weight_kept, 1)
+        state.decay(COST.weight_kept, 1)  # Cells that nobody wants become nearly free to share.
 
 
 def descend(best: Incumbent, gap: float) -> Steps:
-    """Move each circuit to its cheapest candidate that overlaps nothing."""
+    """Move each circuit to its candidate of least cost that overlaps nothing."""
     if not best.out_of_time():
         costs = [type_.costs for type_ in best.candidates.types]
         state = _state(best, costs, _RESOLUTION * best.circuits / gap)

@@ -11,7 +11,7 @@ from ..params import COST
 
 
 def multipliers(candidates: Candidates, batches: int, known_cost: float) -> tuple[Floats, float]:
-    """Zone prices at which circuits, each choosing alone, use no zone more than `batches` times.
+    """A cost for each zone, at which circuits choosing alone use none over `batches` times.
 
     They come from the subgradient method with Polyak's step length, on a sample of the candidates.
 
@@ -33,22 +33,22 @@ def multipliers(candidates: Candidates, batches: int, known_cost: float) -> tupl
 
     flags = zones.unpack(masks)
     matrix = as_matrix(flags, costs).tocsr()
-    prices = best_prices = np.zeros(len(zones))
+    lambdas = best_lambdas = np.zeros(len(zones))
     best_value, step_scale = -np.inf, 1.0
     for _ in range(COST.subgradient_steps):
-        priced_costs = np.round(matrix @ np.append(prices, 1), 10)
-        least = np.minimum.reduceat(priced_costs, starts)
-        minimisers = np.flatnonzero(priced_costs == np.repeat(least, sizes))
+        relaxed_costs = np.round(matrix @ np.append(lambdas, 1), 10)
+        least = np.minimum.reduceat(relaxed_costs, starts)
+        minimisers = np.flatnonzero(relaxed_costs == np.repeat(least, sizes))
         chosen = flags[minimisers[np.searchsorted(minimisers, starts)]]
-        value = float((least * counts).sum() - batches * prices.sum())
+        value = float((least * counts).sum() - batches * lambdas.sum())
         if value > best_value:
-            best_value, best_prices = value, prices
+            best_value, best_lambdas = value, lambdas
         else:
             step_scale *= COST.step_decay
         subgradient = (chosen * counts[:, None]).sum(axis=0) - batches
-        subgradient[(prices <= 0) & (subgradient < 0)] = 0
+        subgradient[(lambdas <= 0) & (subgradient < 0)] = 0
         if not subgradient.any() or value >= known_cost:
             break
         step = step_scale * (known_cost - value) / int((subgradient**2).sum())
-        prices = np.maximum(0, prices + step * subgradient)
-    return best_prices, best_value
+        lambdas = np.maximum(0, lambdas + step * subgradient)
+    return best_lambdas, best_value

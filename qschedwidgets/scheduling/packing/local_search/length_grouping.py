@@ -2,7 +2,7 @@
 
 A shot lasts as long as its batch's longest circuit, so long circuits that are spread over every
 batch make every batch long. Two plans with fewer long batches are proposed, by stages that serve
-elsewhere too. The assignment keeps the plan's places, so it works however tight the plan is, but
+elsewhere too. The assignment keeps the plan's slots, so it works however tight the plan is, but
 only among circuits of one width. First fit, from the longest circuit down, works for any widths.
 """
 
@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -27,21 +28,21 @@ from .state import SearchState
 def group_by_length(best: Incumbent) -> Steps:
     """Take a plan with a clearly lower bill, if one is found.
 
-    A plan with a target is left alone, as `max_batches` asks for the least cost.
+    `max_batches` is left alone, as it asks for the least cost.
     """
-    if best.seconds is None or best.target_batches:
+    if best.seconds is None or best.max_batches:
         return
     before = best.bill(best.packing)
     acceptable = (1 - LENGTHS.min_saving) * before
     if _least_bill(best, best.seconds) > acceptable or best.out_of_time():
         return
     plans = [_by_assignment(best), *_by_first_fit(best)]
-    allowed = [plan for plan in plans if best.bill_first or len(plan) <= len(best.packing)]
-    cheapest = min(allowed, key=best.bill)
-    best.out_of_time()  # This records it if the deadline has cut the work short.
-    if best.bill(cheapest) <= acceptable:
-        best.packing, best.grouped = cheapest, True
-        yield narration.grouped_by_length(best, 1 - best.bill(cheapest) / before)
+    allowed = [plan for plan in plans if best.may_add_batches or len(plan) <= len(best.packing)]
+    lowest_bill = min(allowed, key=best.bill)
+    best.note_timeout()
+    if best.bill(lowest_bill) <= acceptable:
+        best.packing, best.grouped = lowest_bill, True
+        yield narration.grouped_by_length(best, 1 - best.bill(lowest_bill) / before)
 
 
 def _least_bill(best: Incumbent, seconds: Floats) -> float:
@@ -57,7 +58,7 @@ def _least_bill(best: Incumbent, seconds: Floats) -> float:
 
 
 def _by_assignment(best: Incumbent) -> Packing:
-    """The same places, with the longest circuits in the batches that are longest already."""
+    """The same slots, with the longest circuits in the batches that are longest already."""
     weights = LENGTHS.assignment_weight * best.lengths / best.lengths.max()
     return reassigned(
         best.candidates,
@@ -83,31 +84,31 @@ def _by_first_fit(best: Incumbent) -> Iterator[Packing]:
             return
         if circuit not in state.where:
             _admit(state, circuit, float(best.lengths[circuit]), moves)
-    fewer = replace(best, packing=state.packing(), from_columns=False, proved_batches=batches)
+    fewer = replace(best, packing=state.packing(), from_columns=False)
     yield fewer.packing
-    for slack in (0,) if best.bill_first else LENGTHS.slacks:
-        if slack < batches and fewer.wants_fewer():
+    for extra in (0,) if best.may_add_batches else LENGTHS.extra_long_batches:
+        if extra < batches < len(fewer.packing) and fewer.wants_fewer():
             fewer.state = packing_state(candidates, bound, fewer.longest_first(), run.seed)
-            fewer.state.limit_lengths(best.lengths, slack)
-            yield finish(remove_batches, fewer).packing
+            fewer.state.limit_lengths(best.lengths, extra)
+            yield finish(partial(remove_batches, stop_at=batches), fewer).packing
 
 
 def _admit(state: SearchState, circuit: int, length: float, moves: int) -> None:
     """Place a circuit with its tied group, and open batches for any that cannot be fitted in."""
     group = state.tied_groups.get(circuit, (circuit,))
-    batches = len(state.members)
-    while len(state.members) < len(group):
+    batches = len(state.circuits_in)
+    while len(state.circuits_in) < len(group):
         state.add_batch(length)
-    state.place(circuit, len(state.members) - 1)
+    state.place(circuit, len(state.circuits_in) - 1)
     if state.overlaps:
         before = dict(state.where)
         if not state.negotiate(moves, SEARCH.weight_rise):
-            for moved in [each for each, place in before.items() if state.where[each] != place]:
+            for moved in [each for each, was in before.items() if state.where[each] != was]:
                 state.remove(moved)
                 state.put(moved, *before[moved])
             for member in group:
                 if state.where[member][0] in state.overlaps:
                     item = state.remove(member)[1]
                     state.put(member, state.add_batch(length), item)
-    if len(state.members) > batches:
+    if len(state.circuits_in) > batches:
         state.weight[:] = SEARCH.initial_weight

@@ -1,7 +1,7 @@
-"""The state of the local search, and its one move: a circuit takes the place with least penalty.
+"""The state of the local search, and its one move: a circuit takes the slot with least penalty.
 
 The method is negotiated congestion, as in McMurchie and Ebeling's router PathFinder. Circuits may
-overlap during the search. A cell is one zone in one batch, and has a weight. A place's penalty is
+overlap during the search. A cell is one zone in one batch, and has a weight. A slot's penalty is
 its candidate's base penalty, plus each cell's weight for every other circuit in that cell. A cell
 that stays shared gains weight, until one of its circuits prefers a worse layout or another batch.
 
@@ -83,7 +83,7 @@ class SearchState:
     Attributes:
         shortlist: Each circuit's shortlist.
         where: The batch and the item of each circuit that is placed.
-        members: For each batch, its circuits and the zones that each touches, as bits.
+        circuits_in: For each batch, its circuits and the zones that each touches, as bits.
         load: The number of circuits in each cell, by zone and then by batch.
         weight: Each cell's weight, likewise.
         overlaps: For each batch that has any, the zones with a load above 1, as bits.
@@ -105,7 +105,7 @@ class SearchState:
         self.tied_groups = candidates.tied_groups
         self.random = random.Random(seed).random  # Python keeps only this method's output stable.
         self.where: dict[int, tuple[int, int]] = {}
-        self.members: list[dict[int, int]] = [{} for _ in packing]
+        self.circuits_in: list[dict[int, int]] = [{} for _ in packing]
         self.load = np.zeros((len(candidates.zones), len(packing)))
         self.weight = np.full_like(self.load, weight)
         self.overlaps: dict[int, int] = {}
@@ -125,19 +125,20 @@ class SearchState:
         """The batches that are not empty."""
         return [
             [(c, self.shortlist[c].options[self.where[c][1]]) for c in sorted(circuits)]
-            for circuits in self.members
+            for circuits in self.circuits_in
             if circuits
         ]
 
     def put(self, circuit: int, batch: int, item: int) -> None:
         """Place a circuit that is not placed."""
         shortlist = self.shortlist[circuit]
-        carry = int.from_bytes(shortlist.masks[item].tobytes(), "little")
-        self.where[circuit], self.members[batch][circuit] = (batch, item), carry
+        mask = int.from_bytes(shortlist.masks[item].tobytes(), "little")
+        self.where[circuit], self.circuits_in[batch][circuit] = (batch, item), mask
         self._batch_loads[batch] += shortlist.flags[item]
         counter, shared = self._load_bits[batch], self.overlaps.get(batch, 0)
-        if newly_shared := carry & (counter[0] | shared):
+        if newly_shared := mask & (counter[0] | shared):
             self.overlaps[batch] = shared | newly_shared
+        carry = mask  # Add 1 to the counter of each of these zones.
         for k, bits in enumerate(counter):
             counter[k], carry = bits ^ carry, bits & carry
         if carry:
@@ -146,7 +147,7 @@ class SearchState:
     def remove(self, circuit: int) -> tuple[int, int]:
         """Take a circuit out of its batch. Returns the batch and the item that it had."""
         batch, item = self.where.pop(circuit)
-        borrow, counter = self.members[batch].pop(circuit), self._load_bits[batch]
+        borrow, counter = self.circuits_in[batch].pop(circuit), self._load_bits[batch]
         self._batch_loads[batch] -= self.shortlist[circuit].flags[item]
         shared = 0
         for k, bits in enumerate(counter):
@@ -158,27 +159,30 @@ class SearchState:
             self.overlaps.pop(batch, None)
         return batch, item
 
-    def limit_lengths(self, lengths: Floats, slack: int = 0) -> None:
-        """Let no batch get longer than it is, or than the batch `slack` positions before it is.
+    def limit_lengths(self, lengths: Floats, extra: int = 0) -> None:
+        """Let no batch get longer than it is, or than the batch `extra` positions before it is.
 
         The batches must be in order of length, longest first.
         """
-        longest = [float(lengths[list(circuits)].max()) for circuits in self.members]
+        longest = [float(lengths[list(circuits)].max()) for circuits in self.circuits_in]
         self.lengths = lengths
-        self.batch_lengths = [longest[max(0, batch - slack)] for batch in range(len(longest))]
+        self.batch_lengths = [longest[max(0, batch - extra)] for batch in range(len(longest))]
 
     def _open_to(self, circuit: int) -> int:
         """The number of batches, from the first, that a circuit may move to."""
         if self.lengths is None:
-            return len(self.members)
+            return len(self.circuits_in)
         return bisect_right(self.batch_lengths, -self.lengths[circuit], key=neg)
 
-    def _penalties(self, circuit: int, count: int, *window: slice) -> Floats:
-        """An unplaced circuit's penalty by item and batch, in a window or the first batches."""
+    def _penalties(self, circuit: int, count: int, *spans: slice) -> Floats:
+        """An unplaced circuit's penalty by item and batch, for `count` batches.
+
+        They are those of the `spans`, one after another, or else the first of the plan.
+        """
         if self._buffer.shape[1] != count:
             self._buffer = np.ones((len(self.load) + 1, count))
-        if window:
-            parts = [self.load[:, span] * self.weight[:, span] for span in window]
+        if spans:
+            parts = [self.load[:, span] * self.weight[:, span] for span in spans]
             np.concatenate(parts, axis=1, out=self._buffer[:-1])
         else:
             np.multiply(self.load[:, :count], self.weight[:, :count], self._buffer[:-1])
@@ -188,19 +192,23 @@ class SearchState:
     def cheapest(self, circuit: int, home: int | None = None) -> tuple[int, int]:
         """The batch and the item of least penalty for an unplaced circuit.
 
-        In a long plan, only a random window of batches is looked at, and the batch `home`.
+        In a long plan, only a random window of batches is looked at. It wraps round the end of the
+        plan, and its last column is `home`: the batch that the circuit has just left.
         """
         self.moves += 1
-        count, window = self._open_to(circuit), SEARCH.window
-        first = int(self.random() * count)  # Ties go to a random batch, not always to the first.
-        if count > window:
-            end = first + window - 1
+        count, window_size = self._open_to(circuit), SEARCH.window
+        first = int(self.random() * count)  # The window starts at a random batch.
+        if count > window_size:
+            end = first + window_size - 1
             last = end % count if home is None else home
             spans = slice(first, min(end, count)), slice(max(0, end - count)), slice(last, last + 1)
-            item, column = divmod(int(self._penalties(circuit, window, *spans).argmin()), window)
-            return (last if column == window - 1 else (first + column) % count), item
+            item, column = divmod(
+                int(self._penalties(circuit, window_size, *spans).argmin()), window_size
+            )
+            return (last if column == window_size - 1 else (first + column) % count), item
         penalty = self._penalties(circuit, count)
         item, batch = divmod(int(penalty.argmin()), count)
+        # Among batches of equal penalty, prefer one from `first` on, so that circuits spread out.
         later = first + int(penalty[item, first:].argmin()) if first > batch else batch
         return (later if penalty.item(item, later) == penalty.item(item, batch) else batch), item
 
@@ -217,18 +225,18 @@ class SearchState:
         batches = np.roll(np.arange(count), int(self.random() * count))
         penalty = self._penalties(circuit, count)[:, batches]
         item = int(np.sort(penalty, axis=1)[:, : len(group)].sum(axis=1).argmin())
-        cheapest_first = batches[np.argsort(penalty[item], kind="stable")]
-        for member, batch in zip(group, cheapest_first, strict=False):
+        by_penalty = batches[np.argsort(penalty[item], kind="stable")]
+        for member, batch in zip(group, by_penalty, strict=False):
             self.put(member, int(batch), item)
 
     def move(self, circuit: int) -> bool:
-        """Move a circuit to where its penalty is least. Returns whether that is a new place."""
+        """Move a circuit to where its penalty is least. Returns whether that is a new slot."""
         self.last_moved, before = circuit, self.remove(circuit)
         self.place(circuit, before[0])
         return self.where[circuit] != before
 
     def descend(self) -> None:
-        """Move each circuit in turn to the best place that is free, a few times over."""
+        """Move each circuit in turn to the best slot that is free, a few times over."""
         self.weight[:] = PROHIBITIVE
         for _ in range(SEARCH.descent_passes):
             if not sum(self.move(circuit) for circuit in sorted(self.where)):
@@ -245,11 +253,11 @@ class SearchState:
                 break
             batch = list(self.overlaps)[int(self.random() * len(self.overlaps))]
             shared = self.overlaps[batch]
-            overlapping = [c for c, zones in self.members[batch].items() if zones & shared]
+            overlapping = [c for c, zones in self.circuits_in[batch].items() if zones & shared]
             circuit = overlapping[int(self.random() * len(overlapping))]
             self.move(circuit)
             batch = self.where[circuit][0]
-            for zone in members(self.members[batch][circuit] & self.overlaps.get(batch, 0)):
+            for zone in members(self.circuits_in[batch][circuit] & self.overlaps.get(batch, 0)):
                 self.weight[zone, batch] = min(self.weight.item(zone, batch) + rise, _MAX_WEIGHT)
         return not self.overlaps
 
@@ -263,13 +271,13 @@ class SearchState:
         self.weight = np.pad(self.weight, ((0, 0), (0, 1)), constant_values=PROHIBITIVE)
         self._batch_loads = list(self.load.T)
         self._load_bits.append([0])
-        self.members.append({})
+        self.circuits_in.append({})
         self.batch_lengths.append(length)
-        return len(self.members) - 1
+        return len(self.circuits_in) - 1
 
     def remove_batch(self, batch: int) -> list[int]:
         """Delete a batch from a plan without overlaps. Returns its circuits, now unplaced."""
-        circuits = list(self.members.pop(batch))
+        circuits = list(self.circuits_in.pop(batch))
         self.load, self.weight = np.delete(self.load, batch, 1), np.delete(self.weight, batch, 1)
         self._batch_loads = list(self.load.T)
         del self._load_bits[batch], self.batch_lengths[batch]

@@ -22,8 +22,8 @@ from ..bound import round_up
 from ..params import SHOTS
 
 
-def objective(shots: int, batches: int) -> float:
-    """What plans by shots are compared by: executions, and a little more for each batch."""
+def penalised_executions(shots: int, batches: int) -> float:
+    """What plans by shots are compared by: executions, plus 1% for each doubling of batches."""
     return float((shots + SHOTS.batch_shots) * batches ** (1 + math.log2(1 + SHOTS.doubling_gain)))
 
 
@@ -34,19 +34,19 @@ class ShotSplit:
     Attributes:
         shots: The shots that every batch runs.
         packing: The batches. Their circuits are those of `Demand.chunks(shots)`.
-        final: Whether the local search is unlikely to do better, so need not be tried.
-        tight: Whether the batches are so full that circuits which overlapped would not part again.
+        skip_local_search: Whether first fit and batch removal are unlikely to do better.
+        full: Whether it is too full to negotiate, as `Incumbent` explains.
     """
 
     shots: int
     packing: Packing
-    final: bool = False
-    tight: bool = False
+    skip_local_search: bool = False
+    full: bool = False
 
     @property
-    def objective(self) -> float:
+    def penalised_executions(self) -> float:
         """What splits are compared by."""
-        return objective(self.shots, len(self.packing))
+        return penalised_executions(self.shots, len(self.packing))
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,7 +127,7 @@ class Demand:
         sizes: Floats,
         pack: Callable[[int, int], ShotSplit | None],
         best: ShotSplit | None = None,
-        rough: bool = False,
+        try_only_best: bool = False,
     ) -> ShotSplit | None:
         """Try the most promising shot counts, for as long as one could beat the best so far.
 
@@ -136,13 +136,19 @@ class Demand:
             pack: Packs the chunks, given a shot count and the batches that it should need.
                 It may return None, to give up on this count and all the rest.
             best: A split that is already known.
-            rough: Whether `pack` is slow and wastes a batch or so at random. The estimates then
-                allow for that batch, and only the best of them is tried.
+            try_only_best: For a `pack` that is slow and wastes a batch or so at random. The
+                estimates then allow for that batch, and only the best of them is tried.
         """
-        estimates = sorted(self._estimates(sizes, int(rough)), key=lambda pair: objective(*pair))
-        for shots, batches in estimates[: 1 if rough else SHOTS.counts_tried]:
-            if best is None or objective(shots, batches) < best.objective:
+        estimates = sorted(
+            self._estimates(sizes, int(try_only_best)), key=lambda pair: penalised_executions(*pair)
+        )
+        for shots, batches in estimates[: 1 if try_only_best else SHOTS.counts_tried]:
+            if best is None or penalised_executions(shots, batches) < best.penalised_executions:
                 if (split := pack(shots, batches)) is None:
                     break
-                best = split if best is None or split.objective < best.objective else best
+                best = (
+                    split
+                    if best is None or split.penalised_executions < best.penalised_executions
+                    else best
+                )
         return best

@@ -10,7 +10,7 @@ import numpy as np
 from ....base.arrays import Floats
 from ..bound import Bound, lower_bound, round_up
 from ..clique_cuts import with_clique_cuts
-from ..colgen.generation import solve_master, with_ties
+from ..colgen.generation import enforce_groups, solve_master
 from ..colgen.master import Relaxation
 from ..incumbent import Incumbent, Solution, finish
 from ..narration import Steps
@@ -32,36 +32,38 @@ def split_by_columns(demand: Demand, bound: Bound, run: Run) -> tuple[ShotSplit 
     """
 
     def good_enough(relaxation: Relaxation) -> bool:
-        return max(relaxation.bound, bound.load) >= SHOTS.accuracy * relaxation.objective
+        return max(relaxation.bound, bound.value) >= SHOTS.accuracy * relaxation.objective
 
     solved = solve_master(demand.candidates, bound.prices, run, good_enough, demand.by_type)
     if solved is None:
-        return None, bound.load
+        return None, bound.value
     master, relaxation = solved
-    classes, min_executions = master.classes, max(bound.load, relaxation.bound)
+    classes, min_executions = master.classes, max(bound.value, relaxation.bound)
     sizes = demand.candidates.least_prices(bound.prices)
-    if relaxation.bound >= bound.load:
+    if relaxation.bound >= bound.value:
         sizes = relaxation.duals[classes.of_type]
 
     def pack(shots: int, batches: int) -> ShotSplit | None:
         chosen = master.integer_solution(classes.total(demand.chunks_by_type(shots)), batches)
-        places = np.bincount([class_ for column in chosen for class_, _ in column])
-        # Spare places can hold more chunks, which lets every batch run fewer shots.
+        slots = np.bincount([class_ for column in chosen for class_, _ in column])
+        # Spare slots can hold more chunks, which lets every batch run fewer shots.
         shots = demand.lowest_count(
-            shots, lambda count: all(classes.total(demand.chunks_by_type(count)) <= places)
+            shots, lambda count: all(classes.total(demand.chunks_by_type(count)) <= slots)
         )
         chunks = demand.chunks(shots)
-        packing = with_ties(chunks, master.packing(chunks, chosen), bound.prices, run)
+        packing = enforce_groups(chunks, master.packing(chunks, chosen), bound.prices, run)
         return ShotSplit(shots, packing) if packing else None
 
-    rough = master.aggregated and len(classes) > SHOTS.many_aggregates
-    split = demand.best_split(sizes * relaxation.objective / min_executions, pack, None, rough)
+    # The sizes add up to the lower bound. Scale them to what the known columns achieve.
+    sizes = sizes * relaxation.objective / min_executions
+    slow = master.aggregated and len(classes) > SHOTS.many_aggregates
+    split = demand.best_split(sizes, pack, try_only_best=slow)
     if split is None:
         return None, min_executions
     exact = not master.aggregated and not demand.candidates.tied_groups
-    final = exact or split.shots * len(split.packing) <= SHOTS.good_ratio * min_executions
-    tight = master.aggregated and relaxation.objective > SHOTS.tight_ratio * bound.load
-    return replace(split, final=final, tight=tight), min_executions
+    good = exact or split.shots * len(split.packing) <= SHOTS.good_ratio * min_executions
+    full = master.aggregated and relaxation.objective > SHOTS.full_ratio * bound.value
+    return replace(split, skip_local_search=good, full=full), min_executions
 
 
 def split_by_search(
@@ -87,12 +89,12 @@ def chunk_incumbent(
     """A split's chunks and their plan, for the stages that know only circuits and batches."""
     return Incumbent(
         demand.chunks(split.shots),
-        replace(bound, load=bound.load / split.shots),
+        replace(bound, value=bound.value / split.shots),
         run,
         packing=split.packing,
-        known_tight=split.tight,
+        known_full=split.full,
         seconds=seconds[demand.owners(split.shots)],
-        bill_first=True,
+        may_add_batches=True,
     )
 
 
@@ -102,7 +104,7 @@ def shot_solution(demand: Demand, of_chunks: Solution, min_executions: float, ru
     shots, packing, owners = of_chunks.shots, of_chunks.packing, demand.owners(of_chunks.shots)
     loose = shots * len(packing) > SHOTS.cuts_ratio * min_executions
     if loose and (with_cuts := with_clique_cuts(demand.candidates)):
-        min_executions = max(min_executions, lower_bound(with_cuts, run, demand.by_type).load)
+        min_executions = max(min_executions, lower_bound(with_cuts, run, demand.by_type).value)
     return replace(
         of_chunks,
         candidates=demand.candidates,

@@ -67,7 +67,7 @@ def test_the_bound_of_many_classes_is_nearly_that_of_the_whole_program(unlike):
         sparse.hstack([owns, np.zeros((len(types), 1))]),
         [len(type_.circuits) for type_ in types],
     ).fun
-    assert 0.99 * exact <= lower_bound(candidates).load <= exact + 1e-6
+    assert 0.99 * exact <= lower_bound(candidates).value <= exact + 1e-6
 
 
 def test_a_long_plan_of_unlike_circuits_comes_near_its_bound():
