@@ -240,7 +240,7 @@ class CliqueExplorer(GraphView):
         text += ", and you match the ILP." if you <= ilp else ", and the ILP found a better batch."
         if proved:
             text += " It proved that none is better on this graph."
-        if not self._subset().is_whole:
+        if not self._subset().is_whole and len(self._whole_batch()) != len(self.greedy):
             text += (
                 " That is only the part drawn: on the whole graph, greedy's first batch has "
                 f"{plural(len(self._whole_batch()), 'circuit')}."
