@@ -23,7 +23,6 @@ from ..circuits.delays import waits_in_dt
 from ..circuits.wires import add_registers, graft
 from ..device.model import Device
 from . import billing
-from .billing import JOB_EXECUTIONS, USUAL_SHOTS
 from .layouts.emit import duration, fit
 from .layouts.finding import Layout
 from .layouts.routed import Routed
@@ -35,8 +34,6 @@ from .settings import Settings
 if TYPE_CHECKING:
     from ..execution.results import Results
     from .drift import RescoredPlan
-
-__all__ = ["JOB_EXECUTIONS", "USUAL_SHOTS", "Batch", "Placement", "Plan"]
 
 
 @dataclass(frozen=True)
@@ -397,25 +394,49 @@ class Plan:
         return rescore(self, device, progress=progress)
 
     def split(self, result: Any) -> Results:
-        """Each circuit's own `Results`, from a sampler's result for the batches in order."""
+        """Share a job's result out among the circuits.
+
+        Args:
+            result: A V2 sampler's result for each batch's `circuit`, in order.
+
+        Returns:
+            Each circuit's own counts and bits, under its own registers.
+
+        Raises:
+            QSchedError: If the result is not that of this plan's batches.
+        """
         from ..execution.split import split
 
         return split(self, result)
 
     def save(self, path: PathLike) -> Path:
-        """Write one JSON file that `load_plan` opens, with all that `split` needs."""
+        """Write one JSON file that `load_plan` opens, with all that `split` needs.
+
+        Returns:
+            The file's path. An earlier file there is replaced only once the new one is whole.
+
+        Raises:
+            QSchedError: If the file cannot be written, or would be too large to open again.
+        """
         from ..execution.storage import save_plan
 
         return save_plan(self, path)
 
     def export(self, folder: PathLike, format: str = "qpy") -> list[Path]:
-        """Write each batch's circuit to a file, as "qpy" or "qasm3"."""
+        """Write each batch's circuit to a file in a folder, as "qpy" or "qasm3".
+
+        Returns:
+            The files' paths, in the order of the batches.
+
+        Raises:
+            QSchedError: If the format is unknown, or a file cannot be written.
+        """
         from ..execution.export import export_batches
 
         return export_batches(self, folder, format)
 
     def report(self, path: PathLike) -> Path:
-        """Write an HTML report that needs no network."""
+        """Write an HTML report that needs no network, and return its path."""
         from ..figures.report import save_report
 
         return save_report(self, path)

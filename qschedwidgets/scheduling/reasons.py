@@ -157,7 +157,7 @@ def reasons(plan: Plan, circuit: int) -> Reasons:
         placements.append(
             PlacementFacts(number, layout, loss, not best.beats(layout), in_the_way, better)
         )
-    obstacles = [_obstacle(plan, first, number, zones) for number in range(len(batches))]
+    obstacles = [_obstacle(plan, circuit, number) for number in range(len(batches))]
     earlier, budget = [], _MOST_REARRANGED
     for number in reversed(range(start)):  # The nearest are the likeliest to have room.
         if not obstacles[number]:
@@ -182,22 +182,18 @@ def reasons(plan: Plan, circuit: int) -> Reasons:
     )
 
 
-def _obstacle(plan: Plan, placement: Placement, number: int, zones: Zones) -> Obstacle | None:
+def _obstacle(plan: Plan, circuit: int, number: int) -> Obstacle | None:
     """What closes a batch to a circuit, other than an overlap."""
-    circuit, purpose, others = placement.index, plan.made_for, plan.batches[number].placements
+    purpose, others = plan.made_for, plan.batches[number].placements
     if isinstance(purpose, ForQueue) and number < purpose.first_batches[circuit]:
         return "arrival"
     cohorts = purpose.cohorts if isinstance(purpose, ForJobs) else ()
     if cohorts and any(cohorts[p.index] != cohorts[circuit] for p in others):
         return "cohort"
-    # A group's members usually overlap, which is reason enough. They run apart even if they do not.
-    tied = (
-        ()
-        if plan.shots or circuit in plan.settings.pinned_circuits
-        else _partners(circuit, plan.settings)
-    )
-    partners = [p for p in others if p.index in tied]
-    return "group" if partners and not conflicts(placement.qubits, partners, zones) else None
+    if plan.shots or circuit in plan.settings.pinned_circuits:
+        return None  # There, only an overlap keeps a group's members apart.
+    partners = _partners(circuit, plan.settings)
+    return "group" if any(p.index in partners for p in others) else None
 
 
 def conflicts(
@@ -331,8 +327,8 @@ def _all_fit(circuits: Sequence[_Options]) -> bool | None:
                 return True
         return False
 
-    if not all(each.scored for each in circuits):
+    if not all(options.scored for options in circuits):
         return None
-    if fit([each.masks[: each.allowed] for each in circuits]):
+    if fit([options.masks[: options.allowed] for options in circuits]):
         return True
-    return False if tries >= 0 and all(each.final for each in circuits) else None
+    return False if tries >= 0 and all(options.final for options in circuits) else None

@@ -63,12 +63,9 @@ class Compiler:
         """The circuit in the device's gates, with no swaps added."""
         return without_symbolic_phase(self._manager(level).run(circuit))
 
-    def unrolled(self, circuit: QuantumCircuit) -> DAGCircuit:
-        """The circuit with no gate on more than two qubits."""
-        return run_on_dag(self._unroller, circuit_to_dag(circuit))
-
-    def simplified(self, dag: DAGCircuit) -> DAGCircuit:
-        """An unrolled circuit as SABRE should get it, with gates merged if that is allowed."""
+    def simplified(self, circuit: QuantumCircuit) -> DAGCircuit:
+        """The circuit as SABRE needs it: gates on two qubits at most, merged if that is allowed."""
+        dag = run_on_dag(self._unroller, circuit_to_dag(circuit))
         if self.optimize:
             dag = run_on_dag(self._manager(self._level).init, dag)
         return BarrierBeforeFinalMeasurements(_GUARD).run(dag)

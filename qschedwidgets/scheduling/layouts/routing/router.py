@@ -166,11 +166,13 @@ class Router:
             # SABRE's layout does not look inside blocks, and would scatter their qubits.
             best = self._best_try(width, self._pairs(plain), who)
             return self._compiler.routed_from(source, plain, best.region, best.order[:width])
-        # Translating is slow, so it waits until the circuit's shape is known to fit.
-        dag = self._compiler.unrolled(plain)
-        if self._fits(dag) and (routed := self._unswapped(source, translate)):
+        light = translate(int(self.optimize))
+        if self._witness(len(light.active), edges_of(light.terms)):
+            routed = self._unswapped(source, translate)
+            assert routed is not None
             return routed
-        dag = self._compiler.simplified(dag)
+        # A full translation is slow, so it waits until the simplified shape is known to fit.
+        dag = self._compiler.simplified(plain)
         if self._fits(dag) and (routed := self._unswapped(source, translate)):
             return routed
         return best_routings(self._compiler, source, self._tries(dag, who))
