@@ -102,16 +102,16 @@ class Service:
             return 1, shots
         from qiskit_ibm_runtime.executor.calculate_twirling_shots import calculate_twirling_shots
 
-        count, each = calculate_twirling_shots(
+        count, size = calculate_twirling_shots(
             shots, self.randomizations, self.shots_per_randomization
         )
-        if count * each < shots:
+        if count * size < shots:
             raise QSchedError(
-                f"The sampler's twirling options give {count} x {each} = {count * each:,} shots, "
+                f"The sampler's twirling options give {count} x {size} = {count * size:,} shots, "
                 f"and a batch needs {shots:,}. Raise num_randomizations or "
                 "shots_per_randomization, set one of them to 'auto', or use copies='auto'."
             )
-        return count, each
+        return count, size
 
     def billed_shots(self, shots: int) -> int:
         """What a circuit that asks for so many shots really runs, as twirling rounds them up."""
