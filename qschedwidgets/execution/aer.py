@@ -63,6 +63,9 @@ def _run(circuits: list[QuantumCircuit], who: str, **options: Any) -> list[Any]:
 
     if any(circuit.num_stretches for circuit in circuits):
         raise QSchedError(f"Aer cannot simulate the stretch in {who}. Give that delay a length.")
+    if any(circuit.has_control_flow_op() for circuit in circuits):
+        # Aer can drop a qubit that no result depends on, and then fail on a block that spans it.
+        options["enable_truncation"] = False
     try:
         result = AerSimulator().run([*map(without_variables, circuits)], **options).result()
     except Exception as error:

@@ -1,5 +1,7 @@
 """Control flow, lone bits and symbolic phases through the primitives, against exact answers."""
 
+from random import Random
+
 import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
@@ -13,7 +15,7 @@ from qiskit_machine_learning.kernels import FidelityQuantumKernel
 from qiskit_machine_learning.state_fidelities import ComputeUncompute
 
 import qschedwidgets as qs
-from tests.dynamic import assert_counts_fit, looping_target, programs
+from tests.dynamic import _Generator, assert_counts_fit, looping_target, programs
 from tests.workloads import device
 
 LOOPING = qs.load_device(looping_target())
@@ -162,3 +164,11 @@ def test_a_fidelity_kernel_whose_circuits_have_symbolic_phases():
     kernel = FidelityQuantumKernel(feature_map=features, fidelity=ComputeUncompute(sampler))
     states = np.array([Statevector(features.assign_parameters(row)).data for row in samples])
     assert kernel.evaluate(samples) == pytest.approx(abs(states @ states.conj().T) ** 2, abs=0.06)
+
+
+def test_a_block_may_span_a_qubit_that_no_measurement_depends_on():
+    program = _Generator(Random(58), loops=True, symbolic=True).program(measure_all=True)
+    circuit = program.circuit()
+    sampler = qs.PackingSampler(ideal(), optimize=False)
+    (result,) = sampler.run([(circuit, program.values(circuit))], shots=300).result()
+    assert_counts_fit(result.data.low.get_counts(), program.chances("low"))
