@@ -125,6 +125,14 @@ def save_plan(plan: Plan, path: PathLike) -> Path:
 def load_plan(path: PathLike) -> Plan:
     """Open a file that `plan.save` wrote, in this version or any earlier one.
 
+    Example:
+        >>> import qschedwidgets as qs
+        >>> from tempfile import TemporaryDirectory
+        >>> plan = qs.schedule([qs.benchmark_circuit("qaoa", 3)], "kolkata")
+        >>> with TemporaryDirectory() as folder:
+        ...     qs.load_plan(plan.save(f"{folder}/plan.json")) == plan
+        True
+
     Args:
         path: The file. Nothing in it is run.
 

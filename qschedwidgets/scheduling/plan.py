@@ -40,6 +40,14 @@ if TYPE_CHECKING:
 class Placement:
     """One circuit on one layout.
 
+    Example:
+        >>> import qschedwidgets as qs
+        >>> circuits = [qs.benchmark_circuit("qaoa", n) for n in (3, 4)]
+        >>> plan = qs.schedule(circuits, "brisbane")
+        >>> placement = plan.placements[1]
+        >>> placement.name, len(placement.qubits), placement.score >= placement.best_score
+        ('qaoa_4', 4, True)
+
     Attributes:
         index: The circuit's position among those scheduled.
         name: The circuit's name.
@@ -117,6 +125,14 @@ class Placement:
 class Batch:
     """Placements that do not overlap, and run as one circuit.
 
+    Example:
+        >>> import qschedwidgets as qs
+        >>> circuits = [qs.benchmark_circuit("qaoa", n) for n in (3, 4)]
+        >>> plan = qs.schedule(circuits, "brisbane")
+        >>> batch = plan.batches[0]
+        >>> len(batch.placements), batch.circuit.num_qubits
+        (2, 127)
+
     Attributes:
         placements: In the order of their circuits.
         proved: Whether the ILP proved this the best batch for the circuits then waiting.
@@ -192,6 +208,13 @@ def mean_log_success(placements: Sequence[Placement]) -> float:
 @dataclass(frozen=True, repr=False)
 class Plan:
     """Batches that hold every circuit: once, or as often as helps if it was made with `shots`.
+
+    Example:
+        >>> import qschedwidgets as qs
+        >>> circuits = [qs.benchmark_circuit("qaoa", n) for n in (3, 4)]
+        >>> plan = qs.schedule(circuits, "brisbane")
+        >>> len(plan.batches), plan.optimal, plan.billed_time() < plan.billed_time(packed=False)
+        (1, True, True)
 
     Attributes:
         batches: One circuit each, to be sent together in one job.

@@ -35,6 +35,12 @@ _SCORE_TIE, _LOG_TIE = 1e-9, 1e-5  # Scores, and logs of successes, that differ 
 class Layout:
     """Physical qubits for a routed circuit's qubits, in order, and the score that they give.
 
+    Example:
+        >>> import qschedwidgets as qs
+        >>> best = qs.ranked_layouts(qs.benchmark_circuit("qaoa", 3), "kolkata")[0]
+        >>> best.qubits, round(best.score, 3)
+        ((23, 24, 25), 0.063)
+
     Attributes:
         qubits: The physical qubit for each of the routed circuit's qubits.
         score: The estimated chance of an error, from 0 to 1.
