@@ -11,7 +11,16 @@ import numpy as np
 
 
 class QSchedError(Exception):
-    """Base of every error that bad input causes. The message names the cause and the remedy."""
+    """Base of every error that bad input causes. The message names the cause and the remedy.
+
+    Example:
+        >>> from qschedwidgets import benchmark_circuit
+        >>> try:
+        ...     benchmark_circuit("adder", 2)
+        ... except QSchedError as error:
+        ...     print(error)
+        num_qubits of adder must be a whole number, 3 or more; got 2.
+    """
 
 
 def whole_number(name: str, value: object, least: int, most: int | None = None) -> int:

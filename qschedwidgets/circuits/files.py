@@ -62,9 +62,14 @@ def load_circuits(
             one of the `parameters`. The message names the file and the line.
 
     Example:
-        Read a folder, and print what is wrong with any bad file instead of stopping::
-
-            circuits = qs.load_circuits("my_circuits", on_error=print, parameters={"theta": 0.5})
+        >>> import pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     _ = pathlib.Path(folder, "turn.qasm").write_text(
+        ...         "OPENQASM 3; input float theta; qubit q; bit r; rx(theta) q; r = measure q;"
+        ...     )
+        ...     circuits = load_circuits(folder, parameters={"theta": 0.5})
+        >>> [circuit.name for circuit in circuits]
+        ['turn']
     """
     reader = Reader(on_error, parameters=parameters)
     try:
