@@ -14,10 +14,10 @@ class QSchedError(Exception):
     """Base of every error that bad input causes. The message names the cause and the remedy.
 
     Example:
-        >>> from qschedwidgets import benchmark_circuit
+        >>> import qschedwidgets as qs
         >>> try:
-        ...     benchmark_circuit("adder", 2)
-        ... except QSchedError as error:
+        ...     qs.benchmark_circuit("adder", 2)
+        ... except qs.QSchedError as error:
         ...     print(error)
         num_qubits of adder must be a whole number, 3 or more; got 2.
     """
