@@ -3,6 +3,9 @@
 `solving.choose_batches` calls one of the first three functions. Each stage improves `best`, the
 best plan so far, and yields steps for a learner to watch. First fit always runs, so there is always
 a valid plan. Every later stage does nothing if it cannot help, or once the deadline has passed.
+
+Cost cannot tell apart the layouts of a very deep circuit, so `schedule.best_free_for_deep` gives
+such circuits their best free layout afterwards.
 """
 
 from __future__ import annotations

@@ -16,7 +16,7 @@ from .incumbent import Incumbent
 from .local_search.state import SearchState
 
 SEARCH_CODE = (
-    "bound ← batches the busiest zones need",
+    "bound ← what the circuits pay for zones",
     "place the hardest circuits first",
     "while batches > bound:",
     "  remove the emptiest batch",
@@ -30,7 +30,7 @@ _BOUND, _FIRST_FIT, _LOOP, _REMOVE, _MOVE, _UNDO, _SLOWER, _IMPROVE, _RETURN = r
 
 # A reader will follow this many moves of one removal, in a workload of up to this many circuits.
 NARRATED_MOVES, NARRATED_CIRCUITS = 8, 60
-_BUSY = 0.6  # A zone is shown as busy if its price is at least this share of the highest.
+_COSTLY = 0.6  # A zone is shown as costly if its price is at least this share of the highest.
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class SearchStep(Step):
     Attributes:
         packing: The plan so far, which is valid unless there are `clashes`.
         bound: No plan has fewer batches.
-        scarce: The qubits of the busiest zones, in the step that gives the bound.
+        scarce: The qubits of the costliest zones, in the step that gives the bound.
         mover: The circuit that has just moved.
         clashes: Each batch that has overlaps, with the qubits of the zones that are shared.
     """
@@ -61,18 +61,18 @@ def bounded(best: Incumbent) -> SearchStep:
         text = "No zone is needed often enough to force a second batch, so the lower bound is 1."
         return _step(best, _BOUND, text)
     prices = best.zone_bound.prices
-    scarce = _qubits(best, prices >= _BUSY * prices.max())
+    scarce = _qubits(best, prices >= _COSTLY * prices.max())
     text = (
-        f"The busiest zones are around {named_qubits(scarce)}. However the circuits spread out, "
-        f"some zone is needed at least {best.zone_bound.value:.2f} times, and a batch can use it "
-        f"only once. So no plan has fewer than {best.bound} batches."
+        f"At the best prices, the costliest zones are round {named_qubits(scarce)}. The circuits "
+        f"pay at least {best.zone_bound.value:.2f} in all, and a batch pays at most 1. So no plan "
+        f"has fewer than {best.bound} batches."
     )
     return SearchStep(_BOUND, text, decisive=True, packing=[], bound=best.bound, scarce=scarce)
 
 
 def first_fitted(best: Incumbent, columns_first: bool) -> SearchStep:
     """There is a first valid plan."""
-    text = f"Place the circuits that need the busiest zones first. That gives {_batches(best)}."
+    text = f"Place the circuits that pay most first. That gives {_batches(best)}."
     if columns_first:
         text += " Removing so many one by one is slow, so try line 7 first."
     return _step(best, _FIRST_FIT, text)
@@ -87,10 +87,11 @@ def removed(best: Incumbent, state: SearchState, batch: int, circuits: Sequence[
 def moved(best: Incumbent, state: SearchState, move: int) -> SearchStep:
     """A circuit that overlapped another has chosen its place again."""
     circuit = state.last_moved
-    batch = state.where[circuit][0]
+    batch, item = state.where[circuit]
+    layout = best.candidates.type_of(circuit).layout(state.shortlist[circuit].options[item])
     text = (
         f"Move {move}: circuit {circuit} overlaps another, so it takes the place with the lowest "
-        f"penalty, in batch {batch + 1}."
+        f"penalty: {named_qubits(layout.qubits)} in batch {batch + 1}."
     )
     if batch in state.overlaps:
         text += " Any zone that it still shares gets a higher penalty."

@@ -345,7 +345,7 @@ COLUMNS = ColumnParams()
 PRICING = PricingParams()
 AGGREGATION = AggregationParams()
 THOROUGH = Effort(total_masks=4000, stall_ratio=0.9995, dive_rounds=8)
-# This is for plans by shots. It takes a third of the time, and needs 2 or 3% more executions.
-QUICK = Effort(total_masks=1100, stall_ratio=0.998, dive_rounds=2)
+# This is for plans by shots. It takes under half the time, and needs about 2% more executions.
+QUICK = Effort(total_masks=1700, stall_ratio=0.998, dive_rounds=2)
 SHOTS = ShotParams()
 PAPER = PaperParams()

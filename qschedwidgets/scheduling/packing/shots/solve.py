@@ -78,7 +78,9 @@ def split_by_search(
     def pack(shots: int, _: int) -> ShotSplit:
         return ShotSplit(shots, finish(stages, Incumbent.start(demand.chunks(shots), run)).packing)
 
-    split = demand.best_split(demand.candidates.least_prices(bound.prices), pack, known)
+    # Where column generation found the batches hard to fill, the search gets only one try.
+    sizes, one_try = demand.candidates.least_prices(bound.prices), bool(known and known.full)
+    split = demand.best_split(sizes, pack, known, try_only_best=one_try)
     assert split is not None
     return split
 
