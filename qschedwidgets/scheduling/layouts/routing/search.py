@@ -39,7 +39,7 @@ _MOST_GATES_ROUTED = 100_000
 _WIDE_MARGIN = 0.25  # No choice of couplers makes up for more gates than this share.
 _MOST_SHAPES = 6
 # A routing is dropped if it has more gates than the best try by this share, and by a swap more.
-_MARGIN, _SWAP_GATES = 0.05, 3
+_MARGIN, _SWAP_GATES = 0.15, 3
 
 
 def sabre_tries(compiler: Compiler, regions: Regions, dag: DAGCircuit) -> list[Try]:
