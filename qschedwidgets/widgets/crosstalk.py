@@ -26,7 +26,7 @@ from ..scheduling.paper.steps import Step
 from ..scheduling.schedule import workload_for
 from ..ui.nodes import Node, beside, column, controls, figure, hint, row, section
 from ..ui.panel import Setting, among, count
-from .explorer import _named_device, example_circuits
+from .explorer import example_circuits, named_device
 from .stepper import Stepper
 
 _VIEWS = {
@@ -101,13 +101,13 @@ class CrosstalkExplorer(Stepper):
 
     @property
     def _chip_in_view(self) -> Device:
-        return self.device if self.chip == "device" else _named_device(self.chip)
+        return self.device if self.chip == "device" else named_device(self.chip)
 
     @property
     def _ramsey_device(self) -> Device:
         """The device, unless it has no three qubits in a row."""
         usable = self._model.quick("line", self.device, lambda: typical_line(self.device))
-        return self.device if usable else _named_device(_EXAMPLE_DEVICE)
+        return self.device if usable else named_device(_EXAMPLE_DEVICE)
 
     def _zz_on(self, device: Device) -> StaticZZ:
         return self.crosstalk or StaticZZ(None if lists_zz(device) else TYPICAL_ZZ)

@@ -65,14 +65,15 @@ _NAMED: WeakSet[Device] = WeakSet()
 
 
 @lru_cache(maxsize=6)
-def _named_device(name: str) -> Device:
+def named_device(name: str) -> Device:
+    """A fake backend's device, loaded once for all the widgets."""
     _NAMED.add(device := load_device(name))
     return device
 
 
 def _device(name: str, value: Any) -> Device:
     named = isinstance(value, str) and value in device_names()
-    return _named_device(value) if named else load_device(value)
+    return named_device(value) if named else load_device(value)
 
 
 @lru_cache(maxsize=16)

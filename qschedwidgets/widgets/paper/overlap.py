@@ -12,7 +12,7 @@ from ...base.errors import QSchedError, brief, whole_number
 from ...base.words import listed
 from ...figures.chip import Patch, Ring, buffer_ring, chip_figure, is_flat
 from ...figures.markup import badge, facts
-from ...figures.style import BAD, FOCUS, GOOD, Spec, colour
+from ...figures.style import BAD, FOCUS, INK, Spec, colour
 from ...scheduling.paper import overlap as core
 from ...scheduling.paper.narration import BoundaryStep, OverlapStep
 from ...ui.nodes import Node, beside, button, code, column, controls, figure, hint, html, scrolling
@@ -253,7 +253,7 @@ class OverlapExplorer(_Painter):
             Ring("boundary", [*step.boundaries[0], *step.boundaries[1]]),
             Ring("shared", step.shared, BAD, "square-open"),
         ]
-        verdict, tint = {None: ("?", FOCUS), True: ("Overlap", BAD), False: ("No overlap", GOOD)}[
+        verdict, tint = {None: ("?", FOCUS), True: ("Overlap", BAD), False: ("No overlap", INK)}[
             step.overlap
         ]
         pairs = len(step.boundaries[0]) * len(step.boundaries[1])
