@@ -130,7 +130,15 @@ def _on_search(plan: Plan) -> Iterator[str]:
     if plan.timed_out:
         yield "The time limit cut the work short, so another run may differ."
     if plan.settings.method == "ilp":
-        yield (
-            f"The ILP proved {sum(b.proved for b in plan.batches)} of the {len(plan.batches)} "
-            "batches best for the circuits then waiting."
-        )
+        yield _ilp_proofs(sum(batch.proved for batch in plan.batches), len(plan.batches))
+
+
+def _ilp_proofs(proved: int, batches: int) -> str:
+    claim = "the best for the circuits that were still waiting"
+    if proved == batches == 1:
+        return "The ILP proved that no batch is better."
+    if proved == batches:
+        return f"The ILP proved that each batch is {claim}."
+    if batches == 1:
+        return "The ILP did not prove that no batch is better."
+    return f"The ILP proved {proved} of the {batches} batches to be {claim}."
