@@ -16,12 +16,14 @@ PAPERS_PATH = [
     ("ILP", "the best batch"),
 ]
 GOING_FURTHER = [
-    "Fewest batches",
+    "Bounds",
+    "Search",
     "The bill",
     "The paper",
     "Real chips",
-    "The queue",
-    "An algorithm",
+    "Queue",
+    "Algorithm",
+    "A real job",
 ]
 
 WIDTH, HEIGHT, MARGIN, GAP = 800, 104, 8, 14

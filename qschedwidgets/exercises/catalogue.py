@@ -21,13 +21,15 @@ from .bank import (
     paper,
     queue,
     real_chips,
+    real_jobs,
+    search,
     why_share,
 )
 from .question import Exercise, Question, SeededRandom
 
 _BANK = (
-    why_share, layouts, overlap, graph, clique, execution, noise, ilp, fewest_batches, bill, paper,
-    real_chips, queue, algorithm,
+    why_share, layouts, overlap, graph, clique, execution, noise, ilp, fewest_batches, search, bill,
+    paper, real_chips, queue, algorithm, real_jobs,
 )  # fmt: skip
 
 EXERCISES: dict[str, Exercise] = {
@@ -72,12 +74,14 @@ _EDITIONS = {
         fold marginalise
         fidelity shot_noise idle_wait
         allowed solve_ilp flaw_ilp
-        bound price_bound least_epsilon
+        bound price_bound
+        least_epsilon
         billed_saving share_shots
         flaw_table
         zz_phase trust_score
         queue_wait
-        job_shots parameter_shift collect_later
+        parameter_shift
+        collect_later job_shots
     """,
 }
 _LESSONS = {

@@ -15,7 +15,7 @@ from ..scheduling.settings import Settings
 from ..ui.view import kernel
 from .assembly import FIRST_PARTS, PARTS
 from .authoring import load_catalogue
-from .catalogue import EDITION, identity, lessons
+from .catalogue import EDITION, Catalogue, identity, lessons
 from .session import Session, Setup
 from .storage.persistent import FILE_BYTES
 from .tracing.source import Function, overlooked_function
@@ -48,7 +48,7 @@ class Exercises:
         False
 
     Args:
-        lesson: From 1 to 14; in editions 1 and 2, from 1 to 10.
+        lesson: From 1 to 16; in editions 1 and 2, from 1 to 10.
         student: A name or number. It goes in the answer file, and gives that student their own
             instances. If it is left out, the name that was last typed into the panel is used.
         seed: Gives everyone new instances, such as for another class.
@@ -72,8 +72,6 @@ class Exercises:
         folder: PathLike | None = None,
         extra: PathLike | None = None,
     ) -> None:
-        if not isinstance(student, str):
-            raise QSchedError(f"student must be text, in quotes; got {brief(student)}.")
         self.edition = whole_number("edition", edition, 1, EDITION)
         self.lesson = whole_number("lesson", lesson, 1, lessons()[-1])
         if self.lesson not in lessons(self.edition):
@@ -83,9 +81,15 @@ class Exercises:
                 f"Exercises can be added only to edition {EDITION}. Give that edition."
             )
         self.seed = whole_number("seed", seed, 0, 2**63)
+        self._folder = _home(folder)
+        self._session = self._open(student, load_catalogue(extra))
+
+    def _open(self, student: str, catalogue: Catalogue) -> Session:
+        if not isinstance(student, str):
+            raise QSchedError(f"student must be text, in quotes; got {brief(student)}.")
         name = student if identity(student) else ""
-        setup = Setup(self.lesson, name, self.seed, self.edition, _home(folder))
-        self._session = Session.open(setup, load_catalogue(extra))
+        setup = Setup(self.lesson, name, self.seed, self.edition, self._folder)
+        return Session.open(setup, catalogue)
 
     def __repr__(self) -> str:
         return f"<Exercises of lesson {self.lesson}: {', '.join(self._session.keys)}>"
@@ -100,6 +104,10 @@ class Exercises:
     def student(self) -> str:
         """Whose work is open. It is blank until a name is given."""
         return self._session.student
+
+    @student.setter
+    def student(self, name: str) -> None:
+        self._session = self._open(name, self._session.catalogue)
 
     @property
     def solved(self) -> dict[str, bool]:
@@ -151,7 +159,12 @@ class Exercises:
         return view
 
     def game(self, level: int = 1, **settings: Any) -> LessonGame:
-        """A `PackingGame` whose stars are kept with the answers. It takes the same settings."""
+        """A `PackingGame` whose stars are kept with the answers.
+
+        Args:
+            level: The level to open, from 1 to 8.
+            settings: Any other settings of `PackingGame`, such as `only=["game"]`.
+        """
         self._session.catch_up()
         return LessonGame(self._session, level=level, **settings)
 

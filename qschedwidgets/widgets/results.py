@@ -282,7 +282,8 @@ class ResultsExplorer(Stepper, Explaining):
         step, (members, joint), circuit = self.current, self._joint(), self.circuit
         result = self._results()[circuit]
         start = max(0, min(members.index(circuit) - _COLUMNS // 2, len(members) - _COLUMNS))
-        columns = list(enumerate(members))[start : start + _COLUMNS]
+        # The first circuit is on the right, where its bits are in a joint outcome.
+        columns = list(enumerate(members))[start : start + _COLUMNS][::-1]
         histogram = figure("histogram", histogram_figure(result)) if step.line == 5 else None
         body = row(
             html("joint", _joint_table(joint, columns, circuit, step)),
@@ -313,7 +314,7 @@ def _joint_table(
         bits = [badge(circuit, shortened(outcome[at] or "-", 14)) for at, circuit in columns]
         rows.append((style, [*bits, shots]))
     head = [
-        Markup("{}{}").format("▸" if circuit == picked else "", badge(circuit))
+        Markup("{}circuit {}").format("▸ " if circuit == picked else "", badge(circuit))
         for _, circuit in columns
     ]
     return grid([*head, "shots"], rows)

@@ -87,9 +87,9 @@ def test_a_name_is_given_once_and_nothing_before_it_is_lost(lab):
 
 
 def test_a_download_is_loaded_at_the_top_and_the_next_day_is_explained(lab, tmp_path):
-    yesterday = qs.Exercises(13, "Ada", edition=3)
+    yesterday = qs.Exercises(14, "Ada", edition=3)
     solve_in_python(yesterday, "queue_wait")
-    lab.notebook(FIRST.format(13), *CELLS[::2], **LAPTOP)
+    lab.notebook(FIRST.format(14), *CELLS[::2], **LAPTOP)
     lab.widget(2).shows("0 of 1 solved")
     lab.widget().root.locator("input[name=load]").set_input_files(yesterday.save(tmp_path / "a"))
     lab.widget().shows("Work of Ada: 1 of 1 solved")

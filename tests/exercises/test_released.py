@@ -46,3 +46,10 @@ def test_a_class_keeps_every_cell_of_its_table(version, tmp_path):
 def test_a_folder_of_work_of_version_2_opens(tmp_path):
     shutil.copytree(DATA / "my_work_v2", tmp_path, dirs_exist_ok=True)
     assert qs.Exercises(9, "Ada L.", edition=2, folder=tmp_path).show("queue_wait").solved
+
+
+def test_a_program_may_still_set_the_student():
+    exercises = qs.Exercises(1, "Ada")
+    exercises.student = "Bob"
+    expected = qs.Exercises(1, "Bob").show("time_saved").question.prompt
+    assert (exercises.student, exercises.show("time_saved").question.prompt) == ("Bob", expected)

@@ -1,4 +1,4 @@
-"""Lesson 10: shots and the bill."""
+"""Lesson 11: shots and the bill."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from ..question import Question, SeededRandom, exercise, number
     "Work out the two bills. Unpacked, every circuit is a batch of its own.",
     "Each bill is 2 seconds, plus batches × shots × the time of a shot. Divide one by the other.",
     why="A job can hold any number of batches, so its fixed charge is paid once either way. "
-    "Packing divides only the rest. So the bill falls by less than the number of batches does.",
+    "Packing divides only the time of the shots. So the bill falls by less than the batches do.",
 )
 def billed_saving(rng: SeededRandom) -> Question:
     batches, per_batch, shots = rng.integer(2, 5), rng.integer(5, 12), rng.pick([1000, 2000, 4000])

@@ -49,6 +49,7 @@ def next_edge(rng: SeededRandom) -> Question:
     start = judged[0][0].clique
     return choice(
         rng,
+        "This is a new graph, of four other circuits. "
         f"Greedy has taken the heaviest edge, {names[0]}. Which edge does it accept next?",
         names[accepted[1]],
         replies,
@@ -134,7 +135,8 @@ def beat_greedy(rng: SeededRandom) -> Question:
         shown = draw_vertices([graph.vertices[v] for v in picked])
         return [graph_figure(graph, graph.edges, "plain", marked=picked), shown]
 
-    prompt = f"Greedy stops at {listed(graph.labels(greedy_pair))}. Click a larger clique."
+    stop = f"In this new graph, greedy stops at {listed(graph.labels(greedy_pair))}."
+    prompt = f"{stop} Click a larger clique."
     return vertex_question(prompt, graph, triangles[0], problem, pictures)
 
 
@@ -148,7 +150,9 @@ def beat_greedy(rng: SeededRandom) -> Question:
 def flaw_greedy(rng: SeededRandom) -> Question:
     return choice(
         rng,
-        "This follows the end of the paper's Algorithm 4. When does it return nothing?",
+        "This follows the end of the paper's Algorithm 4. A clique's flipped weight is the sum of "
+        "its edges' weights, and `top` is the largest such sum so far. When does the algorithm "
+        "return an empty batch?",
         "When the graph has exactly one edge",
         {
             "When the graph is a triangle of unequal edges": "Two of its edges weigh more than 0.",

@@ -23,9 +23,10 @@ def fold(rng: SeededRandom) -> Question:
     rows = (f"{key[2:]}  {key[:2]}  {count:5}" for key, count in counts.items())
     of_b = sum(count for key, count in counts.items() if key[:2] == outcome)
     return number(
+        "Each joint outcome has been cut into a column for each circuit. "
         f"In how many shots did circuit A read `{outcome}`?",
         sum(count for key, count in counts.items() if key[2:] == outcome),
-        {of_b: "Those are B's bits. A's are on the left."},
+        {of_b: "Those are B's bits. Read the column that is headed A."},
         listing="\n".join(["A   B   shots", *rows]),
     )
 

@@ -21,7 +21,7 @@ from ..question import Question, SeededRandom, choice, coding, exercise, number
 
 
 @exercise(
-    "Click the neighbours",
+    "Find the edges of a vertex",
     "Clicking a vertex shows its layout on the chip, beside 0a's.",
     "An edge needs two things: the circuits differ, and an idle qubit lies between them.",
     why="An edge says that two candidates can share a batch. Two candidates of one circuit never "
@@ -42,6 +42,7 @@ def click_neighbours(rng: SeededRandom) -> Question:
         return next((why_joined(graph, 0, v) for v in sorted((picked - {0}) ^ right)), None)
 
     prompt = (
+        "Here are three new circuits, with new candidates, so the labels are not our example's. "
         "The edges are hidden, and the buffer is 1. Pick every vertex that is joined to 0a. A "
         "click picks one and shows it beside 0a on the chip. If it does not belong, click it "
         "again. Red squares mark qubits that both use."
@@ -80,27 +81,28 @@ def edges(rng: SeededRandom, edition: int) -> Question:
     "A circuit's area is its qubits times its routed depth. Its size is that area divided by the "
     "largest area.",
     "Each end costs its score times its size. Add the two costs, and subtract the sum from the "
-    "dearest pair's cost.",
+    "costliest pair's cost.",
     why="Each end costs its score times its size, and the pair costs the sum. Subtracting that "
-    "from the dearest pair's cost flips the order, so the cheapest pair is the heaviest edge.",
+    "from the costliest pair's cost flips the order, so the cheapest pair is the heaviest edge.",
 )
 def edge_weight(rng: SeededRandom) -> Question:
     widths, depths = (3, 4), (rng.integer(15, 22), rng.integer(20, 28))
     scores, largest = (rng.real(0.04, 0.07), rng.real(0.07, 0.1)), 5 * rng.integer(28, 36)
     cost = sum(s * w * d / largest for s, w, d in zip(scores, widths, depths, strict=True))
-    dearest = rng.real(0.23, 0.28)
+    costliest = rng.real(0.23, 0.28)
     rows = zip(("0a", "1b"), scores, widths, depths, strict=True)
     table = [f"{label:9}  {s:.3f}  {w:6}  {d:12}" for label, s, w, d in rows]
     return number(
-        f"An edge joins these two candidates. The largest area of any circuit is {largest}, and "
-        f"the dearest pair in the graph costs {dearest:.3f}. What is the flipped weight of this "
-        "edge? Give three decimals.",
-        round(dearest - cost, 4),
+        "These two candidates are from a new set of circuits. "
+        f"An edge joins them. The largest area of any circuit is {largest}, and "
+        f"the costliest pair in the graph costs {costliest:.3f}. What is the flipped weight of "
+        "this edge? Give three decimals.",
+        round(costliest - cost, 4),
         {
-            cost: "That is what the pair costs. Now flip it: subtract it from the dearest pair's.",
-            dearest - sum(scores): "That leaves out the sizes. A cost is a score times a size.",
-            cost - dearest: "Subtract the other way round. A weight is never below zero.",
-            dearest - cost * largest: "Divide each area by the largest area, to get its size.",
+            cost: "That is what the pair costs. Now subtract it from the costliest pair's cost.",
+            costliest - sum(scores): "That leaves out the sizes. A cost is a score times a size.",
+            cost - costliest: "Subtract the other way round. A weight is never below zero.",
+            costliest - cost * largest: "Divide each area by the largest area, to get its size.",
         },
         within=0.0016,  # allows for rounding each cost to three decimals on the way
         listing="\n".join(["candidate  score  qubits  routed depth", *table]),
@@ -121,8 +123,8 @@ def weights(rng: SeededRandom, edition: int) -> Question:
         cases.append(([v.cost for v in graph.vertices], [[e.u, e.v] for e in graph.edges]))
     if edition >= 3:
         low, middle, high = (rng.real(least, least + 0.03) for least in (0.02, 0.06, 0.15))
-        # The two dearest vertices are not joined, the dearest edge is in the middle, two edges
-        # tie, and the dearest vertex of all has no edge.
+        # The two costliest vertices are not joined, the costliest edge is in the middle, two edges
+        # tie, and the costliest vertex of all has no edge.
         costs = [low, middle, high, high, 0.3]
         cases.append((costs, [[0, 1], [0, 2], [1, 2], [0, 3]]))
     prompt = (
@@ -137,7 +139,8 @@ def weights(rng: SeededRandom, edition: int) -> Question:
     "The overlap test has already been told the buffer. What is left for line 3 to do?",
     "In Python, `True` is 1 and `False` is 0. Try line 3 with a buffer of 1.",
     why="The overlap test has already used the buffer, and answers yes or no. The paper's "
-    "Algorithm 3 compares that answer with the buffer again. An edge needs only a no.",
+    "Algorithm 3 compares that answer with the buffer again. At a buffer of 1, it then joins "
+    "exactly the pairs that do overlap. An edge needs only a no.",
 )
 def flaw_graph(rng: SeededRandom) -> Question:
     return choice(

@@ -115,7 +115,7 @@ def solve_ilp(rng: SeededRandom) -> Question:
     ]
     return choice(
         rng,
-        "Three circuits have two candidates each. A variable is 1 if its candidate is in the "
+        "Three new circuits have two candidates each. A variable is 1 if its candidate is in the "
         "batch. Which variables are 1 in the best solution of this program?",
         listed(feasible[0][1]),
         {option: reply for option, (reply, _) in wrong.items()},
@@ -138,8 +138,9 @@ def flaw_ilp(rng: SeededRandom) -> Question:
             break
     return choice(
         rng,
-        "The paper's ILP says, for each candidate: of it and all that overlap it, choose at most "
-        "one. For B that is `A + B + C ≤ 1`. The buffer is 1. What goes wrong?",
+        "The paper's ILP has a constraint for each candidate. It lists that candidate and all that "
+        "overlap it, and allows just one of the list to be chosen. Here B overlaps both A and C. "
+        "So B's constraint is `A + B + C ≤ 1`. The buffer is 1. What goes wrong?",
         "It forbids A with C, which is a valid batch",
         {
             "It allows A with B, which overlap": "That sums to 2, so it is forbidden, rightly.",

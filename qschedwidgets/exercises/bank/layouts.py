@@ -51,8 +51,8 @@ def best_layout(rng: SeededRandom) -> Question:
     ]
     return choice(
         rng,
-        f"A circuit has {gates} two-qubit gates, and then measures its two qubits. Which layout "
-        "scores best?",
+        f"A circuit has {gates} two-qubit gates, and then measures its two qubits. Each of "
+        "them has the readout error that is listed. Which layout scores best?",
         f"Layout {'ABC'[best]}",
         {
             f"Layout {'ABC'[i]}": f"It scores {scores[i]:.3f}, and another scores lower."

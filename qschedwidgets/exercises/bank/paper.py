@@ -1,4 +1,4 @@
-"""Lesson 11: the paper's results."""
+"""Lesson 12: the paper's results."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Lesson 13: the queue."""
+"""Lesson 14: the queue."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Lesson 12: real chips."""
+"""Lesson 13: real chips."""
 
 from __future__ import annotations
 

@@ -35,8 +35,9 @@ def make_room(rng: SeededRandom) -> Question:
         return None
 
     prompt = (
-        "Circuits A and B are placed. Click three qubits in a row for a third circuit. The buffer "
-        "is 1, so an idle qubit must lie between your three and each of the others."
+        "Circuits A and B are placed. Click a chain of three coupled qubits for a third circuit. "
+        "The chain may bend. The buffer is 1, so an idle qubit must lie between your three and "
+        "each of the others."
     )
     return qubit_question(prompt, [a, b], third, problem)
 

@@ -22,9 +22,9 @@ GRAPH_CODE = (
     "for each pair of vertices u, v:",
     "  if they are one circuit's: skip",
     "  if their layouts overlap: skip",
-    "  join them; weight ← cost(u) + cost(v)",
-    "top ← the largest weight",
-    "flip each weight: weight ← top − weight",
+    "  join them; sum ← cost(u) + cost(v)",
+    "top ← the largest sum",
+    "for each edge: weight ← top − sum",
     "return the graph",
 )
 

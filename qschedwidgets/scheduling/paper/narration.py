@@ -36,8 +36,10 @@ class BoundaryStep(Moment):
             return f"Look at qubit {q}. It is coupled to {named_qubits(self.device.neighbours[q])}."
         if q in self.boundary:
             return f"Neighbour {n} is outside the layout, so qubit {q} is on the boundary."
-        verdict = f", and none is left: qubit {q} is not on the boundary" * (q in self.inner)
-        return f"Neighbour {n} is inside the layout{verdict}."
+        inside = f"Neighbour {n} is inside the layout"
+        if q in self.inner:
+            return f"{inside}, and none is left: qubit {q} is not on the boundary."
+        return f"{inside}."
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ class OverlapStep(Moment):
         apart = f"Qubits {a[i]} and {b[j]} are {plural(len(path) - 1, 'coupler')} apart"
         if self.overlap:
             return f"{apart}, and {len(path) - 1} ≤ {buffer}, the buffer. The layouts overlap."
-        return f"{apart}, more than the buffer of {buffer}."
+        return f"{apart}. That distance is more than the buffer of {buffer}, so they are clear."
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,7 @@ class GraphStep(Moment):
             return f"{both} are both circuit {u.circuit}, which runs only once. No edge."
         if not self.test:
             return (
-                f"{both} do not overlap, so an edge joins them. Their costs (score × area) add "
+                f"{both} do not overlap, so an edge joins them. Their costs (score × size) add "
                 f"up to {u.cost:.4f} + {v.cost:.4f} = {u.cost + v.cost:.4f}."
             )
         if self.test.shared:
@@ -124,17 +126,19 @@ class GraphStep(Moment):
     def _of_the_whole(self, graph: CompatibilityGraph) -> str:
         name, raw = "–".join(graph.labels(self.pair)), graph.cost(self.pair)
         if self.line == 6:
-            return f"The noisiest pair, {name}, has the largest weight: {graph.top:.4f}."
+            return f"The costliest pair is {name}, whose costs add up to {graph.top:.4f}."
         if self.line == 7:
             return (
-                f"Flipped, the best pair is the heaviest: {name} weighs {graph.top:.4f} − "
+                f"Subtract each pair's cost from that. The cheapest pair, {name}, is then the "
+                f"heaviest: it weighs {graph.top:.4f} − "
                 f"{raw:.4f} = {graph.top - raw:.4f}."
             )
-        return (
+        whole = (
             f"The graph has {plural(self.edges, 'edge')} in "
             f"{plural(len(graph.components), 'component')}. Vertices that are all joined to one "
             "another, a clique, can run as one batch."
-        ) + " The heaviest edge is lit." * bool(self.edges)
+        )
+        return f"{whole} The heaviest edge is lit." if self.edges else whole
 
 
 @dataclass(frozen=True)
@@ -152,8 +156,10 @@ class CliqueStep(Moment):
     @property
     def verdict(self) -> str:
         """For an edge: "accepted", "inside", or why it is refused."""
+        if not self.edge:
+            return ""
         if not self.blocked:
-            return "accepted" if self.new else "inside" * bool(self.edge)
+            return "accepted" if self.new else "inside"
         end, member = (self.graph.vertices[v] for v in self.blocked)
         if end.circuit == member.circuit:
             return f"circuit {end.circuit} is already placed, as {member.label}"
@@ -167,9 +173,9 @@ class CliqueStep(Moment):
             return self._of_the_edge(self.edge)
         if self.line == 1:
             edges = sum(edge.u in self.component for edge in graph.edges)
-            several = sum(len(each) > 1 for each in graph.components) > 1
+            whole = len(self.component) == len(graph.vertices)
             return (
-                f"{'This' if several else 'The only'} component with edges has "
+                f"{'The graph' if whole else 'This component of the graph'} has "
                 f"{plural(len(self.component), 'vertex')} and {plural(edges, 'edge')}. Start with "
                 "an empty clique, and sort the edges."
             )

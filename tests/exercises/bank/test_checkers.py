@@ -176,8 +176,8 @@ def test_the_new_exercises_can_be_worked_from_what_they_show(name):
         assert question_for(key, name, 0).judge(answer(question_for(key, name, 0))) is None, key
 
     def edge_weight(q):
-        (largest, dearest), (s, w, d, t, v, e) = numbers_in(q.prompt), numbers_in(q.listing)
-        return dearest - round(s * round(w * d / largest, 3), 3) - round(t * v * e / largest, 3)
+        (largest, costliest), (s, w, d, t, v, e) = numbers_in(q.prompt), numbers_in(q.listing)
+        return costliest - round(s * round(w * d / largest, 3), 3) - round(t * v * e / largest, 3)
 
     def zz_phase(q):
         kilohertz, _, microseconds = numbers_in(q.prompt)

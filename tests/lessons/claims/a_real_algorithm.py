@@ -1,64 +1,63 @@
 import math
 
 import numpy as np
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import Pauli, Statevector
 
-import qschedwidgets as qs
 from tests.primitives.hydrogen import coefficients
+
+AVERAGES = {"Z_0": "IZ", "Z_1": "ZI", "Z_0 Z_1": "ZZ", "X_0 X_1": "XX"}
 
 
 def signed(value, digits=3):
-    return f"{value:.{digits}f}".replace("-", "−")
+    return f"{round(value, digits) + 0.0:.{digits}f}".replace("-", "−")
 
 
 def check(lesson, says):
-    check_the_hand_work(lesson, says)
-    lesson.takes_as_given("2, 20 or 200")
-    price = lesson.price
-    says(f"9 × 2 × 2 = {len(price.asked)} small circuits")
-    precision = lesson.estimator.default_precision
-    says(f"precision of {precision} asks for {min(price.asked):,} shots")
-    says("About 20 times", 17 < price.billed_time(packed=False) / price.billed_time() < 23)
-    slopes = [row[-1] for row in lesson.cell("steepest").rows]
-    says("The slopes shrink towards zero", slopes[-1] < slopes[0] / 10 and len(slopes) == 10)
+    def average(operator, angle):
+        state = Statevector(lesson.circuit.assign_parameters([angle]))
+        return state.expectation_value(operator).real
 
-    lesson.takes_as_given("misread in 2% of shots", "a +1 into a −1", "a true average of −0.8")
-    right, wrong = 0.98, 0.02
-    measured = (0.1 * right + 0.9 * wrong) - (0.9 * right + 0.1 * wrong)
-    says(f"−0.8 × (1 − 2 × 0.02) = {signed(measured)}")
-    says(f"divide by {right - wrong:.2f} to get {signed(measured / (right - wrong), 1)} back")
-    before, after = lesson.raw - lesson.exact, lesson.mitigated - lesson.exact
-    says("No, but it removes more than half", 0 < after.mean() < before.mean() / 2)
-    says(f"It is lowest at {lesson.table[lesson.mitigated.argmin(), 0]} Å")
-    says("The raw energies are all too high", before.min() > 0)
-    lesson.takes_as_given("95% intervals")
+    def energy(angle):
+        return average(lesson.energy, angle)
 
-    job = qs.PackingSampler(lesson.chip, copies=4).run(lesson.pubs)
-    few, many = (each.join_data().num_shots for each in job.result())
-    says(f"wants {few} shots and another {many:,}")
-    sent = job.jobs[0].result()[0].join_data().num_shots
-    says(f"{many:,} / 4 shots, rounded up, which is {sent}")
-
-
-def check_the_hand_work(lesson, says):
-    for distance, a, b, c, d in lesson.table:
-        assert np.allclose([a, b, -b, c, d], coefficients(distance), atol=1e-5)
+    constant, *weights = lesson.energy.coeffs.real
+    assert np.allclose([constant, *weights], coefficients(0.735), atol=1e-4)
+    terms = (
+        rf"{'-' if weight < 0 else '+'} {abs(weight)}\,\langle {name}\rangle"
+        for name, weight in zip(AVERAGES, weights, strict=True)
+    )
+    says(f"E = {constant} {' '.join(terms)}")
     lesson.takes_as_given("measure qubit 0, count a reading of 0 as +1 and a reading of 1 as −1")
     mean = np.mean([-1] * 900 + [1] * 100)
     says(f"If 900 of 1,000 shots read 1, it is (100 − 900) / 1,000 = {signed(mean, 1)}")
 
-    def energy(angle):
-        state = Statevector(lesson.circuit.assign_parameters([angle]))
-        return state.expectation_value(lesson.energies[3]).real
+    says("$t = 0$")
+    says("qubit 0 always reads 1, and qubit 1 always reads 0", average(Pauli("ZI"), 0) == 1)
+    for (name, pauli), weight in zip(AVERAGES.items(), weights, strict=True):
+        value = average(Pauli(pauli), 0)
+        cells = signed(value, 0), signed(weight, 4), signed(value * weight, 4)
+        lesson.has_row(rf"$\langle {name}\rangle$", *cells)
+    says(f"to {signed(constant, 4)} gives an energy of {signed(energy(0))}")
 
-    says(
-        f"at {lesson.table[3, 0]} Å, starting from $t = 0$, where the energy is {signed(energy(0))}"
-    )
     above, below = energy(math.pi / 2), energy(-math.pi / 2)
     says(f"are {signed(above)} at $+\\pi/2$, and {signed(below)}")
     slope = (energy(1e-5) - energy(-1e-5)) / 2e-5
     says(f"({signed(above)} + {-below:.3f}) / 2 = {slope:.3f}")
     says("and it is exact", math.isclose(slope, (above - below) / 2, rel_tol=1e-6))
     says(f"With a rate of 1, the new angle is 0 − {slope:.3f} = {signed(-slope)}")
-    says(f"is {signed(energy(-slope), 4)}, already close to the lowest")
-    says(f"which is {signed(lesson.exact[3], 4)}")
+    lowest = np.linalg.eigvalsh(lesson.energy.to_matrix())[0]
+    says(
+        f"is {signed(energy(-slope), 4)}, already close to the lowest, which is {signed(lowest, 4)}"
+    )
+
+    plan = lesson.job.plan
+    says(f"2 energies of 2 circuits each, and those {len(plan.asked)} small circuits")
+    precision = lesson.estimator.default_precision
+    says(f"a precision of {precision} takes {min(plan.asked):,} shots")
+    best = min(np.linspace(-1, 0, 201), key=energy)
+    says(f"the right angle, which is about {signed(best, 2)}", abs(lesson.t - best) < 0.03)
+    says("too high, by several standard errors", lesson.final.evs - lowest > 3 * lesson.final.stds)
+    says("The slopes shrank towards zero", abs(lesson.slope) < slope / 10)
+    says(f"about {lesson.unpacked / lesson.packed:.0f} times smaller")
+    mixtures = {tuple(sorted((p.qubits, p.shots) for p in each)) for each in plan.by_circuit}
+    says("the same mixture of layouts", len(mixtures) <= 2)  # There is one for each of two bases.

@@ -1,3 +1,4 @@
+from qschedwidgets.exercises import solutions
 from tests.lessons import example as ex
 
 
@@ -24,11 +25,11 @@ def check(lesson, says):
     says("Qubit 26 sticks out", not outside[26] and len(ex.DEVICE.neighbours[26]) == 1)
     says(f"at most {max(map(len, ex.DEVICE.neighbours))} neighbours")
 
-    outer, inner = (12, 15, 17, 18, 21, 23, 24), (17, 18, 21)
-    says(f"{outer}, whose boundary is {ex.with_and(ex.boundary(outer))}")
-    says(f"{inner} lies inside it, and has the boundary {ex.with_and(ex.boundary(inner))}")
-    apart = ex.distance(ex.boundary(outer), ex.boundary(inner))
+    chain = {q: [n for n in (q - 1, q + 1) if 0 <= n <= 8] for q in range(9)}
+    outer, inner = (solutions.boundary([*each], chain) for each in (range(1, 8), range(3, 6)))
+    apart = min(abs(p - q) for p in outer for q in inner)
     says(f"are at distance {apart}. So at a buffer of {apart - 1}")
+    lesson.takes_as_given("give its neighbours a 1, give their new neighbours a 2")
 
     ends, other_ends = ex.boundary(a), ex.boundary(b)
     says(f"is {ex.with_and(ends)}, and that of `2a` is {ex.with_and(other_ends)}")

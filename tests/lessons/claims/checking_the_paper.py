@@ -12,9 +12,9 @@ def check(lesson, says):
 
     says(f"a {lesson.circuit.num_qubits}-qubit circuit")
     rows = lesson.cell("def run_on").rows
-    ours, theirs = [row[::2] if len(row) == 6 else row for row in rows], [r[1::2] for r in rows[:3]]
+    ours, theirs = rows[::2], rows[1::2]
     nearer = all(best - middle < middle - worst for best, middle, worst in ours + theirs)
-    says("Nearer to the best, in every family, as in the paper", nearer and len(rows) == 4)
+    says("Nearer to the best, in every family, as in the paper", nearer and len(ours) == 4)
     error = math.sqrt(0.9 * 0.1 / 8000)
     says(
         f"near 0.9 and 8,000 shots, it is the square root of 0.9 × 0.1 / 8,000, "
@@ -28,10 +28,16 @@ def check(lesson, says):
     says("differ from the paper's by more than that interval", fmean(gaps) > 3 * 1.96 * error)
 
     packed, alone = TABLE_2[10]
-    says(f"{alone:.3f} − {packed:.3f}, or about {alone - packed:.3f}")
+    says(f"{alone:.3f} − {packed:.3f} = {round(alone, 3) - round(packed, 3):.3f}")
+    says(
+        "8,000 shots again, so a loss of under 0.01 could be chance",
+        1.96 * error * math.sqrt(2) < 0.01,
+    )
     rows = [(row[1], row[3]) for row in lesson.cell("TABLE_2.items").rows]
     small = all(0 < alone - packed < 0.06 for packed, alone in [*rows, *TABLE_2.values()])
-    says("a few hundredths at most", small)
+    says("the loss is under 0.06", small)
+    says("Our last row loses more than theirs", rows[-1][1] - rows[-1][0] > alone - packed)
+    says("Two circuits of 10 qubits cover most of the chip")
     says("Ours do", all(ex.falls(column) for column in zip(*rows, strict=True)))
 
     on = {name: device.num_qubits for name, device in lesson.devices.items()}
@@ -49,5 +55,5 @@ def check(lesson, says):
     says(f"that {fits['brisbane']} is the limit")
     table = lesson.cell("TABLE_3.items").rows
     says("at least twice as many", all(ours >= 2 * theirs for _, theirs, ours in table[2:]))
-    says("to within one circuit", all(abs(ours - theirs) <= 1 for _, theirs, ours in table[:2]))
+    says("On Kolkata we agree with it", all(ours == theirs for _, theirs, ours in table[:2]))
     says(f"of 7 qubits use only {7 * fits['brisbane']} of Brisbane's {on['brisbane']} qubits")

@@ -36,7 +36,17 @@ def check(lesson, says):
 
 
 def check_the_weights(lesson, says, edges):
-    says(f"gives, which is {ex.CIRCUITS[0].depth()}")
+    circuit = ex.CIRCUITS[0]
+    pairs = circuit.depth(lambda each: each.name == "cx")
+    turns = circuit.depth() - pairs - 1
+    says(
+        f"{circuit.depth()} layers: {turns} of `Ry` gates, {pairs} of CNOTs, and 1 of measurements"
+    )
+    says(
+        f"becomes 4 layers, so the depth is {4 * turns} + {pairs} + 1 = {ex.DEPTHS[0]}",
+        4 * turns + pairs + 1 == ex.DEPTHS[0],
+    )
+    says(f"gives the {len(edges)} edges")
     for i, circuit in enumerate(ex.CIRCUITS):
         lesson.has_row(i, circuit.num_qubits, ex.DEPTHS[i], ex.AREAS[i], f"{ex.SIZES[i]:.3f}")
     score, cost = ({v: f"{x:.3f}" for v, x in each.items()} for each in (ex.SCORE, ex.COST))

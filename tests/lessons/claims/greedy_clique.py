@@ -29,5 +29,6 @@ def check(lesson, says):
     batches = ex.labels(lesson.plan)
     says(f"whole graph of {len(ex.LAYOUTS)}, greedy takes the same pair", batches[0] == [*edges[0]])
     says(f"the cheapest of them, `{batches[1][0]}`")
+    lesson.takes_as_given("a total of 0.05 and another 0.02", "a total of 0, and")
     says(f"The plan has {len(batches)} batches")
     says("which found the single batch", len(ex.plan_by("auto").batches) == 1)

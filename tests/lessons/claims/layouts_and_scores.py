@@ -29,7 +29,7 @@ def check_the_chip(lesson, says):
         pair for near in ex.DEVICE.neighbours for pair in combinations(near, 2) if pair in couplers
     ]
     says("Kolkata has no triangles", not triangles)
-    says(f"rows of {ex.with_and(len(ex.QUBITS[best]) for best in ('0a', '1a', '2a'))} qubits")
+    says(f"chains of {ex.with_and(len(ex.QUBITS[best]) for best in ('0a', '1a', '2a'))} qubits")
     best = ex.QUBITS["0a"]
     says(f"The layout {best} puts")
     says("first qubit on qubit {}, its second on qubit {}, and its third on qubit {}".format(*best))
@@ -60,7 +60,13 @@ def check_the_score(lesson, says):
     sx = [error(*key) for key in times.elements() if key[0] == "sx"]
     works = math.prod(1 - rate for rate in sx)
     says(f"| about {sum(sx) / len(sx):.5f} | {len(sx)} | {works:.4f} |")
-    says("`rz` has no error", error("rz", 23) == 0)
+    says("and has no error", error("rz", 23) == 0)
+    says("two for each `Ry`", len(sx) == 2 * ex.CIRCUITS[0].count_ops()["ry"])
+    rate = error("cx", 23, 24)
+    says(
+        f"1 − {rate:.5f}, so both work with chance "
+        f"{1 - rate:.5f} × {1 - rate:.5f} = {(1 - rate) ** 2:.4f}"
+    )
     rates = [error(*key) for key in times.elements()]
     success = math.prod(1 - rate for rate in rates)
     says(f"multiplies to {success:.3f}", math.isclose(1 - success, ex.SCORE["0a"], abs_tol=1e-4))
@@ -83,9 +89,9 @@ def check_the_candidates(lesson, says):
         pairs = [(f"`{v}` {ex.QUBITS[v]}", f"{ex.SCORE[v]:.3f}") for v in ex.DRAWN[row::3]]
         lesson.has_row(*(cell for pair in pairs for cell in pair))
     best = ex.SCORE["2a"]
-    says("at an epsilon of 0.01")
-    says(f"{best:.3f} + 0.01 = {best + 0.01:.3f}")
-    says("`2c` only just stays, and `2d` goes", ex.SCORE["2c"] < best + 0.01 < ex.SCORE["2d"])
+    says("at an epsilon of 0.012")
+    says(f"{best:.3f} + 0.012 = {best + 0.012:.3f}")
+    says("`2c` stay, and `2d` goes", ex.SCORE["2c"] < best + 0.012 < ex.SCORE["2d"])
     game = lesson.cell("exercises.game").shown
     loose = qs.schedule(game.circuits, game.device, epsilon=1)
     says("the price can be an extra batch", len(game.par.batches) == len(loose.batches) + 1)

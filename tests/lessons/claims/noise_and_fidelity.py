@@ -1,3 +1,4 @@
+import copy
 import math
 
 from qiskit.quantum_info import hellinger_fidelity
@@ -23,10 +24,25 @@ def check(lesson, says):
     fidelity = hellinger_fidelity(counts, ideal)
     says(f"adds up to {math.sqrt(fidelity):.3f}, and the square of that is **{fidelity:.3f}**")
     says(f"the sum is {hellinger_fidelity(ideal, ideal):.0f}, and so is the fidelity")
-    says(f"a possible outcome, it is {hellinger_fidelity({'01': 1}, ideal):.0f}")
+    says(f"should never happen, it is {hellinger_fidelity({'01': 1}, ideal):.0f}")
     lesson.takes_as_given("is 1 for all zeros and 0 elsewhere")
     check_shot_noise(lesson, says)
+    check_the_forecast(lesson, says)
     check_waiting(lesson, says)
+
+
+def check_the_forecast(lesson, says):
+    def fidelity_on(target):
+        plan = lesson.qs.schedule(ex.CIRCUITS[:1], target, pinned={0: ex.QUBITS["0a"]})
+        return lesson.qs.simulate(plan, 200_000, alone=False)[0].fidelity
+
+    success = 1 - ex.SCORE["0a"]
+    says(f"on `0a` as {success:.3f}")
+    says("the fidelity is about 0.946", abs(fidelity_on(ex.DEVICE) - 0.946) < 0.002)
+    mended = copy.deepcopy(ex.DEVICE.target)
+    qubits = mended.qubit_properties
+    mended.qubit_properties = [*qubits[:24], qubits[25], *qubits[25:]]
+    says("The cause is qubit 24", abs(fidelity_on(mended) - success) < 0.002)
 
 
 def check_shot_noise(lesson, says):
@@ -46,13 +62,14 @@ def check_shot_noise(lesson, says):
     for each in many:
         error = math.sqrt(each.fidelity * (1 - each.fidelity) / each.shots)
         reach = (each.interval[1] - each.interval[0]) / 2 / error
-        says(f"In 95% of runs, the measured value is within {reach:.2f} standard errors")
+        says(f"in 95% of runs, the measured value is within {reach:.2f} standard errors")
+    lesson.takes_as_given("are 95% intervals from", "cannot pass 1")
     says("**95% interval**", math.isclose(math.erf(1.96 / math.sqrt(2)), 0.95, abs_tol=1e-4))
     error = math.sqrt(0.95 * 0.05 / 100)
-    says(f"$F = 0.95$ and $N = 100$, the standard error is {error:.3f}")
+    says(f"$F = 0.95$ and $S = 100$, the standard error is {error:.3f}")
     says(f"reaches {1.96 * error:.3f} on each side")
     says(f"{ex.WORDS[round(1.96 * error / loss)]} times the loss")
-    says(f"$N = 20{{,}}000$ it reaches only {1.96 * error / math.sqrt(200):.3f}")
+    says(f"$S = 20{{,}}000$ it reaches only {1.96 * error / math.sqrt(200):.3f}")
 
 
 def check_waiting(lesson, says):
@@ -60,7 +77,7 @@ def check_waiting(lesson, says):
         "holds a 1 has a little more energy than one that holds a 0",
         "falls to 0",
         "a 1 has fallen to 0",
-        "is 1,000 nanoseconds",
+        "1 µs is 1,000 ns",
     )
     t1, wait = round(ex.DEVICE.target.qubit_properties[23].t1 * 1e6), 30 * 400
     says(f"Qubit 23 has a T1 of {t1} µs")
@@ -70,5 +87,5 @@ def check_waiting(lesson, says):
     says(f"is {ratio:.3f}, and the chance of a fall is {1 - math.exp(-ratio):.3f}")
     says("over in less than 4 µs", max(each.duration for each in lesson.plan.batches) < 4e-6)
     narrow, middle, wide = (row[1] - row[2] for row in lesson.cell("idle=idle").rows)
-    says(f"The wide one, by far. It loses about {wide:.1f}", wide > middle > narrow)
+    says("by far. It loses between 0.1 and 0.25", 0.25 > wide > max(0.1, middle, narrow))
     says("the narrowest next to nothing", abs(narrow) < 0.015)

@@ -92,11 +92,13 @@ def check_the_evidence(lesson, says):
         "95% interval",
     )
     fresh, stale, _ = hardware.RANKINGS
-    quarter, _, kingston = hardware.RANKINGS_OF_THE_GOOD
+    quarter, good, kingston = hardware.RANKINGS_OF_THE_GOOD
     says(f"all {fresh.pairs} layouts the correlation is {fresh.correlation:.2f}")
     says(f"only {quarter.correlation:.2f}, and its interval includes 0", quarter.low < 0)
-    says("even negative, though that could be chance", kingston.correlation < 0 < kingston.high)
+    says(f"each on {kingston.pairs} layouts", good.pairs == kingston.pairs)
+    says(f"give {quarter.correlation:.2f}, {good.correlation:.2f} and −{-kingston.correlation:.2f}")
+    says("It helped in one experiment", good.low > 0 > max(quarter.low, kingston.low))
     fez, worst, _ = hardware.OPTIMISM
-    says(f"a success of {fez.estimated:.2f}, and {fez.measured:.2f} was measured")
+    says(f"a mean success of {fez.estimated:.2f}, and {fez.measured:.2f} was measured")
     says(f"estimated at {worst.estimated:.2f} gave only {worst.measured:.2f}")
     says(f"fell from {fresh.correlation:.2f} to {stale.correlation:.2f}")

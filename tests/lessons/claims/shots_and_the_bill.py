@@ -16,8 +16,9 @@ def check(lesson, says):
     fixed, rest = plan.billed_time(1000) - 1000 * one, plan.device.rep_delay
     says(f"about {fixed:.0f} seconds for the job")
     lesson.takes_as_given("resets its qubits to 0")
-    says(f"the rest is {rest * 1e6:.0f} µs")
-    says(f"about {(one - rest) * 1e6:.0f} µs more. So an execution takes {one * 1e3:.3f} ms")
+    says(f"the pause is {rest * 1e6:.0f} µs")
+    says(f"about {(one - rest) * 1e6:.0f} µs more. So an execution takes {one * 1e6:.0f} µs")
+    says(f"or {one * 1e3:.3f} ms")
     shots, packed, unpacked, saving = middle
     says(f"with {shots:,.0f} shots")
     for name, batches, bill in [("Unpacked", 3, unpacked), ("Packed", 1, packed)]:
@@ -46,8 +47,15 @@ def check(lesson, says):
     says(f"About {round(plan.executions, -3):,}")
     copies = {n for b in plan.batches for n in Counter(p.index for p in b.placements).values()}
     says(f"room for {min(copies)} or {max(copies)} copies")
+    says(f"{len(plan.batches)} batches of {plan.shots:,} shots")
+    (each,) = {len(placements) for placements in plan.by_circuit}
+    says(f"{each} copies, {max(copies)} in one batch and {min(copies)} in the other")
+    says(
+        f"{each} × {plan.shots:,} just passes {plan.asked[0]:,}",
+        0 <= each * plan.shots - plan.asked[0] < each,
+    )
     says(f"and not {chip // qubits}")
     says(f"from {plan.billed_time(packed=False):.0f} seconds to {plan.billed_time():.0f}")
-    says(f"Fez rests for {plan.device.rep_delay * 1e6:.0f} µs")
+    says(f"Fez pauses for {plan.device.rep_delay * 1e6:.0f} µs")
     within = all(p.score <= p.best_score + ex.EPSILON for p in plan.placements)
     says("Every copy is within epsilon of the best", within)

@@ -20,9 +20,9 @@ def earned(labels):
 
 def check(lesson, says):
     assert lesson.circuits == ex.CIRCUITS
-    says("Hover over these six", {*SIX} <= {*ex.drawn(lesson.cell("GraphExplorer").shown)})
+    says("six of the nine in our graph", {*SIX} <= {*ex.drawn(lesson.cell("GraphExplorer").shown)})
     for label, where in SIX.items():
-        qubits = ex.commas(sorted(ex.QUBITS[label]))
+        qubits = ex.commas(ex.QUBITS[label])
         lesson.has_row(f"`{label}`", where, qubits, f"{ex.COST[label]:.3f}")
     by_part = all((ex.distance(u, v) <= 1) == (SIX[u] == SIX[v]) for u, v in combinations(SIX, 2))
     says("those in different parts do not", by_part)
@@ -31,7 +31,8 @@ def check(lesson, says):
         "$x_{0d} = x_{1a} = 1$, and all the others 0",
         "the sum to be 0",
         "a distance of at most 1",
-        "a reward of 1",
+        "*reward* of 1",
+        "each variable is 0 or 1",
         "every variable 0 or 1",
         "$x_{0d} = 1$",
         "$x_{0d} = 0$",
@@ -43,12 +44,23 @@ def check(lesson, says):
     }
     overlap = {pair for pair in combinations(ex.LAYOUTS, 2) if ex.distance(*pair) <= 1}
     says("At a buffer of 1, two layouts overlap exactly when", in_a_zone == overlap)
+    for zone, label in {(12, 15): "1e", (15, 18): "1e", (18, 21): "2a", (21, 23): "2a"}.items():
+        says(
+            "zone {}-{} is touched by ".format(*zone) + label,
+            touching(zone, ["1e", "2a"]) == [label],
+        )
+    lesson.takes_as_given("to take qubit 18", "touch zone 15–18", "to share qubit 15")
+    balls = [(q, *near) for q, near in enumerate(ex.DEVICE.neighbours)]
+    in_a_ball = {pair for ball in balls for pair in combinations(touching(ball, ex.LAYOUTS), 2)}
+    within_two = {pair for pair in combinations(ex.LAYOUTS, 2) if ex.distance(*pair) <= 2}
+    says("At a buffer of 2, a zone is a qubit with all its neighbours", in_a_ball == within_two)
+    says(f"Zone 15–18, for example, gives {at_most_one(touching((15, 18)))}")
     says("The zone 13–14 is touched by `{}`, `{}` and `{}`".format(*touching((13, 14))))
     zones = len(ex.DEVICE.couplers)
     says(f"Kolkata has {zones} couplers, so there are at most {zones} such lines")
 
     says(f"earns 1 − {ex.COST['0d']:.3f} = {EARNS['0d']}")
-    says(f"dearest three cost {ex.cost(['0j', '1e', '2d']):.3f} together, so 1 is plenty")
+    says(f"costliest three cost {ex.cost(['0j', '1e', '2d']):.3f} together, so 1 is plenty")
     says(" + ".join(rf"{value}\,x_{{{label}}}" for label, value in EARNS.items()))
     for circuit in "012":
         lesson.has_row(at_most_one(v for v in SIX if v[0] == circuit), f"circuit {circuit}")

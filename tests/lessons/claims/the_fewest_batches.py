@@ -33,7 +33,6 @@ def check(lesson, says):
     says(f"each 3 with a 7 takes only {len(fewest)} bins")
     lesson.takes_as_given("Set the buffer to 0")
     check_the_bound(lesson, says, len(auto))
-    check_the_search(lesson, says)
 
 
 def check_the_bound(lesson, says, batches):
@@ -42,15 +41,15 @@ def check_the_bound(lesson, says, batches):
         f"{qubits} qubits, and the chip has {chip}, so we need at least {math.ceil(qubits / chip)}"
     )
     lesson.takes_as_given("if 5 circuits have", "at least 5 batches", "add up to 1")
-    lesson.takes_as_given(
-        "pays at most 1", "at most 1 for each batch", "which is 1 minus the score"
-    )
+    lesson.takes_as_given("pays at most 1", "at most 1 for each batch")
     prices = {(13, 14): 0.5, (23, 24): 0.5}
     paid = [pays(circuit, prices) for circuit in range(3)]
     says("our 4-qubit and 5-qubit circuits touches either zone 13–14", paid[1] == paid[2] == 0.5)
     says("or zone 23–24")
     says(f"We have 6 of them, so we need at least 6 / 2 = {3 * sum(paid):g} batches")
-    says(f"Our plan of {batches} is the best possible", batches == 3 * sum(paid))
+    says(f"Our 6 wide circuits must each pay half a coin, which is {3 * sum(paid):g} coins in all")
+    says(f"To collect 3 coins takes at least {batches} batches")
+    says(f"our plan of {batches} is the best possible", batches == 3 * sum(paid))
     says("a price of 0.5 on each of our two zones, and 0 on the rest")
     lesson.has_row("3 qubits", f"{paid[0]}, on the left of the chip", 3, 3 * paid[0])
     for circuit in (1, 2):
@@ -62,24 +61,3 @@ def check_the_bound(lesson, says, batches):
     says(f"$T = {total}$, so we need at least {ten.lower_bound} batches")
     says("the whole price of 1 on zone 23–24")
     says(f"so $T = {sum(pays(circuit, {(23, 24): 1}) for circuit in range(3))}$")
-
-
-def check_the_search(lesson, says):
-    easy = qs.PlanExplorer(lesson.nine, ex.DEVICE, epsilon=ex.EPSILON, view="search")
-    says("settled by step 2 alone", {len(s.packing) for s in easy.steps if s.packing} == {3})
-    search = lesson.cell('view="search"').shown
-    counts = [len(step.packing) for step in search.steps if step.packing]
-    says(f"a harder set of {ex.WORDS[len(search.circuits)]}")
-    says(f"began with {counts[0]} batches, removed one", counts[0] == counts[-1] + 1)
-    says("until the red overlaps were gone", any(step.clashes for step in search.steps))
-    says(f"It stopped at {counts[-1]}, because that meets the bound", search.plan.optimal)
-
-    points = lesson.cell("FrontierExplorer").shown.points
-    success = {p.batches: p.mean_success for p in points if p.efficient}
-    most = max(success)
-    says("At an epsilon of 0", len(qs.schedule(lesson.nine, ex.DEVICE, epsilon=0).batches) == most)
-    says(f"take {most} batches, with a success of {success[most]:.3f}")
-    says(f"down to 3 batches costs only {success[most] - success[3]:.3f}")
-    says(f"one more batch costs {success[3] - success[2]:.3f}")
-    game = lesson.cell("exercises.game").shown
-    says(f"this level has {ex.WORDS[len(game.circuits)]} circuits")

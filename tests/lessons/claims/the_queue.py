@@ -38,7 +38,9 @@ def check(lesson, says):
     says(f"after {ahead} × 2 = {ahead * 2} minutes")
     says(f"after {11 - 1} × 2 = {(11 - 1) * 2}")
 
-    run = lesson.cell("QueueExplorer(only").shown.run
+    explorer = lesson.cell("QueueExplorer(only").shown
+    says(f"Epsilon is {explorer.epsilon}")
+    run = explorer.run
     says("arrive faster than", max(run.arrivals) < len(run.arrivals) - 1)
     says(f"waits for over {ex.WORDS[int(run.waits_alone[-1])]} batches' time")
     says("none waits for as long as two", max(run.waits) < 2)

@@ -10,8 +10,14 @@ def check(lesson, says):
     says("always read all zeros", all({*"".join(each.counts)} == {"0"} for each in ideal))
     every = ex.places(ex.CIRCUITS[0])
     says(f"from {every[0].score:.3f} to {every[-1].score:.3f}")
-    says(f"within {lesson.plan.settings.epsilon} of a circuit's best")
-    says(f"have {len(ex.LAYOUTS)} candidates in all")
+    says(f"within {lesson.plan.settings.epsilon} of the circuit's best")
+    kept = [len(ex.places(each, epsilon=ex.EPSILON)) for each in ex.CIRCUITS]
+    says("Circuit 0 has {} of them, circuit 1 has {}, and circuit 2 has {}".format(*kept))
+    says(f"makes {len(ex.LAYOUTS)} candidates in all")
+    says(
+        "Each place appears twice",
+        len(qs.ranked_layouts(ex.CIRCUITS[0], ex.DEVICE)) == 2 * len(every),
+    )
     path = lesson.cell("OverlapExplorer").shown.steps[-1].path
     says(f"are {path[0]} and {path[-1]}, with {ex.WORDS[len(path) - 2]} idle qubits")
     says("these layouts can run together", ex.joined("0d", "1a"))

@@ -8,8 +8,8 @@ from tests.lessons import example as ex
 def check(lesson, says):
     plan, results = lesson.plan, lesson.results
     assert lesson.circuits == ex.CIRCUITS
-    says(f"in this course it is {plan.settings.buffer} unless")
-    says(f"widths of {ex.with_and(each.num_qubits for each in lesson.circuits)} qubits")
+    says(f"In this course it is {plan.settings.buffer} unless")
+    says(f"with {ex.with_and(each.num_qubits for each in lesson.circuits)} qubits")
     says("the one from the game", lesson.cell("exercises.game").shown.device.name == "kolkata")
     says(f"an IBM device with {plan.device.num_qubits} qubits")
     first = results[0]
