@@ -57,7 +57,7 @@ def ranking_figure(scores: Floats, cutoff: float, picked: int, circuit: int) -> 
     """Layouts from best to worst, with a cut-off that can be dragged. A click gives a rank."""
     ranks, data = sorted({*_sampled(len(scores)), picked}), []
     for name, kept, marker in (
-        ("candidates", True, {"color": colour(circuit), "size": 8}),
+        ("good enough", True, {"color": colour(circuit), "size": 8}),
         ("cut off", False, {"color": MUTED, "size": 6, "symbol": "x-thin-open"}),
     ):
         shown = [rank for rank in ranks if (scores[rank] <= cutoff) == kept]

@@ -152,11 +152,11 @@ def test_a_slider_and_the_cut_off_stop_at_what_was_recorded(visit):
         overlap.slide("buffer", buffer)
         overlap.shows(qs.OverlapExplorer(buffer=buffer, step=-1).current.text, ".qs-sentence")
     layouts = widget_of(page, "LayoutExplorer")
-    kept = layouts.marks("ranking", "candidates")
+    kept = layouts.marks("ranking", "good enough")
     layouts.root.locator(".qs-handle").hover()
     page.mouse.down()
     page.mouse.move(*layouts.point("ranking", "cut off", -1))
-    layouts.until(lambda: layouts.marks("ranking", "candidates") > kept)
+    layouts.until(lambda: layouts.marks("ranking", "good enough") > kept)
 
 
 def test_a_tapped_qubits_tooltip_leaves_the_chip_in_sight(visit):
