@@ -87,7 +87,7 @@ def add_registers(into: QuantumCircuit, circuit: QuantumCircuit, prefix: str) ->
     return [bits[index] for index in range(circuit.num_clbits)]
 
 
-def graft(
+def append_circuit(
     into: QuantumCircuit,
     circuit: QuantumCircuit,
     qubits: Sequence[int | Qubit],
@@ -159,7 +159,7 @@ def unboxed(circuit: QuantumCircuit) -> QuantumCircuit:
     for item in circuit.data:
         blocks = [*map(unboxed, item.operation.blocks)] if item.is_control_flow() else []
         if item.name == "box":
-            graft(flat, blocks[0], item.qubits, item.clbits)
+            append_circuit(flat, blocks[0], item.qubits, item.clbits)
         elif blocks:
             flat.append(item.replace(operation=item.operation.replace_blocks(blocks)), copy=False)
         else:
@@ -167,7 +167,7 @@ def unboxed(circuit: QuantumCircuit) -> QuantumCircuit:
     return flat
 
 
-def without_variables(circuit: QuantumCircuit) -> QuantumCircuit:
+def with_safe_stores(circuit: QuantumCircuit) -> QuantumCircuit:
     """The circuit in a form whose variables and `store` operations Aer simulates correctly.
 
     Aer misplaces the bits of variables, so each goes in a register. It also keeps an operation
@@ -175,7 +175,7 @@ def without_variables(circuit: QuantumCircuit) -> QuantumCircuit:
     qubits would run whatever the condition. Each block is therefore put on all the qubits.
 
     The new clbits follow the circuit's own, so a caller can cut them off the results. Blocks must
-    be written on the circuit's own bits, as `graft` leaves them. A circuit that needs no change,
+    be written on the circuit's own bits, as `append_circuit` leaves them. A circuit that needs no change,
     or that Aer will refuse anyway, is returned as it is.
     """
     variables = list(dict.fromkeys(_declared_variables(circuit)))
@@ -242,7 +242,7 @@ def mark_as_physical(circuit: QuantumCircuit) -> None:
     circuit._layout = TranspileLayout(Layout(positions), positions)
 
 
-def cut_down(circuit: QuantumCircuit, qubits: Sequence[Qubit]) -> QuantumCircuit:
+def restrict_to_qubits(circuit: QuantumCircuit, qubits: Sequence[Qubit]) -> QuantumCircuit:
     """A copy on these qubits alone, in this order, with one register for each clbit group."""
     if list(qubits) != circuit.qubits:
         kept, narrow = set(qubits), empty_like(circuit, qubits, circuit.clbits)
@@ -253,5 +253,5 @@ def cut_down(circuit: QuantumCircuit, qubits: Sequence[Qubit]) -> QuantumCircuit
                 narrow.append(Barrier(len(rest), item.label), rest)
         circuit = narrow
     plain = QuantumCircuit(QuantumRegister(len(qubits), "q"), name="routed")
-    graft(plain, circuit, range(len(qubits)), add_registers(plain, circuit, "c"))
+    append_circuit(plain, circuit, range(len(qubits)), add_registers(plain, circuit, "c"))
     return plain

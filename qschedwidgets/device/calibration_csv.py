@@ -139,7 +139,7 @@ def _find_header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
     )
 
 
-def read_sheet(text: str, name: str) -> CalibrationCsv:
+def read_calibration_csv(text: str, name: str) -> CalibrationCsv:
     """Find the table in a file's text, and check that it is whole."""
     lines = text.split("\n")
     start, delimiter, titles = _find_header(lines, name)

@@ -17,7 +17,7 @@ from ..base.archives import is_archive, members, uncompressed, without_compressi
 from ..base.errors import QSchedError, brief, one_of, plural
 from ..base.files import as_path, check_size, decode, read_bytes
 from .calibration import read_calibration
-from .calibration_csv import read_sheet
+from .calibration_csv import read_calibration_csv
 from .coordinates import ibm_couplers
 from .model import DEFAULT_REP_DELAY, Device
 from .properties import read_properties
@@ -105,7 +105,9 @@ def device_from_file(data: bytes, file_name: str) -> Device:
     name = re.sub(r"(?i)_calibrations.*|\.\w+$", "", base_name) or base_name
     text = decode(data, file_name)
     if not re.match(r"\s*(\{|\[\s*[{\[\]])", text):
-        target, pairs, notes = read_calibration(sheet := read_sheet(text, file_name), file_name)
+        target, pairs, notes = read_calibration(
+            sheet := read_calibration_csv(text, file_name), file_name
+        )
         return _device(name, target, pairs, when=_day(sheet.stamp) or base_name, notes=notes)
     record, target, notes = read_properties(text, file_name)
     name = str(record.get("backend_name") or name)

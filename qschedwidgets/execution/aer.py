@@ -13,7 +13,7 @@ from ..base import limits
 from ..base.arrays import Bools
 from ..base.errors import QSchedError, reason
 from ..circuits.mid_circuit import with_standard_operations
-from ..circuits.wires import unboxed, walk, without_variables
+from ..circuits.wires import unboxed, walk, with_safe_stores
 
 IDEAL_SHOTS = 20_000
 """The ideal distribution of a circuit that measures part-way is estimated from so many shots."""
@@ -67,7 +67,7 @@ def _run(circuits: list[QuantumCircuit], who: str, **options: Any) -> list[Any]:
         # Aer can drop a qubit that no result depends on, and then fail on a block that spans it.
         options["enable_truncation"] = False
     try:
-        result = AerSimulator().run([*map(without_variables, circuits)], **options).result()
+        result = AerSimulator().run([*map(with_safe_stores, circuits)], **options).result()
     except Exception as error:
         raise QSchedError(f"Aer cannot simulate {who}: {reason(error)}.") from error
     if not result.success:  # how Aer reports a lack of memory

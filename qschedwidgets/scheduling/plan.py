@@ -20,7 +20,7 @@ from ..base.progress import Progress
 from ..base.tables import Row, text_table
 from ..base.words import listed
 from ..circuits.delays import waits_in_dt
-from ..circuits.wires import add_registers, graft
+from ..circuits.wires import add_registers, append_circuit
 from ..device.model import Device
 from . import billing
 from .layouts.emit import duration, fit
@@ -148,7 +148,7 @@ class Batch:
         merged = QuantumCircuit(chip, name="batch", metadata={"qschedwidgets": self.fingerprint})
         for p in self.placements:
             clbits = add_registers(merged, p.circuit, f"c{p.label}")
-            graft(merged, p.circuit, p.qubits, clbits, f"v{p.label}_")
+            append_circuit(merged, p.circuit, p.qubits, clbits, f"v{p.label}_")
         if not merged.num_clbits and "measure" in self.placements[0].device.target:
             # Runtime fails a whole job over one item that has no data.
             merged.add_register(ClassicalRegister(1, "unused"))

@@ -22,7 +22,7 @@ from qiskit.converters import circuit_to_dag
 from ...base import limits
 from ...base.errors import QSchedError, plural, real_number
 from ...circuits.mid_circuit import standard_name
-from ...circuits.wires import add_registers, graft
+from ...circuits.wires import add_registers, append_circuit
 from ...device.model import Coupler, Device
 from ...device.zz import MOST_ZZ
 from ...scheduling.layouts.emit import timeline
@@ -161,7 +161,9 @@ def side_by_side(
     merged = QuantumCircuit(len(qubits))
     for number, circuit in enumerate(circuits):
         wires = [wire for wire, owner in enumerate(owners) if owner == number]
-        graft(merged, circuit, wires, add_registers(merged, circuit, f"c{number}"), f"v{number}_")
+        append_circuit(
+            merged, circuit, wires, add_registers(merged, circuit, f"c{number}"), f"v{number}_"
+        )
     return with_zz(merged, group[0].device, qubits, owners, rates)
 
 

@@ -12,7 +12,7 @@ from ....base.errors import QSchedError, brief, reason
 from ....circuits.definitions import as_defined
 from ....circuits.delays import in_dt
 from ....circuits.guards import check_circuit
-from ....circuits.wires import active_qubits, cut_down, walk
+from ....circuits.wires import active_qubits, restrict_to_qubits, walk
 from ....device.model import CONTROL_FLOW, Device
 from .loops import unrolled
 
@@ -65,4 +65,4 @@ def runnable(circuit: QuantumCircuit, device: Device, who: str, parameters: bool
             f"{who} has parameters without values: {brief(unbound)}. "
             "Call assign_parameters first, or sweep them with PackingSampler."
         )
-    return in_dt(cut_down(circuit, active), device.target)
+    return in_dt(restrict_to_qubits(circuit, active), device.target)

@@ -14,7 +14,7 @@ from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import StagedPassManager, Target
 from qiskit.transpiler.passes import BarrierBeforeFinalMeasurements, FilterOpNodes
 
-from ....circuits.wires import active_qubits, cut_down
+from ....circuits.wires import active_qubits, restrict_to_qubits
 from ....device.model import CONTROL_FLOW, Device
 from ..fractional import offers_rzz
 from ..passes import run_on_dag, transpiler, unroller
@@ -109,7 +109,7 @@ class Compiler:
         circuit = without_symbolic_phase(circuit)
         active = sorted(active_indices(circuit) or [order[0]], key=order.index)
         if active != list(range(circuit.num_qubits)) or circuit.layout is not None:
-            circuit = cut_down(circuit, [circuit.qubits[q] for q in active])
+            circuit = restrict_to_qubits(circuit, [circuit.qubits[q] for q in active])
         witness = tuple(physical[q] for q in active)
         return Routed(source, circuit, count_terms(circuit)[0], witness, self.optimize)
 

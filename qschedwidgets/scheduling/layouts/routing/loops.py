@@ -8,7 +8,7 @@ from __future__ import annotations
 from qiskit import QuantumCircuit
 from qiskit.circuit import Parameter
 
-from ....circuits.wires import graft
+from ....circuits.wires import append_circuit
 from ..routed import without_symbolic_phase
 
 
@@ -28,7 +28,7 @@ def unrolled(circuit: QuantumCircuit) -> QuantumCircuit:
             body = without_symbolic_phase(unrolled(body).copy())
             for value in values:
                 turn = body.assign_parameters({index: value}, strict=False) if index else body
-                graft(flat, turn, item.qubits, item.clbits, f"t{len(flat.data)}_")
+                append_circuit(flat, turn, item.qubits, item.clbits, f"t{len(flat.data)}_")
         else:
             blocks = [unrolled(block) for block in item.operation.blocks]
             flat.append(item.replace(operation=item.operation.replace_blocks(blocks)), copy=False)

@@ -15,7 +15,7 @@ from qiskit.exceptions import QiskitError
 
 from ....base.errors import QSchedError, plural
 from ....base.words import named_qubits
-from ....circuits.wires import cut_down, walk
+from ....circuits.wires import restrict_to_qubits, walk
 from ....device.model import CONTROL_FLOW, Device
 from ..pins import without_qubits
 from ..routed import NOT_GATES, Edges, Routed, Terms, count_terms, edges_of, gate_counts, graph_of
@@ -230,7 +230,7 @@ class Router:
         circuit = self._compiler.translated(plain, level)
         active, permuted = active_indices(circuit) or [0], circuit.layout is not None
         if len(active) < circuit.num_qubits or permuted:
-            circuit = cut_down(circuit, [circuit.qubits[q] for q in active])
+            circuit = restrict_to_qubits(circuit, [circuit.qubits[q] for q in active])
         terms, mergeable = count_terms(circuit)
         return _Translation(circuit, terms, active, permuted, mergeable)
 
