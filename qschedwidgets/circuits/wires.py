@@ -175,8 +175,8 @@ def with_safe_stores(circuit: QuantumCircuit) -> QuantumCircuit:
     qubits would run whatever the condition. Each block is therefore put on all the qubits.
 
     The new clbits follow the circuit's own, so a caller can cut them off the results. Blocks must
-    be written on the circuit's own bits, as `append_circuit` leaves them. A circuit that needs no change,
-    or that Aer will refuse anyway, is returned as it is.
+    be written on the circuit's own bits, as `append_circuit` leaves them. A circuit that needs no
+    change, or that Aer will refuse anyway, is returned as it is.
     """
     variables = list(dict.fromkeys(_declared_variables(circuit)))
     operations = walk(circuit) if circuit.has_control_flow_op() else ()
