@@ -117,5 +117,5 @@ def test_voila(browser, tmp_path):
         widget.plot("chip")
         widget.press("Results")
         widget.press("Simulate")
-        expect(widget.plot("fidelity").locator(".point")).to_have_count(14)
+        expect(widget.plot("fidelity").locator(".point")).to_have_count(2 * 3)  # packed, alone
         page.close()
