@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from .base import limits
 from .base.errors import QSchedError
 from .circuits.families import benchmark_circuit
-from .circuits.files import load_circuits
+from .circuits.reading.files import load_circuits
 from .device.load import load_device
 from .device.model import Device
 from .device.snapshots import device_names
@@ -27,8 +27,8 @@ from .primitives.estimator import PackingEstimator
 from .primitives.job import PackedJobError, load_job
 from .primitives.sampler import PackingSampler
 from .primitives.simulated import SimulatedSampler
-from .scheduling.compare import compare_devices
-from .scheduling.frontier import frontier
+from .scheduling.comparison.devices import compare_devices
+from .scheduling.comparison.frontier import frontier
 from .scheduling.layouts.finding import Layout
 from .scheduling.layouts.workload import ranked_layouts
 from .scheduling.plan import Batch, Placement, Plan

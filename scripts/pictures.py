@@ -52,7 +52,8 @@ def game(lab):
     player = Player(widget)
     widget.settle()
     box = widget.root.bounding_box()
-    bottom = widget.root.locator(".qs-tools").bounding_box()["y"] - 2
+    commentary = widget.root.locator(".qs-commentary").bounding_box()
+    bottom = commentary["y"] + commentary["height"] + 6
     lab.page.evaluate(
         """() => {
             const dot = document.body.appendChild(document.createElement("div"));
@@ -67,7 +68,7 @@ def game(lab):
         png = lab.page.screenshot(clip={**box, "height": bottom - box["y"]})
         frames.append((reduced(shrunk(png)), milliseconds))
 
-    def wander(circuit, *qubits):
+    def drag_about(circuit, *qubits):
         mouse.move(*middle(player.card(circuit)))
         frame(500)
         mouse.down()
@@ -77,10 +78,10 @@ def game(lab):
         mouse.up()
 
     (small, there), (large, here) = lab.python(PAR)
-    wander(large, 4, 10, 15, 21)
+    drag_about(large, 4, 10, 15, 21)
     player.drag(large, here)
     frame(900)
-    wander(small, 12, 7, 5, 11)
+    drag_about(small, 12, 7, 5, 11)
     player.drag(small, there)
     frame(2600)
     images, durations = zip(*frames, strict=True)

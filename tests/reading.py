@@ -4,7 +4,7 @@ import json
 import threading
 
 import qschedwidgets as qs
-from qschedwidgets.circuits.files import Reader
+from qschedwidgets.circuits.reading.files import Reader
 from qschedwidgets.cli import main
 from tests.workloads import device
 

@@ -50,7 +50,7 @@ class Grouper(Generic[Group]):
     ) -> Group:
         """Put an operation in the group that it continues, or else in a `new` one."""
         group = self._open.get(wires[0])
-        if not (group and group.kind == kind == "turn"):
+        if not (group and group.kind == kind == "one_qubit"):
             group = self.add(new())
         group.items.append(item)
         return group

@@ -20,15 +20,15 @@ _NAMED_GATES = {
 def kind_of(item: CircuitInstruction) -> str:
     """The kind of symbol that an operation is drawn as.
 
-    It is "turn" for a one-qubit gate and "pair" for a two-qubit gate, or else "measure", "reset",
-    "delay" or "barrier". A classical operation is not drawn, and gives "".
+    It is "one_qubit" or "two_qubit" for a gate, or else "measure", "reset", "delay" or "barrier".
+    A classical operation is not drawn, and gives "".
     """
     if item.is_standard_gate() or isinstance(item.operation, Gate):
-        return "turn" if len(item.qubits) == 1 else "pair"
+        return "one_qubit" if len(item.qubits) == 1 else "two_qubit"
     return next((k for k in ("measure", "reset", "delay", "barrier") if k in item.name), "")
 
 
-def turn_name(items: Iterable[CircuitInstruction]) -> str:
+def one_qubit_name(items: Iterable[CircuitInstruction]) -> str:
     """What some one-qubit gates amount to: "H", "Ry" and the like, or else "U"."""
     product = np.eye(2, dtype=complex)
     for item in items:

@@ -17,17 +17,17 @@ from ..base.errors import QSchedError, plural, whole_number
 from ..base.files import as_path, printable
 from ..base.tables import text_table
 from ..base.words import listed
-from ..circuits.files import Found, Reader
-from ..circuits.inputs import check_bound, typed_values
+from ..circuits.reading.files import Found, Reader
+from ..circuits.reading.inputs import check_bound, typed_values
 from ..device.load import load_device
 from ..device.model import Device
 from ..execution.export import FORMATS
 from ..execution.results import Results
 from ..execution.simulate import simulate
 from ..scheduling.billing import USUAL_SHOTS
-from ..scheduling.compare import compare_devices
+from ..scheduling.comparison.devices import compare_devices
+from ..scheduling.explanation.notes import table_rows
 from ..scheduling.layouts.pins import without_qubits
-from ..scheduling.notes import table_rows
 from ..scheduling.plan import Plan
 from ..scheduling.schedule import schedule
 from ..scheduling.screening import origins, refusals

@@ -16,7 +16,7 @@ from ..base import limits
 from ..base.errors import QSchedError, one_of, real_number, reason, whole_number
 from ..base.files import PathLike, check_size, read_bytes, read_record, write_atomically
 from ..circuits.delays import with_units, without_units
-from ..circuits.files import read_qpy
+from ..circuits.reading.files import read_qpy
 from ..circuits.wires import clbit_groups
 from ..device.record import device_from_record, device_record
 from ..scheduling.layouts.pins import check_indices

@@ -12,7 +12,7 @@ from ..base.arrays import Floats
 from ..base.words import listed
 from ..device.model import COUPLER
 from ..execution.results import CircuitResult, Results
-from ..scheduling.frontier import FrontierPoint
+from ..scheduling.comparison.frontier import FrontierPoint
 from ..scheduling.plan import Plan
 from ..scheduling.queue import QueueRun
 from .style import (

@@ -10,7 +10,7 @@ from qiskit import QuantumCircuit
 
 from ..base.errors import plural
 from ..base.words import named_qubits, percent
-from ..circuits.naming import turn_name
+from ..circuits.naming import one_qubit_name
 from ..device.model import Device
 from ..scheduling.plan import Placement
 from .gates import Placed, Symbol, fitted, on_rows, symbols, width_of, wire_order
@@ -21,7 +21,7 @@ _SHADES = ("#fff8dc", "#ffe9a0", "#fdc862", "#f89c43", "#e8682f", "#c23a2c", "#8
 _STEPS = (0.001, 0.003, 0.006, 0.01, 0.02, 0.04, 0.1)  # the least error of each shade but the first
 _UNIT = 34
 _FACES = {"measure": "M", "reset": "|0⟩", "delay": "⏱", "fold": "⋯"}
-_NOUNS = {"measure": "Readout", "reset": "Reset", "delay": "Delay", "pair": "Two-qubit gate"}
+_NOUNS = {"measure": "Readout", "reset": "Reset", "delay": "Delay", "two_qubit": "Two-qubit gate"}
 
 SIDE_COLUMNS = 14
 """The columns of gates that stay legible in half a widget's width."""
@@ -56,7 +56,7 @@ def circuit_figure(
     A click on a wire's label gives its qubit.
     """
     found = symbols(routed, device, qubits)
-    order = wire_order(routed.num_qubits, (s.wires for s in found if s.kind == "pair"))
+    order = wire_order(routed.num_qubits, (s.wires for s in found if s.kind == "two_qubit"))
     shown = order if len(order) <= rows else order[: rows - 1]
     placed = fitted(on_rows(found, shown), columns, len(shown) if shown != order else None)
     height = min(rows, len(order))
@@ -133,13 +133,13 @@ def _words(name: str, at: Sequence[tuple[float, float, str]], side: str = "cente
 
 def _boxes(placed: Placed, names: Sequence[str], costed: bool) -> Iterator[Spec]:
     for name, kinds in (
-        ("gates", ("turn", "reset", "delay")),
+        ("gates", ("one_qubit", "reset", "delay")),
         ("measures", ("measure",)),
         ("folds", ("fold",)),
     ):
         centred = [(x + width_of(s) / 2, s) for x, s in placed if s.kind in kinds]
         at = [
-            (x, s.wires[0], _FACES.get(s.kind) or turn_name(s.items), cost_shade(s.error))
+            (x, s.wires[0], _FACES.get(s.kind) or one_qubit_name(s.items), cost_shade(s.error))
             for x, s in centred
         ]
         hover = [_hover(s, names, costed) for _, s in centred]
@@ -150,7 +150,7 @@ def _boxes(placed: Placed, names: Sequence[str], costed: bool) -> Iterator[Spec]
 
 def _pairs(placed: Placed, names: Sequence[str], costed: bool) -> Iterator[Spec]:
     """A CNOT has a dot and a plus, a CZ two dots, and any other gate its initial at both ends."""
-    centred = [(x + 0.5, s) for x, s in placed if s.kind == "pair"]
+    centred = [(x + 0.5, s) for x, s in placed if s.kind == "two_qubit"]
     links = defaultdict(list)
     for x, s in centred:
         links[cost_shade(s.error) if s.error else INK].append(((x, s.wires[0]), (x, s.wires[1])))

@@ -67,7 +67,7 @@ def symbols(circuit: QuantumCircuit, device: Device, qubits: Sequence[int] | Non
                 if kind == "measure":
                     symbol.clbit = clbits[0]
                 if qubits and kind not in ("barrier", "delay"):
-                    table = device.errors[COUPLER if kind == "pair" else item.name]
+                    table = device.errors[COUPLER if kind == "two_qubit" else item.name]
                     success = 1 - float(table[tuple(qubits[w] for w in wires)])
                     symbol.error = 1 - (1 - symbol.error) * success ** min(times, 10**300)
 
@@ -156,5 +156,7 @@ def fitted(sequence: Sequence[Symbol], columns: int, rest: int | None) -> Placed
         shift = resume - gap - _WIDTHS["fold"]
         last = [(x - shift, s) for x, s in placed if x >= tail]
         placed, end = [*first, *((gap, fold) for fold in middle), *last], end - shift
-    on_rest = [x + width_of(s) for x, s in placed if rest in s.wires and s.kind in ("pair", "fold")]
+    on_rest = [
+        x + width_of(s) for x, s in placed if rest in s.wires and s.kind in ("two_qubit", "fold")
+    ]
     return placed + [(max([end - 1.25, 0.0, *on_rest]), fold) for fold in hidden]

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from ..base.words import listed
-from ..circuits.naming import turn_name
+from ..circuits.naming import one_qubit_name
 from ..circuits.wires import clbit_groups
 from ..scheduling.plan import Batch, Placement
 from .gates import Placed, Symbol, fitted, on_rows, symbols, width_of, wire_order
@@ -62,7 +62,7 @@ def _groups(batch: Batch) -> Iterator[_Group]:
     for p in batch.placements:
         circuit = p.routed.circuit
         found = symbols(circuit, p.device, None)
-        order = wire_order(circuit.num_qubits, (s.wires for s in found if s.kind == "pair"))
+        order = wire_order(circuit.num_qubits, (s.wires for s in found if s.kind == "two_qubit"))
         clbits = [clbit for register in clbit_groups(circuit) for clbit in register]
         joint_bits = {clbit: first_bit + position for position, clbit in enumerate(clbits)}
         yield _Group(p, [p.qubits[wire] for wire in order], on_rows(found, order), joint_bits)
@@ -111,7 +111,7 @@ class _Canvas:
             if s.kind == "measure":
                 at = end - 0.5 if left == last_left else x
                 self.measurement(group, at, top, row, [group.joint_bits[s.clbit]])
-            elif s.kind == "pair":
+            elif s.kind == "two_qubit":
                 key = "k{}-{}".format(*sorted(qubits))
                 self.lines["links", INK].append(tuple((x, top + each) for each in s.wires))
                 gate = s.items[0].name
@@ -123,7 +123,7 @@ class _Canvas:
                 ends = (x, top + min(s.wires) - 0.4), (x, top + max(s.wires) + 0.4)
                 self.lines["barriers", MUTED].append(ends)
             else:
-                face = _FACES.get(s.kind) or turn_name(s.items)
+                face = _FACES.get(s.kind) or one_qubit_name(s.items)
                 hover = f"Not drawn: {hover}" if s.kind == "fold" else hover
                 self.marks["gates"].append(_Mark(x, top + row, face, fill, f"q{qubits[0]}", hover))
 

@@ -10,7 +10,7 @@ from ..base.errors import plural
 from ..base.files import PathLike, write_atomically
 from ..execution.results import Results
 from ..scheduling.billing import default_shots
-from ..scheduling.notes import table_rows
+from ..scheduling.explanation.notes import table_rows
 from ..scheduling.plan import Plan
 from .charts import fidelity_figure, scores_figure
 from .chip import batch_patches, chip_figure

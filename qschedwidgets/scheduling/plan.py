@@ -33,7 +33,7 @@ from .settings import Settings
 
 if TYPE_CHECKING:
     from ..execution.results import Results
-    from .drift import RescoredPlan
+    from .comparison.drift import RescoredPlan
 
 
 @dataclass(frozen=True)
@@ -349,7 +349,7 @@ class Plan:
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader of this plan should know."""
-        from .notes import notes
+        from .explanation.notes import notes
 
         return notes(self)
 
@@ -360,7 +360,7 @@ class Plan:
         `score` is the mean over its shots. If any circuit's success is below 0.001, the rows also
         have `success` and `best_success`, which a score of nearly 1 would not tell.
         """
-        from .notes import has_tiny_successes
+        from .explanation.notes import has_tiny_successes
 
         numbered = list(enumerate(self.batches, 1))
         first_batch = {
@@ -391,7 +391,7 @@ class Plan:
         Returns:
             Plain text, a paragraph to a line.
         """
-        from .explain import explain
+        from .explanation.sentences import explain
 
         return explain(self, circuit)
 
@@ -412,7 +412,7 @@ class Plan:
             QSchedError: If the device is another chip, lacks an operation that the plan uses, or
                 has no error rates.
         """
-        from .drift import rescore
+        from .comparison.drift import rescore
 
         return rescore(self, device, progress=progress)
 
@@ -465,7 +465,7 @@ class Plan:
         return save_report(self, path)
 
     def __repr__(self) -> str:
-        from .notes import table_rows
+        from .explanation.notes import table_rows
 
         lines = [self.summary, text_table(table_rows(self), most=40), *self.notes]
         if isinstance(self.made_for, ForJobs):

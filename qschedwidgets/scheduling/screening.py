@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from qiskit import QuantumCircuit
 
 from ..base.errors import QSchedError
-from ..circuits.files import Found
-from ..circuits.inputs import check_bound
+from ..circuits.reading.files import Found
+from ..circuits.reading.inputs import check_bound
 from .layouts.workload import describe
 
 

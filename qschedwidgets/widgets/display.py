@@ -6,7 +6,7 @@ from typing import Any
 
 from ..execution.results import Results
 from ..figures.markup import paragraphs, table
-from ..scheduling.notes import table_rows
+from ..scheduling.explanation.notes import table_rows
 from ..scheduling.plan import Plan
 from ..ui.panel import Panel
 from ..ui.view import kernel

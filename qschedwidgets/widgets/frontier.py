@@ -11,7 +11,7 @@ from ..figures.charts import frontier_figure
 from ..figures.markup import seconds
 from ..figures.report import success_words
 from ..scheduling.billing import default_shots
-from ..scheduling.frontier import EPSILONS, FrontierPoint, settings_grid, sweep
+from ..scheduling.comparison.frontier import EPSILONS, FrontierPoint, settings_grid, sweep
 from ..scheduling.plan import Plan
 from ..scheduling.schedule import solve
 from ..ui.nodes import Node, column, figure, hint, row, say, tab, tabs

@@ -12,9 +12,9 @@ from ..base.progress import Progress
 from ..base.words import listed
 from ..execution.results import Results
 from ..execution.simulate import simulate
-from ..figures.board import board_tables, offers
 from ..figures.charts import fidelity_figure
-from ..figures.scoreboard import scoreboard, scoreboard_notes
+from ..figures.game.board import board_tables, offers
+from ..figures.game.scoreboard import scoreboard, scoreboard_notes
 from ..figures.style import inert
 from ..scheduling.plan import Plan
 from ..scheduling.puzzle import Puzzle, make_puzzle, placements_of

@@ -19,8 +19,8 @@ from ..execution.shot.narration import ShotStep, shot_steps, simplifications
 from ..execution.shot.runs import CircuitRun, sample_runs, why_untraced
 from ..figures.chip import Patch, Ring, chip_figure, circuit_patch
 from ..figures.markup import paragraphs
-from ..figures.shot_outcomes import marginals_figure
-from ..figures.shot_timeline import Timeline
+from ..figures.shot.outcomes import marginals_figure
+from ..figures.shot.timeline import Timeline
 from ..figures.style import BAD, FAINT, Spec
 from ..scheduling.billing import USUAL_SHOTS
 from ..scheduling.plan import Batch, Placement, Plan

@@ -20,7 +20,7 @@ def test_device(show):
 
 def test_layouts(lab, show):
     widget = show("LayoutExplorer()")
-    kept, best = widget.marks("ranking", "candidates"), widget.placed()
+    kept, best = widget.marks("ranking", "good enough"), widget.placed()
     widget.click("ranking", "cut off", -1)
     widget.shows("past the cut-off")
     widget.until(lambda: widget.placed() != best)
@@ -37,7 +37,7 @@ def test_layouts(lab, show):
     lab.page.mouse.move(x, y - 60, steps=5)
     lab.page.mouse.up()
     widget.until(lambda: lab.python("w.epsilon") > 0.08)
-    widget.until(lambda: widget.marks("ranking", "candidates") > kept)
+    widget.until(lambda: widget.marks("ranking", "good enough") > kept)
 
 
 def test_boundary(lab, show):

@@ -12,8 +12,8 @@ from qiskit.quantum_info import SparseObservable, SparsePauliOp
 from qiskit.synthesis import LieTrotter, MatrixExponential, QDrift, SuzukiTrotter
 
 import qschedwidgets as qs
-from qschedwidgets.circuits.files import Reader
 from qschedwidgets.circuits.guards import check_circuit
+from qschedwidgets.circuits.reading.files import Reader
 from tests.reading import THREE, TWO, outcomes, read
 from tests.workloads import device
 

@@ -9,7 +9,7 @@ from qiskit.quantum_info import Operator
 from scipy.linalg import block_diag
 
 import qschedwidgets as qs
-from qschedwidgets.circuits.files import Reader
+from qschedwidgets.circuits.reading.files import Reader
 from tests.reading import THREE, outcomes, read
 
 HEAD = THREE + "qubit[3] q; bit[3] c;\n"

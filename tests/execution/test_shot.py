@@ -97,7 +97,7 @@ def test_many_shots_agree_with_simulate(device, idle):
 def test_each_gates_faults_add_up_to_aers_own_channel(device):
     run = run_of(ghz(3), restless() if device == "restless" else device)
     noise, checked = DeviceNoise(run.placement.device), 0
-    for block in (b for b in run.blocks if b.kind in ("turn", "pair")):
+    for block in (b for b in run.blocks if b.kind in ("one_qubit", "two_qubit")):
         paulis = [pauli.to_matrix() for pauli in pauli_basis(len(block.wires))[1:]]
         for item, part in zip(block.items, block.operations, strict=True):
             kept = np.sqrt(1 - part.pauli) * np.eye(len(part.matrix))
@@ -145,7 +145,7 @@ def test_an_error_spreads_as_a_pauli_does_through_clifford_gates():
     circuit.h(range(4))
     circuit.cx(1, 2)
     run, seen = run_of(circuit, "fez"), set()
-    first = next(n for n, block in enumerate(run.blocks) if block.kind == "pair")
+    first = next(n for n, block in enumerate(run.blocks) if block.kind == "two_qubit")
     wires = run.blocks[first].wires
     for what in ("XI", "IZ", "YX", "ZZ", "IY"):
         shots = Shots(run.shots.bits, [[NoiseEvent(first, 0, wires, what)]], {})
@@ -175,7 +175,7 @@ def test_a_replay_ends_in_the_bits_of_its_shot():
 
 def test_an_error_that_is_too_wide_to_carry_still_marks_all_that_it_reaches():
     run = run_of(ghz(10))
-    first = next(n for n, block in enumerate(run.blocks) if block.kind == "pair")
+    first = next(n for n, block in enumerate(run.blocks) if block.kind == "two_qubit")
     shots = Shots(run.shots.bits, [[NoiseEvent(first, 0, run.blocks[first].wires, "XX")]], {})
     *_, end = replay(run.blocks, 10, shots, 0)
     assert set(end.marks) == {BIT, MIXED}

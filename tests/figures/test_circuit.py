@@ -7,7 +7,7 @@ from qiskit import QuantumCircuit
 
 import qschedwidgets as qs
 from qschedwidgets.base.words import percent
-from qschedwidgets.circuits.naming import turn_name
+from qschedwidgets.circuits.naming import one_qubit_name
 from qschedwidgets.figures.circuit import circuit_figure, cost_shade, placement_figure
 from qschedwidgets.figures.gates import symbols
 from qschedwidgets.figures.style import as_figure
@@ -57,7 +57,7 @@ def test_wires_carry_their_qubits_and_marks_the_errors_of_the_target():
 def test_native_gates_are_named_by_what_they_amount_to(gate, arguments, name):
     circuit = QuantumCircuit(1)
     getattr(circuit, gate)(*arguments, 0)
-    assert turn_name(placed(circuit).routed.circuit.data) == name
+    assert one_qubit_name(placed(circuit).routed.circuit.data) == name
 
 
 @pytest.mark.parametrize("size", [(22, 12), (8, 3), (3, 2)])

@@ -6,7 +6,7 @@ import pytest
 from qiskit import QuantumCircuit
 
 import qschedwidgets as qs
-from qschedwidgets.scheduling.notes import success_text
+from qschedwidgets.scheduling.explanation.notes import success_text
 from tests.workloads import check_plan, device, line, plan_successes
 
 

@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 
 import qschedwidgets as qs
-from qschedwidgets.figures.scoreboard import fidelity_note
+from qschedwidgets.figures.game.scoreboard import fidelity_note
 from qschedwidgets.widgets.levels import LEVELS
 from tests.workloads import check_plan, line
 

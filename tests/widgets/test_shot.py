@@ -38,7 +38,7 @@ def test_the_example_opens_on_an_error_that_spreads_and_a_readout_that_flips():
 def test_more_faults_than_a_gates_error_rate_come_with_the_reason():
     explorer = qs.ShotExplorer(step=-1)
     run = explorer._drawn().runs[0]
-    number, gate = next((n, b) for n, b in enumerate(run.blocks) if b.kind == "pair")
+    number, gate = next((n, b) for n, b in enumerate(run.blocks) if b.kind == "two_qubit")
     faults = sum(f.block == number for shot in run.shots.faults for f in shot)
     assert faults > 1.4 * gate.rate * explorer.pile
     assert "more faults than their error rates suggest" in explorer.current.text

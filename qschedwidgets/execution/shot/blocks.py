@@ -13,7 +13,7 @@ from qiskit.circuit import CircuitInstruction
 from qiskit.quantum_info import Operator
 
 from ...circuits.grouping import GateGroup, Grouper
-from ...circuits.naming import kind_of, turn_name
+from ...circuits.naming import kind_of, one_qubit_name
 from ...device.model import COUPLER
 from ...scheduling.layouts.emit import timeline
 from ...scheduling.layouts.idling import coherence
@@ -22,7 +22,7 @@ from ...scheduling.plan import Placement
 Complexes = np.ndarray[Any, np.dtype[np.complex128]]
 
 # Nanoseconds that are drawn, and never used for noise, where a device gives no lengths.
-_NOMINAL = {"turn": 35.0, "pair": 300.0, "measure": 700.0, "reset": 700.0}
+_NOMINAL = {"one_qubit": 35.0, "two_qubit": 300.0, "measure": 700.0, "reset": 700.0}
 _NO_TIME = 1e-13  # seconds; less is what rounding leaves between two equal times
 
 
@@ -67,9 +67,9 @@ class Block(GateGroup):
     @cached_property
     def name(self) -> str:
         """For a gate, "H", "CNOT" and the like."""
-        if self.kind == "pair":
+        if self.kind == "two_qubit":
             return "CNOT" if self.items[0].name == "cx" else self.items[0].name.upper()
-        return turn_name(self.items) if self.kind == "turn" else ""
+        return one_qubit_name(self.items) if self.kind == "one_qubit" else ""
 
     @property
     def relaxation_error(self) -> float:
@@ -97,7 +97,7 @@ def is_timed(p: Placement) -> bool:
     spans = timeline(p.circuit, p.device.target, p.qubits)
     lengths = zip(p.circuit.data, spans, strict=True)
     return all(
-        start > end for item, (start, end) in lengths if kind_of(item) in ("pair", "measure")
+        start > end for item, (start, end) in lengths if kind_of(item) in ("two_qubit", "measure")
     )
 
 
@@ -124,7 +124,7 @@ def blocks(p: Placement, idle: bool) -> list[Block]:
         if kind == "measure":
             block.clbit = circuit.find_bit(item.clbits[0]).index
         else:
-            matrix = Operator(item.operation).data if kind in ("turn", "pair") else None
+            matrix = Operator(item.operation).data if kind in ("one_qubit", "two_qubit") else None
             block.operations.append(noisy(matrix, rate, began - ended, [times[w] for w in wires]))
         latest.update(dict.fromkeys(wires, (block, ended)))
     for block, _ in latest.values():

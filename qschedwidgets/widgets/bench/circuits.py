@@ -12,15 +12,15 @@ from ...base.errors import QSchedError, flag, plural
 from ...base.progress import Progress
 from ...base.words import listed
 from ...circuits.families import FAMILIES, benchmark_circuit
-from ...circuits.files import Found, Reader
-from ...circuits.inputs import typed_values
 from ...circuits.qasm.text import GIVE_VALUES
+from ...circuits.reading.files import Found, Reader
+from ...circuits.reading.inputs import typed_values
 from ...device.load import device_from_file
 from ...device.model import Device
 from ...execution.storage import parse_plan
 from ...figures.markup import paragraphs, table
 from ...figures.style import shortened
-from ...scheduling.drift import RescoredPlan, rescore
+from ...scheduling.comparison.drift import RescoredPlan, rescore
 from ...scheduling.layouts.workload import describe
 from ...scheduling.plan import Plan
 from ...scheduling.schedule import workload_for

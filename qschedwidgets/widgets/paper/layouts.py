@@ -16,9 +16,9 @@ from ...figures.chip import Patch, chip_figure, excluded_ring
 from ...figures.circuit import SIDE_COLUMNS, circuit_figure
 from ...figures.markup import badge, facts, with_badges
 from ...figures.style import colour
+from ...scheduling.explanation.notes import TINY, success_text
 from ...scheduling.layouts.finding import Layout
 from ...scheduling.layouts.scoring import exact_log, score_parts
-from ...scheduling.notes import TINY, success_text
 from ...scheduling.paper.compatibility import candidate_label
 from ...ui.nodes import Node, below, column, figure, hint, html, row, say, tab, tabs
 from ...ui.panel import Setting, count

@@ -18,8 +18,8 @@ from ...figures.markup import abridged, grid, table
 from ...figures.merged import merged_figure
 from ...figures.report import plan_facts, success_words
 from ...figures.style import BAD, inert
+from ...scheduling.explanation.notes import table_rows
 from ...scheduling.layouts.candidates import Candidates
-from ...scheduling.notes import table_rows
 from ...scheduling.packing.narration import SEARCH_CODE, SearchStep
 from ...scheduling.plan import Plan
 from ...scheduling.schedule import solve

@@ -1,4 +1,4 @@
-// The game's rules, as look-ups in the tables of `figures/board.py`. Python checks what is placed.
+// The game's rules, as look-ups in the tables of `figures/game/board.py`. Python checks what is placed.
 
 // Of two layouts about as near the pointer, one that is allowed is the likelier to be meant.
 const LEGAL_BONUS = 0.08; // distances between qubits, for each qubit of the circuit

@@ -1,4 +1,4 @@
-// The tables of `figures/board.py`, and a game's state.
+// The tables of `figures/game/board.py`, and a game's state.
 
 /** Circuits that have the same layouts. These are best first, and the first `allowed` may be used. */
 interface CircuitType {

@@ -1,7 +1,7 @@
 """Why a circuit is where it is: facts, worked out from the plan alone.
 
 The facts hold for any method, for a plan from a file and for one packed by hand, because nothing
-here relies on how the search went. `explain.py` puts them into words. Batches count from 0.
+here relies on how the search went. `sentences.py` puts them into words. Batches count from 0.
 """
 
 from __future__ import annotations
@@ -15,18 +15,18 @@ from typing import Literal
 
 import numpy as np
 
-from ..base.arrays import Ints
-from ..base.errors import QSchedError, whole_number
-from ..base.words import listed
-from ..device.model import Device
-from .layouts.candidates import CircuitType
-from .layouts.finding import Layout
-from .layouts.routed import Routed
-from .layouts.workload import Workload, prepare, rank
-from .layouts.zones import Zones
-from .plan import Placement, Plan, best_layout_of, layout_of
-from .purpose import ForJobs, ForQueue
-from .settings import Settings
+from ...base.arrays import Ints
+from ...base.errors import QSchedError, whole_number
+from ...base.words import listed
+from ...device.model import Device
+from ..layouts.candidates import CircuitType
+from ..layouts.finding import Layout
+from ..layouts.routed import Routed
+from ..layouts.workload import Workload, prepare, rank
+from ..layouts.zones import Zones
+from ..plan import Placement, Plan, best_layout_of, layout_of
+from ..purpose import ForJobs, ForQueue
+from ..settings import Settings
 
 _TIE = 1e-9  # A score that is worked out again must be this near to the plan's.
 

@@ -16,16 +16,16 @@ from pathlib import Path, PurePosixPath
 from qiskit import QuantumCircuit, qpy
 from qiskit.exceptions import MissingOptionalLibraryError, QiskitError
 
-from ..base import limits
-from ..base.archives import is_archive, members, uncompressed, without_compression_suffix
-from ..base.errors import QSchedError, brief, real_number, reason
-from ..base.files import PathLike, as_path, check_size, decode, read_bytes
-from ..base.progress import Progress, reporting
-from ..base.words import listed
+from ...base import limits
+from ...base.archives import is_archive, members, uncompressed, without_compression_suffix
+from ...base.errors import QSchedError, brief, real_number, reason
+from ...base.files import PathLike, as_path, check_size, decode, read_bytes
+from ...base.progress import Progress, reporting
+from ...base.words import listed
+from ..guards import check_circuit, check_count, check_qpy
+from ..qasm.read import read_qasm
+from ..qasm.text import IncludeLoader, without_comments
 from .foreign_formats import binary_format, text_format
-from .guards import check_circuit, check_count, check_qpy
-from .qasm.read import read_qasm
-from .qasm.text import IncludeLoader, without_comments
 
 SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".qpy")
 _ARCHIVES = (".zip", ".tar", ".tgz")

@@ -7,8 +7,8 @@ from itertools import product
 import pytest
 
 import qschedwidgets as qs
-from qschedwidgets.scheduling.explain import CHOICE, explain
-from qschedwidgets.scheduling.reasons import reasons
+from qschedwidgets.scheduling.explanation.reasons import reasons
+from qschedwidgets.scheduling.explanation.sentences import CHOICE, explain
 from tests.oddities import oddities
 from tests.workloads import mixed
 

@@ -12,18 +12,18 @@ from typing import Any
 import numpy as np
 from qiskit import QuantumCircuit
 
-from ..base.errors import QSchedError, brief, plural, reason, whole_number
-from ..base.progress import Progress, reporting
-from ..base.tables import Row
-from ..base.words import listed
-from ..device.load import load_device
-from ..device.model import COUPLER, Device
-from .layouts.idling import IdleTimeModel, timing_of
-from .layouts.scoring import log_successes, score_of
-from .layouts.workload import describe
-from .plan import Placement, Plan
-from .schedule import solve, workload_for
-from .settings import Settings
+from ...base.errors import QSchedError, brief, plural, reason, whole_number
+from ...base.progress import Progress, reporting
+from ...base.tables import Row
+from ...base.words import listed
+from ...device.load import load_device
+from ...device.model import COUPLER, Device
+from ..layouts.idling import IdleTimeModel, timing_of
+from ..layouts.scoring import log_successes, score_of
+from ..layouts.workload import describe
+from ..plan import Placement, Plan
+from ..schedule import solve, workload_for
+from ..settings import Settings
 
 MUCH_WORSE = 0.05
 """A circuit is named if its estimated success has fallen by more than this."""

@@ -4,7 +4,7 @@ import pytest
 
 import qschedwidgets as qs
 from qschedwidgets.device.snapshots import read_snapshot
-from qschedwidgets.scheduling.drift import rescore
+from qschedwidgets.scheduling.comparison.drift import rescore
 from tests.workloads import device, line, mixed, successes
 
 

@@ -7,16 +7,16 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ..base.errors import QSchedError, brief
-from ..base.progress import Progress, reporting
-from ..base.tables import Row, text_table
-from ..device.load import load_device
-from ..device.model import Device
-from .billing import ASSUMPTIONS, USUAL_SHOTS
-from .layouts.workload import as_circuits
-from .plan import Plan
-from .schedule import solve, workload_for
-from .settings import Settings, with_options
+from ...base.errors import QSchedError, brief
+from ...base.progress import Progress, reporting
+from ...base.tables import Row, text_table
+from ...device.load import load_device
+from ...device.model import Device
+from ..billing import ASSUMPTIONS, USUAL_SHOTS
+from ..layouts.workload import as_circuits
+from ..plan import Plan
+from ..schedule import solve, workload_for
+from ..settings import Settings, with_options
 
 _FORMATS = {"mean_success": "{:.3f}", "billed_time": "{:,.1f} s", "unpacked_time": "{:,.1f} s"}
 _HEADINGS = {"billed_time": "billed, packed", "unpacked_time": "billed, unpacked"}

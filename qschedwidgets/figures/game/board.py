@@ -7,16 +7,16 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from ..base.arrays import Ints
-from ..device.model import COUPLER, Device
-from ..scheduling.layouts.candidates import CircuitType
-from ..scheduling.layouts.scoring import score_layouts
-from ..scheduling.plan import Plan
-from ..scheduling.puzzle import Placements, Puzzle
-from .chip import chip_figure
-from .circuit import circuit_figure
-from .heat import heat, qubit_fills
-from .style import FAINT, Spec, colour, inert, ink_on, shortened
+from ...base.arrays import Ints
+from ...device.model import COUPLER, Device
+from ...scheduling.layouts.candidates import CircuitType
+from ...scheduling.layouts.scoring import score_layouts
+from ...scheduling.plan import Plan
+from ...scheduling.puzzle import Placements, Puzzle
+from ..chip import chip_figure
+from ..circuit import circuit_figure
+from ..heat import heat, qubit_fills
+from ..style import FAINT, Spec, colour, inert, ink_on, shortened
 
 _MOST_LAYOUTS = 12_000  # over all types of circuit, which keeps the page near half a megabyte
 

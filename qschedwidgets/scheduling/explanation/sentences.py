@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from statistics import fmean
 
-from ..base.errors import plural
-from ..base.words import listed, named_qubits
-from .layouts.finding import Layout
+from ...base.errors import plural
+from ...base.words import listed, named_qubits
+from ..layouts.finding import Layout
+from ..plan import Plan
 from .notes import TINY, success_text
-from .plan import Plan
 from .reasons import Conflict, EarlierBatch, PlacementFacts, Reasons, reasons
 
 CHOICE = "merely the choice of the search, or of whoever packed this plan"

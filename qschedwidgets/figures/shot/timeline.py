@@ -9,16 +9,21 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from textwrap import wrap
 
-from ..base.errors import plural
-from ..base.words import percent
-from ..execution.shot.blocks import Block
-from ..execution.shot.history import BlockIndex, Frame, ShotHistory
-from ..execution.shot.narration import block_name, exceeds_rate, held_value, length, why_more_faults
-from ..execution.shot.replay import BIT, MIXED, PHASE
-from ..execution.shot.runs import CircuitRun
-from .gates import wire_order
-from .shot_outcomes import COLUMNS, STRIP, UNIT, Bit, bit_trace, flat, strip, tint, words
-from .style import (
+from ...base.errors import plural
+from ...base.words import percent
+from ...execution.shot.blocks import Block
+from ...execution.shot.history import BlockIndex, Frame, ShotHistory
+from ...execution.shot.narration import (
+    block_name,
+    exceeds_rate,
+    held_value,
+    length,
+    why_more_faults,
+)
+from ...execution.shot.replay import BIT, MIXED, PHASE
+from ...execution.shot.runs import CircuitRun
+from ..gates import wire_order
+from ..style import (
     BAD,
     FAINT,
     FOCUS,
@@ -36,6 +41,7 @@ from .style import (
     segments,
     shortened,
 )  # fmt: skip
+from .outcomes import COLUMNS, STRIP, UNIT, Bit, bit_trace, flat, strip, tint, words
 
 Point = tuple[float, float]
 Trails = dict[str, dict[str, tuple[Point, Point]]]
@@ -53,7 +59,7 @@ _MOST_DISCS = 12  # besides those of the last readouts
 
 def rows_of(run: CircuitRun) -> list[int]:
     """A run's wires from top to bottom."""
-    pairs = (block.wires for block in run.blocks if block.kind == "pair")
+    pairs = (block.wires for block in run.blocks if block.kind == "two_qubit")
     return [0] if run.untraced else wire_order(len(run.placement.qubits), pairs)
 
 
@@ -141,7 +147,11 @@ class Timeline:
                 "untraced", [(self.middle(whole), rows[0], f"{run.untraced}: not followed")]
             )
             return
-        for kinds, depth in ((("measure", "reset"), 0.1), (("pair",), 0.26), (("turn",), 0.45)):
+        for kinds, depth in (
+            (("measure", "reset"), 0.1),
+            (("two_qubit",), 0.26),
+            (("one_qubit",), 0.45),
+        ):
             some = (block for block in run.blocks if block.kind in kinds)
             shapes = [self._outline(block, rows[w]) for block in some for w in block.wires]
             yield _filled("boxes", shapes, tint(shade, depth), shade)
@@ -156,7 +166,7 @@ class Timeline:
 
     def _pairs(self, run: CircuitRun, rows: dict[int, float]) -> Iterator[Spec]:
         """A CNOT has a dot and a plus, and any other gate two dots."""
-        pairs = [block for block in run.blocks if block.kind == "pair"]
+        pairs = [block for block in run.blocks if block.kind == "two_qubit"]
         ends = [[(self.middle(block), rows[w]) for w in block.wires] for block in pairs]
         narrowest = min((self.x(b.end) - self.x(b.start) for b in pairs), default=1) * UNIT
         yield segments("links", ends, INK, min(1.5, max(0.5, narrowest / 6)))
@@ -187,7 +197,7 @@ class Timeline:
         """As much as fits in a block: its name, and its error rate."""
         x, room = self.middle(block), self.x(block.end) - self.x(block.start)
         rate, (first, *_) = percent(block.rate) if block.rate else "", block.wires
-        if block.kind == "pair":  # in the left half of each box, beside the dot
+        if block.kind == "two_qubit":  # in the left half of each box, beside the dot
             for y, text in zip(
                 sorted(rows[w] for w in block.wires), (block.name, rate), strict=True
             ):
@@ -247,7 +257,7 @@ class Timeline:
                 if number < frame.done[k] and not (block.final and _unflipped(frame, k)):
                     x = self.x(block.end) - 0.55 if block.final else self.middle(block)
                     y = sum(rows[w] for w in block.wires) / len(block.wires)
-                    at.append((x, y - 0.45 * (block.kind == "turn")))  # clear of a narrow box
+                    at.append((x, y - 0.45 * (block.kind == "one_qubit")))  # clear of a narrow box
                     names.append(f"{k}/{number}")
                     hover.append(f"<b>Fault</b>: {', '.join(f.what for f in faults)}")
         return points("faults", at, marker=_star(20), ids=names, hovertext=hover)
@@ -299,9 +309,9 @@ class Timeline:
             for number, count in history.fault_counts(k, frame.piled).most_common()[::-1]:
                 block = run.blocks[number]
                 x = self.x(block.end) + 0.7 if block.final else self.middle(block)
-                x = (x + self.x(block.end) + 0.3) / 2 if block.kind == "pair" else x
+                x = (x + self.x(block.end) + 0.3) / 2 if block.kind == "two_qubit" else x
                 y = sum(rows[w] for w in block.wires) / len(block.wires)
-                y -= 0.5 * (block.kind == "turn")
+                y -= 0.5 * (block.kind == "one_qubit")
                 counts[key := (y, int(x / _BIN))] += count
                 where[key] = x, y
                 counted.setdefault(key, []).append(block)
@@ -351,7 +361,9 @@ def _hover(run: CircuitRun, block: Block) -> str:
     facts = [length(block.end - block.start)] if run.timed else []
     if block.rate:
         facts.append(f"error rate {percent(block.rate)}")
-    native = ", ".join(dict.fromkeys(item.name for item in block.items if block.kind == "turn"))
+    native = ", ".join(
+        dict.fromkeys(item.name for item in block.items if block.kind == "one_qubit")
+    )
     return "<br>".join(filter(None, [f"<b>{name[0].upper()}{name[1:]}</b>", native, *facts]))
 
 

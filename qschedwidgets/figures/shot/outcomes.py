@@ -8,10 +8,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ..base.errors import plural
-from ..execution.shot.history import Frame, ShotHistory
-from ..execution.shot.runs import CircuitRun
-from .style import (
+from ...base.errors import plural
+from ...execution.shot.history import Frame, ShotHistory
+from ...execution.shot.runs import CircuitRun
+from ..style import (
     BAD,
     FAINT,
     GOOD,

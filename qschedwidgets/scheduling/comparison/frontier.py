@@ -8,13 +8,13 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..base.errors import QSchedError, brief
-from ..base.progress import Progress, reporting, silent
-from .billing import default_shots
-from .layouts.workload import Workload
-from .plan import Plan
-from .schedule import solve, workload_for
-from .settings import Settings, with_options
+from ...base.errors import QSchedError, brief
+from ...base.progress import Progress, reporting, silent
+from ..billing import default_shots
+from ..layouts.workload import Workload
+from ..plan import Plan
+from ..schedule import solve, workload_for
+from ..settings import Settings, with_options
 
 EPSILONS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2)
 

@@ -8,9 +8,9 @@ from contextlib import suppress
 
 from qiskit import QuantumCircuit
 
-from ..base.errors import QSchedError, brief
-from ..base.words import listed
-from .qasm.text import GIVE_VALUES, QasmError
+from ...base.errors import QSchedError, brief
+from ...base.words import listed
+from ..qasm.text import GIVE_VALUES, QasmError
 
 
 def typed_values(texts: Iterable[str]) -> dict[str, float]:
@@ -34,8 +34,8 @@ def typed_values(texts: Iterable[str]) -> dict[str, float]:
 def _number(text: str) -> float | None:
     with suppress(ValueError):
         return float(text)
-    from .qasm.interpreter.values import Values
-    from .qasm.syntax import statements  # the parser takes a while to load
+    from ..qasm.interpreter.values import Values
+    from ..qasm.syntax import statements  # the parser takes a while to load
 
     with suppress(
         QasmError, ArithmeticError, AttributeError, ValueError, TypeError, RecursionError

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 
 from markupsafe import Markup
 
-from ..execution.results import Results
-from ..scheduling.billing import USUAL_SHOTS
-from ..scheduling.plan import Plan
-from .markup import grid, seconds
-from .report import success_words
+from ...execution.results import Results
+from ...scheduling.billing import USUAL_SHOTS
+from ...scheduling.plan import Plan
+from ..markup import grid, seconds
+from ..report import success_words
 
 
 def scoreboard(runs: Mapping[str, Results], *, batches: bool) -> Markup:

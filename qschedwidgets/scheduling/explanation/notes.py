@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 
-from ..base.errors import plural
-from ..base.tables import Row
-from ..base.words import listed, named_qubits
-from ..circuits.delays import without_units
-from .layouts.idling import IdleTimeModel
-from .plan import Plan, best_layout_of, layout_of, mean_log_success
+from ...base.errors import plural
+from ...base.tables import Row
+from ...base.words import listed, named_qubits
+from ...circuits.delays import without_units
+from ..layouts.idling import IdleTimeModel
+from ..plan import Plan, best_layout_of, layout_of, mean_log_success
 
 MOSTLY_NOISE = 0.1
 """A circuit is noted if its success is below this even on its best layout."""

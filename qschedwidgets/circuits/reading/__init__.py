@@ -1,0 +1,1 @@
+"""Reading circuit files, and the values that people give their inputs."""

@@ -1,0 +1,1 @@
+"""What the packing game is drawn and scored from."""

@@ -1,0 +1,1 @@
+"""The pictures of one shot, and of many."""

@@ -1,0 +1,1 @@
+"""What a plan says about itself: why a circuit is where it is, and what to beware of."""
