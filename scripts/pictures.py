@@ -38,8 +38,12 @@ def stills(lab):
                 lab.run_cell(position)
             if picture := cell.metadata.get("picture"):
                 widget = Widget(lab.page.locator(".jp-Cell").nth(position).locator(".qs"))
-                for _ in range(2 * widget.root.locator(".qs-transport:not([hidden])").count()):
+                widget.settle()
+                if widget.root.locator("button[name=next_decision]").is_visible():
                     widget.step("next_decision")
+                    widget.step("next_decision")
+                elif widget.root.locator("button[name=last]").is_visible():
+                    widget.step("last")
                 widget.settle()
                 image = reduced(shrunk(widget.root.screenshot()))
                 image.save(FOLDER / f"{picture}.png", optimize=True)
