@@ -95,7 +95,7 @@ class QueueExplorer(Stepper, Explaining):
                     tab("Pseudocode", code(QUEUE_CODE, step.line)),
                     self._why_tab(run.plan, marked=True),
                 ),
-                column(html("waiting", "Circuits waiting: ", waiting), chip),
+                column(html("waiting", "Waiting, by circuit number: ", waiting), chip),
                 wide=True,
             ),
             below(

@@ -69,8 +69,8 @@ def _during_the_wait(run: Ramsey, waited: int) -> str:
             f"where the neighbour is 1, the arrow has turned {degrees}. Where it is 0, it has not."
         )
     return (
-        f"the arrow has turned {degrees}. While the neighbour is 1, the coupler shifts the "
-        f"victim's frequency by {kilohertz(run.hertz)}."
+        f"the arrow has turned {degrees}. While the neighbour is 1, it makes "
+        f"{round(abs(run.hertz), -2):,.0f} turns a second, which is {kilohertz(run.hertz)}."
     )
 
 

@@ -117,7 +117,7 @@ def _wait(history: ShotHistory, frame: Frame) -> Iterator[str]:
     why = "for the others to catch up" if block.kind == "wait" else "in a delay"
     yield f"Qubit {qubit} has waited{long} {why}."
     if not block.operations:
-        yield "A real qubit relaxes while it waits; that counts here only with idle time on."
+        yield "A real qubit can lose its state while it waits. This run leaves that out."
     elif any(sum(each.decay + each.dephase) for each in block.operations):
         yield "It could have decayed or lost its phase meanwhile, and was lucky."
 
@@ -263,9 +263,9 @@ def exceeds_rate(blocks: Sequence[Block], faults: int, shots: int) -> bool:
 
 def why_more_faults(blocks: Sequence[Block]) -> str:
     """An error rate is an average infidelity, which is less than the chance of a fault."""
-    reason = "A rate is the harm done on average, and some faults do no harm."
+    reason = "Some faults happen to change nothing, and a rate leaves those out."
     if any(block.name and block.relaxation_error > block.rate for block in blocks):
-        reason += " Here the qubits also relax faster than the rate allows for."
+        reason += " Here a qubit also loses its state during the gate faster than the rate says."
     return reason
 
 

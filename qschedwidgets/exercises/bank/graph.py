@@ -42,7 +42,7 @@ def click_neighbours(rng: SeededRandom) -> Question:
         return next((why_joined(graph, 0, v) for v in sorted((picked - {0}) ^ right)), None)
 
     prompt = (
-        "Here are three new circuits, with new candidates, so the labels are not our example's. "
+        "Here are three new circuits, whose candidates are placed at random and may coincide. "
         "The edges are hidden, and the buffer is 1. Pick every vertex that is joined to 0a. A "
         "click picks one and shows it beside 0a on the chip. If it does not belong, click it "
         "again. Red squares mark qubits that both use."
@@ -146,7 +146,7 @@ def flaw_graph(rng: SeededRandom) -> Question:
     return choice(
         rng,
         "This is how the paper builds the graph. `overlap` is the test from the last lesson, "
-        "which returns True or False. What is wrong?",
+        "which returns True or False. The weights are flipped later. What is wrong?",
         "Line 3 compares a yes or no with a distance",
         {
             "Line 1 should include pairs from one circuit": "A circuit runs only once.",

@@ -33,7 +33,7 @@ def job_shots(rng: SeededRandom) -> Question:
 def collect_later(rng: SeededRandom) -> Question:
     return choice(
         rng,
-        "You have sent a job through `PackingSampler`, and it will wait in the queue until "
+        "You have sent a packed job to a real device, and it will wait in the queue until "
         "tomorrow. What is the safe way to get each circuit's counts then?",
         "Keep the file from job.save(path), and open it with qs.load_job(path, service)",
         {

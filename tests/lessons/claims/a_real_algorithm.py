@@ -40,6 +40,12 @@ def check(lesson, says):
     says(f"to {signed(constant, 4)} gives an energy of {signed(energy(0))}")
 
     above, below = energy(math.pi / 2), energy(-math.pi / 2)
+    up, down = (
+        [round(average(Pauli(p), t)) for p in AVERAGES.values()]
+        for t in (math.pi / 2, -math.pi / 2)
+    )
+    says("the first three averages are 0, 0 and −1", up[:3] == down[:3] == [0, 0, -1])
+    says("the last average is +1 or −1", (up[3], down[3]) == (1, -1))
     says(f"are {signed(above)} at $+\\pi/2$, and {signed(below)}")
     slope = (energy(1e-5) - energy(-1e-5)) / 2e-5
     says(f"({signed(above)} + {-below:.3f}) / 2 = {slope:.3f}")
@@ -56,7 +62,10 @@ def check(lesson, says):
     says(f"a precision of {precision} takes {min(plan.asked):,} shots")
     best = min(np.linspace(-1, 0, 201), key=energy)
     says(f"the right angle, which is about {signed(best, 2)}", abs(lesson.t - best) < 0.03)
-    says("too high, by several standard errors", lesson.final.evs - lowest > 3 * lesson.final.stds)
+    says(
+        f"above the true {signed(lowest)}, by several standard errors",
+        lesson.final.evs - lowest > 3 * lesson.final.stds,
+    )
     says("The slopes shrank towards zero", abs(lesson.slope) < slope / 10)
     says(f"about {lesson.unpacked / lesson.packed:.0f} times smaller")
     mixtures = {tuple(sorted((p.qubits, p.shots) for p in each)) for each in plan.by_circuit}

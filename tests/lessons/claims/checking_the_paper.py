@@ -18,7 +18,7 @@ def check(lesson, says):
     error = math.sqrt(0.9 * 0.1 / 8000)
     says(
         f"near 0.9 and 8,000 shots, it is the square root of 0.9 × 0.1 / 8,000, "
-        f"which is {error:.3f}"
+        f"which is {error:.4f}"
     )
     says(f"the 95% interval reaches {1.96 * error:.3f}")
     says("more than ten times that", all(best - worst > 19.6 * error for best, _, worst in ours))
@@ -29,14 +29,16 @@ def check(lesson, says):
 
     packed, alone = TABLE_2[10]
     says(f"{alone:.3f} − {packed:.3f} = {round(alone, 3) - round(packed, 3):.3f}")
-    says(
-        "8,000 shots again, so a loss of under 0.01 could be chance",
-        1.96 * error * math.sqrt(2) < 0.01,
-    )
     rows = [(row[1], row[3]) for row in lesson.cell("TABLE_2.items").rows]
+    reach = max(1.96 * math.sqrt(f * (1 - f) / 8000) for row in rows for f in row)
+    says(f"8,000 shots again, and its interval reaches {reach:.2f} at most")
+    says(
+        "so one of 0.01 could be chance, but one of over 0.02 is real",
+        0.01 < math.sqrt(2) * reach < 0.02,
+    )
     small = all(0 < alone - packed < 0.06 for packed, alone in [*rows, *TABLE_2.values()])
     says("the loss is under 0.06", small)
-    says("Our last row loses more than theirs", rows[-1][1] - rows[-1][0] > alone - packed)
+    says("Our wide circuits lose more than theirs", rows[-1][1] - rows[-1][0] > alone - packed)
     says("Two circuits of 10 qubits cover most of the chip")
     says("Ours do", all(ex.falls(column) for column in zip(*rows, strict=True)))
 

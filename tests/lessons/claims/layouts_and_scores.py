@@ -60,8 +60,8 @@ def check_the_score(lesson, says):
     sx = [error(*key) for key in times.elements() if key[0] == "sx"]
     works = math.prod(1 - rate for rate in sx)
     says(f"| about {sum(sx) / len(sx):.5f} | {len(sx)} | {works:.4f} |")
-    says("and has no error", error("rz", 23) == 0)
-    says("two for each `Ry`", len(sx) == 2 * ex.CIRCUITS[0].count_ops()["ry"])
+    says("`rz` has no error", error("rz", 23) == 0)
+    says(f"two for each of the {ex.CIRCUITS[0].count_ops()['ry']} `Ry`", len(sx) == 24)
     rate = error("cx", 23, 24)
     says(
         f"1 − {rate:.5f}, so both work with chance "

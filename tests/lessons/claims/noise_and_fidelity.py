@@ -1,5 +1,6 @@
 import copy
 import math
+from statistics import median
 
 from qiskit.quantum_info import hellinger_fidelity
 
@@ -8,7 +9,7 @@ from tests.lessons import example as ex
 
 def check(lesson, says):
     assert ex.labels(lesson.plan) == [["0d", "1a"], ["2a"]]
-    lesson.takes_as_given("exchanges 0 and 1")
+    lesson.takes_as_given("exchanges 0 and 1", "0 plus 1", "0 minus 1")
     told = " ".join(step.text for step in lesson.cell("ShotExplorer").shown.steps)
     says("It can spread within its circuit", "spreads" in told)
     batch = lesson.plan.batches[0].circuit
@@ -42,6 +43,10 @@ def check_the_forecast(lesson, says):
     mended = copy.deepcopy(ex.DEVICE.target)
     qubits = mended.qubit_properties
     mended.qubit_properties = [*qubits[:24], qubits[25], *qubits[25:]]
+    says(
+        "for qubit 24 that time is unusually short",
+        qubits[24].t2 < median(q.t2 for q in qubits) / 3,
+    )
     says("The cause is qubit 24", abs(fidelity_on(mended) - success) < 0.002)
 
 
@@ -86,6 +91,11 @@ def check_waiting(lesson, says):
     ratio = wait / 1000 / t1
     says(f"is {ratio:.3f}, and the chance of a fall is {1 - math.exp(-ratio):.3f}")
     says("over in less than 4 µs", max(each.duration for each in lesson.plan.batches) < 4e-6)
+    without, waits = (
+        lesson.qs.simulate(lesson.plan, 100_000, idle=idle, alone=False).mean_fidelity
+        for idle in (False, True)
+    )
+    says(f"its mean fidelity by about {without - waits:.2f}")
     narrow, middle, wide = (row[1] - row[2] for row in lesson.cell("idle=idle").rows)
     says("by far. It loses between 0.1 and 0.25", 0.25 > wide > max(0.1, middle, narrow))
     says("the narrowest next to nothing", abs(narrow) < 0.015)

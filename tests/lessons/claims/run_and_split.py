@@ -29,6 +29,7 @@ def check(lesson, says):
 
     joint = lesson.joint
     says(f"for {sum(joint.values()):,} shots")
+    says(f"its own {sum(lesson.cell('scheduler(').shown.run.joint.values()):,} shots")
     says(f"Each has {len(next(iter(joint)))} bits")
     wrong = sum(joint.values()) - joint["0" * 7]
     says("all zeros is by far the commonest", wrong < 200)

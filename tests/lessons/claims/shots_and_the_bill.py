@@ -54,6 +54,12 @@ def check(lesson, says):
         f"{each} × {plan.shots:,} just passes {plan.asked[0]:,}",
         0 <= each * plan.shots - plan.asked[0] < each,
     )
+    no_room = plan.executions_bound > plan.asked[0] / 6
+    says(
+        f"no room for 6 copies of all three, "
+        f"and with 5 of each it would take {plan.asked[0] // 5:,}",
+        no_room,
+    )
     says(f"and not {chip // qubits}")
     says(f"from {plan.billed_time(packed=False):.0f} seconds to {plan.billed_time():.0f}")
     says(f"Fez pauses for {plan.device.rep_delay * 1e6:.0f} µs")

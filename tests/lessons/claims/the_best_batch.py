@@ -30,6 +30,7 @@ def check(lesson, says):
         "1 if we choose it and 0 if we do not",
         "$x_{0d} = x_{1a} = 1$, and all the others 0",
         "the sum to be 0",
+        "any value from 0 to 1",
         "a distance of at most 1",
         "*reward* of 1",
         "each variable is 0 or 1",
@@ -53,14 +54,20 @@ def check(lesson, says):
     balls = [(q, *near) for q, near in enumerate(ex.DEVICE.neighbours)]
     in_a_ball = {pair for ball in balls for pair in combinations(touching(ball, ex.LAYOUTS), 2)}
     within_two = {pair for pair in combinations(ex.LAYOUTS, 2) if ex.distance(*pair) <= 2}
-    says("At a buffer of 2, a zone is a qubit with all its neighbours", in_a_ball == within_two)
+    says(
+        "At a buffer of 2, a zone is a qubit with all its neighbours, "
+        "since two qubits at a distance of at most 2",
+        in_a_ball == within_two,
+    )
     says(f"Zone 15–18, for example, gives {at_most_one(touching((15, 18)))}")
     says("The zone 13–14 is touched by `{}`, `{}` and `{}`".format(*touching((13, 14))))
     zones = len(ex.DEVICE.couplers)
     says(f"Kolkata has {zones} couplers, so there are at most {zones} such lines")
 
     says(f"earns 1 − {ex.COST['0d']:.3f} = {EARNS['0d']}")
-    says(f"costliest three cost {ex.cost(['0j', '1e', '2d']):.3f} together, so 1 is plenty")
+    costlier = ["0j", "1e", "2d"]
+    terms = " + ".join(f"{ex.COST[each]:.3f}" for each in costlier)
+    says(f"{terms} = {ex.cost(costlier):.3f}, so 1 is plenty")
     says(" + ".join(rf"{value}\,x_{{{label}}}" for label, value in EARNS.items()))
     for circuit in "012":
         lesson.has_row(at_most_one(v for v in SIX if v[0] == circuit), f"circuit {circuit}")

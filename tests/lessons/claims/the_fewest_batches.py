@@ -31,6 +31,7 @@ def check(lesson, says):
     says(f"is {' + '.join(map(str, ex.widths(fullest[0])))}")
     says(f"each 7 needs its own, which makes {len(fullest)} bins")
     says(f"each 3 with a 7 takes only {len(fewest)} bins")
+    says(f"If a bin holds 10, the chain has {lesson.row.num_qubits} qubits")
     lesson.takes_as_given("Set the buffer to 0")
     check_the_bound(lesson, says, len(auto))
 
@@ -47,8 +48,11 @@ def check_the_bound(lesson, says, batches):
     says("our 4-qubit and 5-qubit circuits touches either zone 13–14", paid[1] == paid[2] == 0.5)
     says("or zone 23–24")
     says(f"We have 6 of them, so we need at least 6 / 2 = {3 * sum(paid):g} batches")
-    says(f"Our 6 wide circuits must each pay half a coin, which is {3 * sum(paid):g} coins in all")
-    says(f"To collect 3 coins takes at least {batches} batches")
+    says(f"Our 6 wide circuits use up half a batch each, which is {3 * sum(paid):g} batches in all")
+    middle = [v for v, qubits in ex.QUBITS.items() if v[0] != "0" and {13, 14} & {*qubits}]
+    says("The first are `{}`, `{}` and `{}`".format(*middle))
+    says(f"prices of 0.5 and 0.3, a candidate that touched both would pay {0.5 + 0.3}")
+    says(f"we would count {min(0.5 + 0.3, 0.3)}")
     says(f"our plan of {batches} is the best possible", batches == 3 * sum(paid))
     says("a price of 0.5 on each of our two zones, and 0 on the rest")
     lesson.has_row("3 qubits", f"{paid[0]}, on the left of the chip", 3, 3 * paid[0])

@@ -21,7 +21,8 @@ def check(lesson, says):
     for minute, batch in enumerate(batches):
         waiting = [i for i, at in enumerate(arrivals) if at <= minute <= starts[i]]
         waits = ex.commas(f"{run.waits[i]:.1f}" for i in batch)
-        lesson.has_row(minute, ex.commas(waiting), ex.commas(batch), waits)
+        named = (ex.commas(f"#{i}" for i in each) for each in (waiting, batch))
+        lesson.has_row(minute, *named, waits)
     says("starts at minute 1", starts[batches[1][0]] == 1)
     says(f"Circuits {ex.with_and(batches[1])}. Circuit 4 is waiting too, but the two places")
     says("runs alone, on its best layout", ex.labels(run.plan)[0] == ["0a"])

@@ -53,9 +53,12 @@ def check(lesson, says):
     )
     says("At an epsilon of 0, all")
     says(f"take {most} batches, with a success of {success[most]:.3f}")
-    says(f"of 0.02, they take {some} batches, and lose only {success[most] - success[some]:.3f}")
+    says(f"of 0.02, they take {some} batches")
+    loss, saved = success[most] - success[some], most - some
+    says(f"falls by {loss:.3f}. That saves {saved} batches, at {loss / saved:.3f} for each")
+    says(f"which here is {some} batches")
     says(
         f"At 0.05 they fit in {few}, "
-        f"but that one batch loses another {success[some] - success[few]:.3f}"
+        f"and the success falls by another {success[some] - success[few]:.3f}"
     )
     lesson.takes_as_given("by 0.01 and the other's by 0.04, an epsilon of 0.01 is enough")
