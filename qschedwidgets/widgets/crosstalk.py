@@ -218,6 +218,6 @@ class CrosstalkExplorer(Stepper):
         if self.crosstalk:
             return f"The ZZ of {kilohertz(hertz)} is your assumption, not a measurement."
         return (
-            f"The calibration of {device.name} does not give its ZZ, so {kilohertz(hertz)} is "
-            "assumed. To assume another, pass crosstalk=qs.StaticZZ(hertz)."
+            f"{device.name} lists no ZZ, so {kilohertz(hertz)} is assumed. "
+            "To change that, pass crosstalk=qs.StaticZZ(hertz)."
         )
