@@ -11,6 +11,7 @@ from itertools import groupby
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, ClassVar
+from weakref import WeakValueDictionary
 
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 
@@ -34,6 +35,10 @@ from .settings import Settings
 if TYPE_CHECKING:
     from ..execution.results import Results
     from .comparison.drift import RescoredPlan
+
+# A plan by shots puts a circuit on the same qubits in many batches. Those placements share one
+# fitted circuit, which is forgotten with the last of them.
+_FITTED = WeakValueDictionary[tuple[Routed, Device, tuple[int, ...]], QuantumCircuit]()
 
 
 @dataclass(frozen=True)
@@ -107,8 +112,10 @@ class Placement:
     @cached_property
     def circuit(self) -> QuantumCircuit:
         """The operations as they run. Its qubit i stands for the physical `qubits[i]`."""
-        who = describe(self.index, self.routed.source)
-        return fit(self.routed, self.device, self.qubits, who)
+        key = self.routed, self.device, self.qubits
+        if (fitted := _FITTED.get(key)) is None:
+            fitted = _FITTED[key] = fit(*key, describe(self.index, self.routed.source))
+        return fitted
 
     @property
     def registers(self) -> tuple[str, ...]:

@@ -1,6 +1,8 @@
 """Plans by shots: valid, with no shot lost or counted twice."""
 
+import gc
 import json
+import weakref
 from collections import Counter
 
 import numpy as np
@@ -141,3 +143,13 @@ def test_a_file_whose_shares_do_not_add_up_is_refused(tmp_path):
 def test_bad_shots_name_the_cause(options, message):
     with pytest.raises(qs.QSchedError, match=message):
         qs.schedule([line(2), line(3)], "kolkata", **options)
+
+
+def test_a_circuit_is_fitted_once_for_each_layout_and_freed_with_its_plan():
+    plan = qs.schedule(mixed(8), "kolkata", shots=500)
+    layouts = {(p.index, p.qubits) for p in plan.placements}
+    assert len({id(p.circuit) for p in plan.placements}) == len(layouts) < len(plan.placements)
+    fitted = weakref.ref(plan.placements[0].circuit)
+    del plan
+    gc.collect()
+    assert fitted() is None
