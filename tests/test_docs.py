@@ -10,7 +10,7 @@ import qschedwidgets as qs
 from tests.notebooks import COURSE
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -20,7 +20,8 @@ def test_examples_run_and_links_hold(page, tmp_path, monkeypatch):
     text = page.read_text(encoding="utf-8")
     script = "\n".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL))
     exec(compile(script, str(page), "exec"), {})
-    for link in re.findall(r"\]\(([^)#]+)", text):
+    outside_code = re.sub(r"```.*?```|`.*?`", "", text, flags=re.DOTALL)
+    for link in re.findall(r"\]\(([^)#]+)", outside_code):
         assert (page.parent / link).exists(), link
 
 

@@ -214,7 +214,7 @@ def test_stars_won_after_the_kernel_has_gone_reach_the_next_kernel(lab):
 
 def test_python_moves_a_piece_even_to_a_layout_outside_a_sampled_table(lab):
     lab.borrow(
-        "import qschedwidgets as qs, qschedwidgets.figures.board as board\n"
+        "import qschedwidgets as qs, qschedwidgets.figures.game.board as board\n"
         "usual, board._MOST_LAYOUTS = board._MOST_LAYOUTS, 0\n"
         "w = qs.PackingGame([qs.benchmark_circuit('qaoa', 5)], 'fez', epsilon=1)\nw",
         "",

@@ -209,8 +209,8 @@ def test_editions_whose_lessons_differ_are_never_mixed(tmp_path):
 
 
 def test_all_of_edition_3_can_be_solved_and_marked(tmp_path):
-    for lesson in range(1, 15):
+    for lesson in range(1, 17):
         hand_in(tmp_path, "a", lesson, 9, edition=3)
     (row,) = mark_folder(tmp_path)
     assert (row["solved"], row["of"], row["note"]) == (40, 40, "")
-    assert (row["lesson_3_of_6"], row["14_collect_later_how"]) == (6, "unaided")
+    assert (row["lesson_3_of_6"], row["16_collect_later_how"]) == (6, "unaided")
