@@ -12,7 +12,7 @@ from qschedwidgets.exercises.catalogue import of_lesson
 from qschedwidgets.exercises.grading.marking import mark_folder
 from scripts.course_map import course_map
 from tests.lessons import example
-from tests.lessons.prose import Prose
+from tests.lessons.prose import Prose, prose
 from tests.notebooks import COURSE, LESSONS, NOTEBOOKS, TOUR, execute, read, with_solutions
 
 ROOT = COURSE.parent
@@ -26,14 +26,6 @@ def test_notebooks_are_clean_and_their_links_lead_somewhere(name):
         assert not cell.get("outputs")
         for link in re.findall(r"\]\(([^)]+)\)", cell.source * (cell.cell_type == "markdown")):
             assert (COURSE / link).is_file(), link
-
-
-def prose(name):
-    return "\n".join(
-        cell.source
-        for cell in read(name).cells
-        if cell.cell_type == "markdown" and "notebook-only" not in cell.metadata.get("tags", ())
-    )
 
 
 @pytest.mark.parametrize("name", LESSONS)

@@ -94,15 +94,19 @@ class Prose:
         return any(m.start(1) <= position < m.end(1) for m in _PREDICTION.finditer(self._text))
 
 
-def check(name, ran, names):
-    """`ran` has each code cell's source, execution count and printed text."""
-    texts = (
+def prose(name):
+    """The text of a notebook, without the cells that only say how to run it."""
+    return "\n\n".join(
         cell.source
         for cell in read(name).cells
         if cell.cell_type == "markdown" and "notebook-only" not in cell.metadata.get("tags", ())
     )
+
+
+def check(name, ran, names):
+    """`ran` has each code cell's source, execution count and printed text."""
     cells = {source: Cell(names["Out"].get(count), printed) for source, count, printed in ran}
-    lesson = Prose("\n\n".join(texts), cells, names)
+    lesson = Prose(prose(name), cells, names)
     claims = importlib.import_module(f"tests.lessons.claims.{name[3:].removesuffix('.ipynb')}")
     claims.check(lesson, lesson.says)
     faults = lesson.faults + lesson.unchecked()

@@ -43,11 +43,6 @@ class Ramsey:
     gap: int
     counts: tuple[Counter[tuple[str, ...]], ...]
 
-    @property
-    def neighbour_qubit(self) -> int:
-        """The qubit that the other circuit is on."""
-        return self.line[1 + self.gap]
-
     def turns(self, microseconds: float) -> float:
         """How far the victim's phase has turned by then, where the neighbour is 1."""
         felt = self.gap == 0 and self.neighbour != "0"

@@ -2,6 +2,7 @@ import math
 from statistics import fmean
 
 import qschedwidgets as qs
+from qschedwidgets.scheduling.queue import _LOOKAHEAD
 from tests.lessons import example as ex
 
 
@@ -29,7 +30,7 @@ def check(lesson, says):
     says(f"mean wait is {fmean(run.waits):.1f} minutes")
     says(f"Without packing it would be {fmean(run.waits_alone):.1f}")
     says("At minute 1, four circuits were waiting", sum(0 < at <= 1 for at in arrivals) == 4)
-    says(f"only at the {lookahead()} oldest")
+    says(f"only at the {_LOOKAHEAD} oldest")
 
     together = qs.simulate_queue((ex.CIRCUITS * 4)[:11], ex.DEVICE, [0] * 11, epsilon=ex.EPSILON)
     says("No circuit starts later", all(map(float.__le__, together.waits, together.waits_alone)))
@@ -45,9 +46,3 @@ def check(lesson, says):
     says("arrive faster than", max(run.arrivals) < len(run.arrivals) - 1)
     says(f"waits for over {ex.WORDS[int(run.waits_alone[-1])]} batches' time")
     says("none waits for as long as two", max(run.waits) < 2)
-
-
-def lookahead():
-    from qschedwidgets.scheduling import queue
-
-    return queue._LOOKAHEAD
