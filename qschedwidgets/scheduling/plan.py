@@ -153,8 +153,9 @@ class Batch:
         """One circuit over the whole chip, valid for the device's target as it stands."""
         chip = QuantumRegister(self.placements[0].device.num_qubits, "q")
         merged = QuantumCircuit(chip, name="batch", metadata={"qschedwidgets": self.fingerprint})
-        for p in self.placements:
-            clbits = add_registers(merged, p.circuit, f"c{p.label}")
+        # All registers come first, as Qiskit indexes every bit again after each new one.
+        bits = [add_registers(merged, p.circuit, f"c{p.label}") for p in self.placements]
+        for p, clbits in zip(self.placements, bits, strict=True):
             append_circuit(merged, p.circuit, p.qubits, clbits, f"v{p.label}_")
         if not merged.num_clbits and "measure" in self.placements[0].device.target:
             # Runtime fails a whole job over one item that has no data.

@@ -24,7 +24,7 @@ from .colgen.generation import columns_are_quicker, generate_columns
 from .greedy import compare_with_greedy
 from .incumbent import Incumbent, Solution, finish
 from .local_search.assignment import reassign_slots
-from .local_search.batch_removal import first_fit_decreasing, remove_batches
+from .local_search.batch_removal import first_fit_decreasing, remove_batches, remove_batches_again
 from .local_search.cost_reduction import descend, negotiate_cost
 from .local_search.length_grouping import group_by_length
 from .narration import Steps
@@ -84,6 +84,7 @@ def reduce_batches(best: Incumbent, columns: bool = True) -> Steps:
     yield from branch_on_batches(best)  # If it is small, find one batch fewer or rule that out.
     if columns and not columns_first:
         yield from generate_columns(best)
+        yield from remove_batches_again(best)  # If it is small, with many more moves.
 
 
 def reduce_cost_and_bill(best: Incumbent) -> Steps:

@@ -10,11 +10,14 @@ from scipy import sparse
 from ...base.arrays import Floats
 from .params import COLUMNS
 
-_PRIMAL_SIMPLEX = 4  # Its last basis stays feasible when costs change or columns are added.
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
 
 def highs(rows: Any, limits: Floats, values: Floats, upper: Floats, integer: bool = False) -> Any:
-    """A solver, ready to maximise `values @ x` where `rows @ x <= limits` and `0 <= x <= upper`."""
+    """A solver, ready to maximise `values @ x` where `rows @ x <= limits` and `0 <= x <= upper`.
+
+    A linear program starts with the dual simplex method, which takes about half the time on ours.
+    """
     import highspy
 
     solver, rows, count = highspy.Highs(), sparse.csr_array(rows, dtype=float), len(values)
@@ -23,7 +26,7 @@ def highs(rows: Any, limits: Floats, values: Floats, upper: Floats, integer: boo
     options |= {f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens")}
     options |= {"mip_allow_restart": False, "mip_pscost_minreliable": 1}
     if not integer:
-        options["simplex_strategy"] = _PRIMAL_SIMPLEX
+        options["simplex_strategy"] = _DUAL_SIMPLEX
     for name, value in options.items():
         solver.setOptionValue(name, value)
     every = np.arange(count, dtype=np.int32)
@@ -43,3 +46,5 @@ def add_columns(solver: Any, columns: Floats, value: float = 0) -> None:
     costs, lower, upper = (np.full(count, each, dtype=float) for each in (-value, 0, np.inf))
     entries = rows.astype(np.int32), columns[variables, rows]
     solver.addCols(count, costs, lower, upper, len(rows), starts, *entries)
+    # The last solution is still feasible, so the primal simplex method can go on from it.
+    solver.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)

@@ -137,6 +137,12 @@ def combined(best: Incumbent) -> SearchStep:
     return _step(best, _SLOWER, f"{text} That gives a plan of {_batches(best)}.")
 
 
+def removed_at_last(best: Incumbent) -> SearchStep:
+    """Batch removal has worked with a longer budget."""
+    text = "Try again to remove a batch, and allow many more moves."
+    return _step(best, _SLOWER, f"{text} That gives a plan of {_batches(best)}.")
+
+
 def took_greedy(best: Incumbent) -> SearchStep:
     """The greedy method has done better."""
     return _step(best, _SLOWER, "Here the greedy method's plan is better, so go on from that one.")

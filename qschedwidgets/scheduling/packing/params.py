@@ -105,8 +105,9 @@ class SearchParams(_Checked):
     min_shortlist: int = 50
     max_shortlist: int = 500
     total_shortlists: int = 150_000
-    # Later passes of a descent seldom move a circuit.
+    # Later passes of a descent gain very little, so none is begun after this many moves.
     descent_passes: int = 3
+    descent_moves: int = 1000
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,8 @@ class RemovalParams(_Checked):
     max_batches_factor: int = 3
     # After column generation a removal works at once or not at all, so the budget is shorter.
     after_columns_divisor: int = 4
+    # The last try is for very tight fits. It takes about as long as column generation before it.
+    last_try_factor: int = 20
     # The moves between two looks at the clock. The weights decay at the same moments.
     round_moves: int = 500
     # The share of added weight that decays in a round, so that past overlaps stop repelling.
@@ -242,7 +245,7 @@ class PricingParams(_Checked):
 
     # So many roundings, each of which shuffles so many masks, take about as long as the linear
     # program that they start from.
-    roundings: int = 24
+    roundings: int = 40
     shuffled_masks: int = 400
     # A mask's reduced cost counts this much more than its value in that program's solution, since
     # most masks have the value 0.
@@ -278,7 +281,10 @@ class AggregationParams(_Checked):
 class Effort(_Checked):
     """How hard column generation works on aggregates."""
 
-    # Over `ColumnParams.max_classes` aggregates share this many masks, so that rounds stay quick.
+    # Every aggregate slows the master, so a split must gain this much for each unit of demand. At
+    # four times `QUICK`'s value, some workloads lose splits that they need.
+    min_gain: float
+    # The aggregates share this many masks, so that rounds stay quick.
     total_masks: int
     # Pricing has stalled when the objective is above this share of what it was some rounds ago.
     stall_ratio: Share
@@ -344,8 +350,8 @@ EXACT = ExactParams()
 COLUMNS = ColumnParams()
 PRICING = PricingParams()
 AGGREGATION = AggregationParams()
-THOROUGH = Effort(total_masks=4000, stall_ratio=0.9995, dive_rounds=8)
+THOROUGH = Effort(min_gain=0.0, total_masks=4000, stall_ratio=0.9995, dive_rounds=8)
 # This is for plans by shots. It takes under half the time, and needs about 2% more executions.
-QUICK = Effort(total_masks=1700, stall_ratio=0.998, dive_rounds=2)
+QUICK = Effort(min_gain=0.005, total_masks=1200, stall_ratio=0.998, dive_rounds=2)
 SHOTS = ShotParams()
 PAPER = PaperParams()

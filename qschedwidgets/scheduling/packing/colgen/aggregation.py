@@ -16,7 +16,7 @@ from scipy import sparse
 
 from ....base.arrays import Floats, Ints
 from ...layouts.zones import mask_prices
-from ..params import AGGREGATION, COLUMNS, Effort
+from ..params import AGGREGATION, Effort
 from .classes import PackingClasses
 
 
@@ -57,7 +57,7 @@ def _merge(classes: Ints, has_mask: sparse.csr_array, demand: Floats, price: Flo
 
 
 def aggregate(
-    classes: PackingClasses, demand: Floats, prices: Floats, count: int
+    classes: PackingClasses, demand: Floats, prices: Floats, count: int, min_gain: float = 0.0
 ) -> PackingClasses:
     """Merge classes into `count` aggregates, or up to twice as many if so few cannot share masks.
 
@@ -66,6 +66,7 @@ def aggregate(
         demand: Each class's circuits or shots.
         prices: The zones' prices, which tell which masks are worth keeping.
         count: The number of aggregates wanted.
+        min_gain: Stop short of `count` once no split gains this much for each unit of demand.
     """
     masks, has_mask = classes.incidence
     price = mask_prices(masks, prices)
@@ -80,6 +81,8 @@ def aggregate(
         found.append(_merge(left[has_commonest], has_mask, demand, price))
         left = left[~has_commonest]
     while len(found) < count and (split := max(found, key=lambda each: each.gain)).halves:
+        if split.gain < min_gain * demand.sum():
+            break
         found.remove(split)
         found += [_merge(half, has_mask, demand, price) for half in split.halves]
     number_of = np.empty(len(demand), dtype=int)
@@ -96,9 +99,7 @@ def without_wasteful_masks(
     priced = [np.round(mask_prices(masks, prices), 9) for masks in classes.masks]
     least = np.array([price.min() for price in priced])
     waste = AGGREGATION.max_waste * np.average(least, weights=demand)
-    # Many classes take many rounds, so each round must be quicker.
-    many = len(classes) > COLUMNS.max_classes
-    limit = (effort.total_masks if many else COLUMNS.max_masks) // len(classes)
+    limit = effort.total_masks // len(classes)
     kept, rng = [], np.random.default_rng(random.Random(seed).getrandbits(32))
     for masks, price in zip(classes.masks, priced, strict=True):
         order = np.argsort(

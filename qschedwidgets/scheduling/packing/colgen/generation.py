@@ -47,10 +47,11 @@ def solve_master(
         master = RestrictedMaster(classes, run)
         master.add_packing([batch for batch in start or () if batch])
         return master, master.solve(classes.total(demand), good_enough)
-    classes = aggregate(classes, classes.total(demand), prices, AGGREGATION.count)
+    effort = THOROUGH if demand is None else QUICK
+    classes = aggregate(classes, classes.total(demand), prices, AGGREGATION.count, effort.min_gain)
     if len(classes) > 2 * AGGREGATION.count:
         return None
-    effort, totals = THOROUGH if demand is None else QUICK, classes.total(demand)
+    totals = classes.total(demand)
     classes, least_prices = without_wasteful_masks(classes, totals, prices, effort, run.seed)
     master = RestrictedMaster(classes, run, effort)
     return master, master.solve_stabilised(totals, least_prices)

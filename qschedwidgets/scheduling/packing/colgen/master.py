@@ -100,6 +100,8 @@ class RestrictedMaster:
             solver = highs(-slots.T, -demand, -np.ones(count), np.full(count, np.inf), integer)
             solver.setOptionValue("mip_abs_gap", 0.99)  # The objective is a whole number.
             if not integer:
+                if self._solver is not None and self._solver.getNumCol() == count:
+                    solver.setBasis(self._solver.getBasis())  # In a dive, little has changed.
                 self._solver, self._demand = solver, demand
         solver.run()
         solution = solver.getSolution()
@@ -158,7 +160,9 @@ class RestrictedMaster:
             stalled = earlier is not None and history[-1] > self.effort.stall_ratio * earlier
             if stalled or self.run.seconds_left() < 0:
                 break
-            smoothed = COLUMNS.stabilisation * centre + (1 - COLUMNS.stabilisation) * duals
+            # Early duals are many times too large, and would swamp the centre if not scaled to it.
+            scaled = duals * (centre @ demand) / history[-1]
+            smoothed = COLUMNS.stabilisation * centre + (1 - COLUMNS.stabilisation) * scaled
             if not any(self._price_by_rounding(demand, duals, by) for by in (smoothed, duals)):
                 self._price_by_local_search(uses, duals)
         return Relaxation(0.0, history[-1], centre)

@@ -42,6 +42,7 @@ class Pricer:
         self.rng = np.random.default_rng(random.Random(seed).getrandbits(32))
         self.upper_bound = 0.0
         self._bits = [int.from_bytes(mask, "little") for mask in self.masks]
+        self._slots = list(zip(self.class_of.tolist(), self.masks, strict=True))
         self._words = np.ascontiguousarray(all_masks.T)
         zone_rows = sparse.csr_array(zones.unpack(all_masks).T)
         class_rows = sparse.csr_array(self.class_of == np.arange(len(kept))[:, None])
@@ -50,7 +51,9 @@ class Pricer:
         self._zones, self._caps = len(zones), self._limits[len(zones) :]  # The caps are a view.
         self._value: Floats = np.zeros(len(self.masks))
         self._reduced_cost = self._solution = self._value
-        self._lp = highs(self._rows, self._limits, self._value, np.full(len(self.masks), np.inf))
+        # The zones already keep each variable at or below 1. Saying so lets the dual simplex method
+        # go on from its last basis when the values change.
+        self._lp = highs(self._rows, self._limits, self._value, np.ones(len(self.masks)))
 
     def relax(self, duals: Floats, caps: Floats) -> None:
         """Solve the linear relaxation, for a batch with at most `caps` slots for each class."""
@@ -119,10 +122,10 @@ class Pricer:
 
     @cached_property
     def _variable(self) -> dict[tuple[int, bytes], int]:
-        return {self._column([v])[0]: v for v in range(len(self.masks))}
+        return {slot: v for v, slot in enumerate(self._slots)}
 
     def _column(self, variables: list[int]) -> Column:
-        return tuple(sorted((int(self.class_of[v]), self.masks[v]) for v in variables))
+        return tuple(sorted([self._slots[v] for v in variables]))
 
     def _avoids(self, zones: int) -> Bools:
         """Whether each variable's mask keeps off these zones."""
@@ -131,11 +134,11 @@ class Pricer:
 
     def _fill(self, first: list[int], rest: Ints) -> Column:
         """Take each variable that fits, in order. Most of the `rest` are ruled out all at once."""
-        room, taken, chosen = self._caps.tolist(), 0, []
+        room, taken, chosen, bits = self._caps.tolist(), 0, [], self._bits
         for order in (first, None):
             for v in rest[self._avoids(taken)[rest]].tolist() if order is None else order:
-                if not taken & self._bits[v] and room[class_ := int(self.class_of[v])] >= 1:
-                    taken |= self._bits[v]
+                if not taken & bits[v] and room[class_ := self._slots[v][0]] >= 1:
+                    taken |= bits[v]
                     room[class_] -= 1
                     chosen.append(v)
         return self._column(chosen)

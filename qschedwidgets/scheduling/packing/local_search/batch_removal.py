@@ -6,6 +6,7 @@ looks at cost.
 
 from __future__ import annotations
 
+from collections import deque
 from itertools import chain
 
 import numpy as np
@@ -16,7 +17,7 @@ from .. import narration
 from ..bound import Bound
 from ..incumbent import Incumbent
 from ..narration import NARRATED_CIRCUITS, NARRATED_MOVES, Steps
-from ..params import REMOVAL, SEARCH
+from ..params import COLUMNS, REMOVAL, SEARCH
 from .state import PROHIBITIVE, SearchState, shortlists
 
 
@@ -67,21 +68,25 @@ def first_fit_decreasing(best: Incumbent) -> None:
     best.packing = best.state.packing()
 
 
-def remove_batches(best: Incumbent, stop_at: int = 1) -> Steps:
+def remove_batches(best: Incumbent, stop_at: int = 1, last_try: bool = False) -> Steps:
     """Remove the emptiest batch and negotiate the overlaps away, until that fails.
 
-    It stops sooner at `best.stop_at` batches, or at `stop_at` if that is more.
+    It stops sooner at `best.stop_at` batches, or at `stop_at` if that is more. The `last_try` has
+    a much longer budget.
     """
     if not best.wants_fewer():
         return
     state = best.state
-    if state is None or best.from_columns:
+    if state is None or best.from_columns or last_try:
         state = packing_state(best.candidates, best.zone_bound, best.packing, best.run.seed)
     state.weight[:] = SEARCH.initial_weight
     scarcity = np.round(1000 * _scarcity(best.zone_bound))  # Whole numbers add up exactly.
     budget = REMOVAL.budget.moves(best.circuits)
-    budget *= REMOVAL.max_batches_factor if best.max_batches else 1
-    budget //= REMOVAL.after_columns_divisor if best.from_columns else 1
+    if last_try:
+        budget *= REMOVAL.last_try_factor
+    else:
+        budget *= REMOVAL.max_batches_factor if best.max_batches else 1
+        budget //= REMOVAL.after_columns_divisor if best.from_columns else 1
     at_first, narrated = len(best.packing), best.circuits <= NARRATED_CIRCUITS
     while len(best.packing) > stop_at and best.wants_fewer():
         emptiest = int((scarcity @ state.load).argmin())
@@ -109,3 +114,15 @@ def remove_batches(best: Incumbent, stop_at: int = 1) -> Steps:
                 return
         best.packing = state.packing()
         yield narration.resolved(best, state.moves - start)
+
+
+def remove_batches_again(best: Incumbent) -> Steps:
+    """A last try for a small workload, once no other stage has found or ruled out fewer batches.
+
+    Its budget would be wasted on the many plans whose bound those stages can raise.
+    """
+    if best.circuits <= COLUMNS.small_workload and not best.too_full_to_negotiate:
+        before = len(best.packing)
+        deque(remove_batches(best, last_try=True), maxlen=0)  # Its moves are not shown.
+        if len(best.packing) < before:
+            yield narration.removed_at_last(best)

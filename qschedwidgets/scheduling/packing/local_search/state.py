@@ -239,7 +239,8 @@ class SearchState:
         """Move each circuit in turn to the best slot that is free, a few times over."""
         self.weight[:] = PROHIBITIVE
         for _ in range(SEARCH.descent_passes):
-            if not sum(self.move(circuit) for circuit in sorted(self.where)):
+            moved = sum(self.move(circuit) for circuit in sorted(self.where))
+            if not moved or self.moves >= SEARCH.descent_moves:
                 break
 
     def negotiate(self, moves: int, rise: int) -> bool:
