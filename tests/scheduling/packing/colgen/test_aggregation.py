@@ -54,6 +54,16 @@ def test_a_plan_for_the_aggregates_is_a_plan_for_the_circuits(workload, buffer):
     check_packing(workload, candidates, master.packing(candidates, chosen))
 
 
+def test_splits_that_gain_little_can_be_left_out(unlike):
+    candidates = unlike.candidates(1, 0.05)
+    classes, prices = PackingClasses.of(candidates), lower_bound(candidates).prices
+    every, some, none = (
+        len(aggregate(classes, classes.total(), prices, 96, gain)) for gain in (0, 0.005, np.inf)
+    )
+    assert none < some < every
+    assert none == len(aggregate(classes, classes.total(), prices, none))
+
+
 def test_the_bound_of_many_classes_is_nearly_that_of_the_whole_program(unlike):
     candidates = unlike.candidates(1, 0.05)
     types, zones = candidates.types, candidates.zones
