@@ -194,6 +194,17 @@ def counts_figure(run: Ramsey, step: RamseyStep) -> Spec:
     return _picture(traces, (0, 10, -2.8, 2.3))
 
 
+def _distinct_colours(batch: Batch) -> dict[int, str]:
+    """Each circuit's colour, or a later one in the palette if it touches a circuit with that."""
+    pairs = [{p.index, q.index} for p, q in joining_couplers(batch).values()]
+    chosen: dict[int, str] = {}
+    for p in batch.placements:
+        taken = {tint for other, tint in chosen.items() if {p.index, other} in pairs}
+        choices = (colour(p.index + shift) for shift in range(len(taken) + 1))
+        chosen[p.index] = next((tint for tint in choices if tint not in taken), colour(p.index))
+    return chosen
+
+
 def touching_figure(batch: Batch) -> Spec:
     """A batch on a plain chip, with a red star on each coupler at which two circuits touch."""
     device = batch.placements[0].device
@@ -203,19 +214,19 @@ def touching_figure(batch: Batch) -> Spec:
         segments("couplers", ((at[a], at[b]) for a, b in device.couplers), FAINT, 0.08 * unit),
         points("qubits", at, marker={"color": FAINT, "size": 0.3 * unit}),
     ]
+    joins, colours = joining_couplers(batch), _distinct_colours(batch)
     for p in batch.placements:
         ends = ((at[p.qubits[a]], at[p.qubits[b]]) for a, b in p.routed.edges)
-        links = segments("layout", ends, _VICTIM, 0.5 * unit)
+        links = segments("layout", ends, colours[p.index], 0.5 * unit)
         links["meta"] = {"ids": [f"{p.index}/{a}-{b}" for a, b in p.routed.edges]}
         dots = points(
             "placed",
             (at[qubit] for qubit in p.qubits),
-            marker={"color": _VICTIM, "size": 0.5 * unit},
+            marker={"color": colours[p.index], "size": 0.5 * unit},
             ids=[f"{p.index}/{wire}" for wire in range(len(p.qubits))],
             hovertext=[f"Circuit {p.index}, on qubit {qubit}" for qubit in p.qubits],
         )
         traces += [links, keyed(dots, [f"c{p.index}"] * len(p.qubits))]
-    joins = joining_couplers(batch)
     edge = {"color": PAPER, "width": 0.04 * unit}
     stars = points(
         "touching",
@@ -223,7 +234,7 @@ def touching_figure(batch: Batch) -> Spec:
         marker={"symbol": "star", "size": 0.62 * unit, "color": BAD, "line": edge},
         hovertext=[f"Circuits {p.index} and {q.index} touch here" for p, q in joins.values()],
     )
-    legend = {"title": "Each blue shape is a circuit. A red star marks where two touch."}
+    legend = {"title": "Each coloured shape is a circuit. A red star marks where two touch."}
     meta: Spec = {"legend": {**legend, "shades": []}}
     box = (-0.6, columns + 0.6, -0.6, rows + 0.6)
     return drawing([], box, unit, over=[*traces, stars], meta=meta)

@@ -1,5 +1,6 @@
 import json
 import math
+from itertools import combinations
 
 import pytest
 
@@ -71,3 +72,16 @@ def test_every_view_and_choice_is_recorded_for_the_web():
         assert {move["value"] for move in state["moves"]} >= {"neighbour", "distance", "buffer"}
     moves = json.dumps([state["moves"] for state in recording.states])
     assert all(word in moves for word in ('"+"', '"gap"', '"boston"'))
+
+
+def test_circuits_that_touch_have_different_colours():
+    widget = qs.CrosstalkExplorer(view="buffer")
+    placements, chip = widget.losses[0].plan.batches[0].placements, device("sherbrooke")
+    tints = [t.marker.color for t in widget.figure("batch").data if t.name == "placed"]
+    touching = [
+        (a, b)
+        for (p, a), (q, b) in combinations(zip(placements, tints, strict=True), 2)
+        if any(n in q.qubits for qubit in p.qubits for n in chip.neighbours[qubit])
+    ]
+    assert touching
+    assert all(a != b for a, b in touching)
