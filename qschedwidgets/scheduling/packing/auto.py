@@ -49,9 +49,8 @@ def within_batches(
     if quick.batches <= max_batches:
         # 1. Every circuit on its best layout, if the bound for those layouts permits it.
         if lower_bound(best_layouts, run, stop_above=max_batches).batches <= max_batches:
-            yield replace(
-                finish(by_batches, Incumbent.start(best_layouts, run)), bound=quick.batches
-            )
+            on_best = replace(Incumbent.start(best_layouts, run), last_try=False)
+            yield replace(finish(by_batches, on_best), bound=quick.batches)
         # 2. Any allowed layout. Batches are removed only down to `max_batches`.
         yield finish(by_batches, Incumbent(allowed, quick, run, max_batches))
     if quick.batches >= max_batches:
@@ -84,7 +83,7 @@ def reduce_batches(best: Incumbent, columns: bool = True) -> Steps:
     yield from branch_on_batches(best)  # If it is small, find one batch fewer or rule that out.
     if columns and not columns_first:
         yield from generate_columns(best)
-        yield from remove_batches_again(best)  # If it is small, with many more moves.
+        yield from remove_batches_again(best)  # If it is small, retry with many more moves.
 
 
 def reduce_cost_and_bill(best: Incumbent) -> Steps:

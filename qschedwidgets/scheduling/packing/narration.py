@@ -40,7 +40,7 @@ class SearchStep(Step):
     Attributes:
         packing: The plan so far, which is valid unless there are `clashes`.
         bound: No plan has fewer batches.
-        scarce: The qubits of the costliest zones, in the step that gives the bound.
+        scarce: The qubits of the highest-priced zones, in the step that gives the bound.
         mover: The circuit that has just moved.
         clashes: Each batch that has overlaps, with the qubits of the zones that are shared.
     """
@@ -63,16 +63,16 @@ def bounded(best: Incumbent) -> SearchStep:
     prices = best.zone_bound.prices
     scarce = _qubits(best, prices >= _COSTLY * prices.max())
     text = (
-        f"At the best prices, the costliest zones are round {named_qubits(scarce)}. The circuits "
-        f"pay at least {best.zone_bound.value:.2f} in all, and a batch pays at most 1. So no plan "
-        f"has fewer than {best.bound} batches."
+        f"At the best prices, the highest-priced zones are round {named_qubits(scarce)}. The "
+        f"circuits pay at least {best.zone_bound.value:.2f} in all, and a batch pays at most 1. So "
+        f"no plan has fewer than {best.bound} batches."
     )
     return SearchStep(_BOUND, text, decisive=True, packing=[], bound=best.bound, scarce=scarce)
 
 
 def first_fitted(best: Incumbent, columns_first: bool) -> SearchStep:
     """There is a first valid plan."""
-    text = f"Place the circuits that pay most first. That gives {_batches(best)}."
+    text = f"Place the hardest circuits first: those that pay most. That gives {_batches(best)}."
     if columns_first:
         text += " Removing so many one by one is slow, so try line 7 first."
     return _step(best, _FIRST_FIT, text)

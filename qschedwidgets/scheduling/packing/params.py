@@ -105,7 +105,7 @@ class SearchParams(_Checked):
     min_shortlist: int = 50
     max_shortlist: int = 500
     total_shortlists: int = 150_000
-    # Later passes of a descent gain very little, so none is begun after this many moves.
+    # Later passes of a descent gain very little, so none is begun once it has made this many moves.
     descent_passes: int = 3
     descent_moves: int = 1000
 
@@ -120,7 +120,8 @@ class RemovalParams(_Checked):
     max_batches_factor: int = 3
     # After column generation a removal works at once or not at all, so the budget is shorter.
     after_columns_divisor: int = 4
-    # The last try is for very tight fits. It takes about as long as column generation before it.
+    # The last try, for very tight fits, has this times the budget. It then takes about as long as
+    # the column generation before it.
     last_try_factor: int = 20
     # The moves between two looks at the clock. The weights decay at the same moments.
     round_moves: int = 500
@@ -209,7 +210,7 @@ class ColumnParams(_Checked):
     # Beyond these sizes a round takes seconds and hundreds are needed, so classes are aggregated.
     max_classes: int = 64
     max_masks: int = 8000
-    # Up to this many circuits, batch removal is quick, so it always comes first.
+    # Up to this many circuits, batch removal is quick, so it comes first and gets a last try.
     small_workload: int = 60
     # Removing one batch takes about as long as column generation takes for two classes, and
     # removing this many takes longer than column generation at any size.
@@ -231,10 +232,8 @@ class ColumnParams(_Checked):
     dives: int = 4
     # Duals are drawn this far towards the zone prices, as they oscillate too much to price by.
     stabilisation: Share = 0.8
-    # Stabilised pricing gets two rounds for each class, and this many more.
-    extra_rounds: int = 20
-    # It looks back over this many rounds to tell whether it has stalled.
-    stall_rounds: int = 10
+    # With more aggregates than this, the master is too slow to solve as an integer program.
+    few_aggregates: int = 16
     # HiGHS's limit on nodes. It stands in for a limit on time, which would not repeat exactly.
     mip_nodes: int = 200
 
@@ -243,8 +242,8 @@ class ColumnParams(_Checked):
 class PricingParams(_Checked):
     """The pricing problem of column generation, in `colgen/pricing.py`."""
 
-    # So many roundings, each of which shuffles so many masks, take about as long as the linear
-    # program that they start from.
+    # Each linear program is rounded so many times, with so many masks shuffled. More roundings
+    # save few rounds, and make the master larger and slower.
     roundings: int = 40
     shuffled_masks: int = 400
     # A mask's reduced cost counts this much more than its value in that program's solution, since
@@ -281,13 +280,15 @@ class AggregationParams(_Checked):
 class Effort(_Checked):
     """How hard column generation works on aggregates."""
 
-    # Every aggregate slows the master, so a split must gain this much for each unit of demand. At
-    # four times `QUICK`'s value, some workloads lose splits that they need.
+    # Every aggregate slows the master, so one is divided only if its gain is at least this times
+    # the whole workload's demand. At four times `QUICK`'s value, some plans get much worse.
     min_gain: float
     # The aggregates share this many masks, so that rounds stay quick.
     total_masks: int
-    # Pricing has stalled when the objective is above this share of what it was some rounds ago.
+    # Pricing has stalled when the objective is above this share of what it was `stall_rounds` ago.
+    # It also stops after twice as many rounds as that, plus two for each aggregate.
     stall_ratio: Share
+    stall_rounds: int
     # This replaces `ColumnParams.dive_rounds`.
     dive_rounds: int
 
@@ -350,8 +351,8 @@ EXACT = ExactParams()
 COLUMNS = ColumnParams()
 PRICING = PricingParams()
 AGGREGATION = AggregationParams()
-THOROUGH = Effort(min_gain=0.0, total_masks=4000, stall_ratio=0.9995, dive_rounds=8)
-# This is for plans by shots. It takes under half the time, and needs about 2% more executions.
-QUICK = Effort(min_gain=0.005, total_masks=1200, stall_ratio=0.998, dive_rounds=2)
+THOROUGH = Effort(min_gain=0.0, total_masks=4000, stall_ratio=0.999, stall_rounds=20, dive_rounds=8)
+# This is for plans by shots, which have far more to place. It gives up a little for speed.
+QUICK = Effort(min_gain=0.005, total_masks=1200, stall_ratio=0.998, stall_rounds=10, dive_rounds=2)
 SHOTS = ShotParams()
 PAPER = PaperParams()

@@ -66,7 +66,7 @@ def aggregate(
         demand: Each class's circuits or shots.
         prices: The zones' prices, which tell which masks are worth keeping.
         count: The number of aggregates wanted.
-        min_gain: Stop short of `count` once no split gains this much for each unit of demand.
+        min_gain: Stop short of `count` once the best gain is below this times the total demand.
     """
     masks, has_mask = classes.incidence
     price = mask_prices(masks, prices)

@@ -75,16 +75,21 @@ class RestrictedMaster:
         self._add(tuple(slot(*choice) for choice in batch) for batch in packing)
 
     def _add(self, columns: Iterable[Column], duals: Floats | None = None) -> bool:
-        """Add the new columns: with `duals`, only those that help. Returns whether any was."""
-        added = []
+        """Add the new columns, and return whether any of them helps the linear program.
+
+        With `duals`, a column helps if its value is above 1, and is dropped if that is below 1.
+        One whose value is exactly 1 is kept, as it may be what completes a plan of whole batches.
+        """
+        added, helps = [], False
         for column in columns:
             slots = np.bincount([class_ for class_, _ in column], minlength=len(self.classes))
             key = tuple(slots.tolist())
-            if key not in self._columns and (duals is None or slots @ duals > 1 + 1e-6):
-                self._columns[key] = column
+            value = math.inf if duals is None else float(slots @ duals)
+            if key not in self._columns and value > 1 - 1e-6:
+                self._columns[key], helps = column, helps or value > 1 + 1e-6
                 added.append(slots.astype(np.int16))
         self._slot_counts = np.vstack([self._slot_counts, *added])
-        return bool(added)
+        return helps
 
     def _optimise(self, demand: Floats, integer: bool = False) -> tuple[Floats, Floats]:
         """How often each column is used, and each class's dual value.
@@ -151,16 +156,15 @@ class RestrictedMaster:
         This is Wentges's smoothing with a fixed centre. It suits many classes, and proves no bound.
         """
         assert self.effort is not None
-        history: list[float] = []
-        for round_ in range(rounds := 2 * len(demand) + COLUMNS.extra_rounds):
+        history, back = list[float](), self.effort.stall_rounds
+        for round_ in range(rounds := 2 * (len(demand) + back)):
             self.run.progress("Trying whole batches", round_, rounds)
             uses, duals = self._optimise(demand)
             history.append(float(uses.sum()))
-            earlier = history[-1 - COLUMNS.stall_rounds] if round_ >= COLUMNS.stall_rounds else None
-            stalled = earlier is not None and history[-1] > self.effort.stall_ratio * earlier
+            stalled = round_ >= back and history[-1] > self.effort.stall_ratio * history[-1 - back]
             if stalled or self.run.seconds_left() < 0:
                 break
-            # Early duals are many times too large, and would swamp the centre if not scaled to it.
+            # Early duals would swamp the centre, so scale them to give the demand its total value.
             scaled = duals * (centre @ demand) / history[-1]
             smoothed = COLUMNS.stabilisation * centre + (1 - COLUMNS.stabilisation) * scaled
             if not any(self._price_by_rounding(demand, duals, by) for by in (smoothed, duals)):
@@ -172,11 +176,12 @@ class RestrictedMaster:
 
         It makes up to so many `dives`, and then solves the master as an integer program. Aggregated
         classes get one short dive, as with them the last batch is slow to save, and seldom saved.
+        They get the integer program only if they are few.
         """
-        if self.aggregated:
-            return self._dive(demand, goal)
-        chosen = self._dive(demand)
-        for _ in range(dives - 1):
+        chosen = self._dive(demand, goal if self.aggregated else None)
+        if self.aggregated and len(demand) > COLUMNS.few_aggregates:
+            return chosen
+        for _ in range(0 if self.aggregated else dives - 1):
             if len(chosen) > goal and self.run.seconds_left() > 0:
                 chosen = min(chosen, self._dive(demand), key=len)
         if len(chosen) > goal and self.run.seconds_left() > 0:
@@ -204,9 +209,12 @@ class RestrictedMaster:
                 on_course = goal is not None and len(chosen) + round_up(uses.sum()) <= goal
                 if on_course or self.run.seconds_left() < 0:
                     break
-                if not self._price_by_rounding(demand, duals, duals):
+                helps = self._price_by_rounding(demand, duals, duals)
+                uses, duals = self._optimise(
+                    demand
+                )  # Even if none helps, there may be new columns.
+                if not helps:
                     break
-                uses, duals = self._optimise(demand)
             if goal is not None:
                 goal = max(goal, len(chosen) + round_up(uses.sum()))
             useful = self._slot_counts @ demand > 0

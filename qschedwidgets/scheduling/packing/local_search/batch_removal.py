@@ -1,6 +1,6 @@
 """Fewer batches by local search: make a first plan, then remove one batch at a time.
 
-Both stages prefer the candidates that keep off scarce zones, by the zone bound's prices. Neither
+These stages prefer the candidates that keep off scarce zones, by the zone bound's prices. None
 looks at cost.
 """
 
@@ -117,11 +117,13 @@ def remove_batches(best: Incumbent, stop_at: int = 1, last_try: bool = False) ->
 
 
 def remove_batches_again(best: Incumbent) -> Steps:
-    """A last try for a small workload, once no other stage has found or ruled out fewer batches.
+    """Retry batch removal with a longer budget, for a small workload that is above `stop_at`.
 
-    Its budget would be wasted on the many plans whose bound those stages can raise.
+    It comes last because earlier stages often prove that there is no batch to remove. A plan that
+    column generation has improved is too full for it.
     """
-    if best.circuits <= COLUMNS.small_workload and not best.too_full_to_negotiate:
+    small = best.circuits <= COLUMNS.small_workload
+    if best.last_try and small and not best.too_full_to_negotiate:
         before = len(best.packing)
         deque(remove_batches(best, last_try=True), maxlen=0)  # Its moves are not shown.
         if len(best.packing) < before:

@@ -237,10 +237,10 @@ class SearchState:
 
     def descend(self) -> None:
         """Move each circuit in turn to the best slot that is free, a few times over."""
-        self.weight[:] = PROHIBITIVE
+        self.weight[:], start = PROHIBITIVE, self.moves
         for _ in range(SEARCH.descent_passes):
             moved = sum(self.move(circuit) for circuit in sorted(self.where))
-            if not moved or self.moves >= SEARCH.descent_moves:
+            if not moved or self.moves >= start + SEARCH.descent_moves:
                 break
 
     def negotiate(self, moves: int, rise: int) -> bool:
