@@ -15,7 +15,7 @@ BOUNDARY_CODE = (
     "for each qubit q of the layout:",
     "  for each neighbour n of q:",
     "    if n is outside the layout:",
-    "      add q to boundary; next q",
+    "      add q to boundary; go to the next q",
     "return boundary",
 )
 

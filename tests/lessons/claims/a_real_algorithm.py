@@ -31,6 +31,15 @@ def check(lesson, says):
     mean = np.mean([-1] * 900 + [1] * 100)
     says(f"If 900 of 1,000 shots read 1, it is (100 − 900) / 1,000 = {signed(mean, 1)}")
 
+    gates = [
+        (op.name, [lesson.circuit.find_bit(q).index for q in op.qubits])
+        for op in lesson.circuit.data
+    ]
+    says(
+        "flips qubit 0. The `Ry` turns qubit 1 from 0 towards 1",
+        gates[:2] == [("x", [0]), ("ry", [1])],
+    )
+    says("flips qubit 0 again, but only if qubit 1 holds a 1", gates[2:] == [("cx", [1, 0])])
     says("$t = 0$")
     says("qubit 0 always reads 1, and qubit 1 always reads 0", average(Pauli("ZI"), 0) == 1)
     for (name, pauli), weight in zip(AVERAGES.items(), weights, strict=True):
@@ -60,8 +69,9 @@ def check(lesson, says):
     says(f"2 energies of 2 circuits each, and those {len(plan.asked)} small circuits")
     precision = lesson.estimator.default_precision
     says(f"a precision of {precision} takes {min(plan.asked):,} shots")
+    says("The energy's will be smaller", lesson.final.stds < precision)
     best = min(np.linspace(-1, 0, 201), key=energy)
-    says(f"the right angle, which is about {signed(best, 2)}", abs(lesson.t - best) < 0.03)
+    says(f"the best angle, which is about {signed(best, 2)}", abs(lesson.t - best) < 0.03)
     says(
         f"above the true {signed(lowest)}, by several standard errors",
         lesson.final.evs - lowest > 3 * lesson.final.stds,

@@ -12,6 +12,7 @@ def check(lesson, says):
     path = stepped.steps[-1].path
     says(f"are {path[0]} and {path[-1]}. The path {'–'.join(map(str, path))} has two couplers")
     says(f"their distance is {ex.distance(a, b)}")
+    lesson.takes_as_given("One idle qubit needs a distance of 2, and two need a distance of 3")
     forbids = ["Sharing a qubit", "Also being neighbours"]
     for buffer, what in enumerate([*forbids, "Also having only one idle qubit in between"]):
         first.buffer = buffer

@@ -35,7 +35,8 @@ def check(lesson, says):
     needs = {a: math.ceil(max(1000 / a, 2000 / (6 - a))) for a in range(1, 6)}
     for a in (1, 2, 3):
         shown = f"**{needs[a]}**" if needs[a] == min(needs.values()) else f"{needs[a]:,}"
-        lesson.has_row(a, 6 - a, f"1,000 / {a}", f"2,000 / {6 - a}", shown)
+        sums = (f"{d:,} / {n} = {math.ceil(d / n):,}" for d, n in ((1000, a), (2000, 6 - a)))
+        lesson.has_row(a, 6 - a, *sums, shown)
     says(f"3,000 shots to take, and an execution gives at most 6, so we need at least {3000 // 6}")
 
     plan = lesson.by_shots
@@ -59,6 +60,10 @@ def check(lesson, says):
         f"no room for 6 copies of all three, "
         f"and with 5 of each it would take {plan.asked[0] // 5:,}",
         no_room,
+    )
+    says(f"room for {max(copies)} copies of some of them")
+    says(
+        f"100,000 / {each - 1} and 100,000 / {each}, rounded up", plan.shots == -(-100_000 // each)
     )
     says(f"and not {chip // qubits}")
     says(f"from {plan.billed_time(packed=False):.0f} seconds to {plan.billed_time():.0f}")

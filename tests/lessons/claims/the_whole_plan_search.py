@@ -25,7 +25,11 @@ def check(lesson, says):
     greedy = ex.plan_by("greedy")
     says("circuit 2 in a second batch", ex.labels(greedy) == [["0d", "1a"], ["2a"]])
     says(f"The lower bound is {greedy.lower_bound} batch")
-    lesson.takes_as_given("starts at 1, and rises by 1", "which is 1 minus the score")
+    lesson.takes_as_given("starts at 1", "its penalty rises by 1", "which is 1 minus the score")
+    for circuit in "012":
+        own = sorted((v for v in SIX if v[0] == circuit), key=ex.SCORE.get)
+        places = (f"`{v}`, {'in' if SIX[v] == 'middle' else 'on'} the {SIX[v]}" for v in own)
+        lesson.has_row(circuit, *places)
     *told, (_, pays, _, _, placed) = moves(rise=1)
     for number, (mover, each, zone, penalty, _) in enumerate(told, start=1):
         after = f"The {zone} is shared, and its penalty rises to {penalty}."
@@ -56,7 +60,7 @@ def check(lesson, says):
     says(f"of 0.02, they take {some} batches")
     loss, saved = success[most] - success[some], most - some
     says(f"falls by {loss:.3f}. That saves {saved} batches, at {loss / saved:.3f} for each")
-    says(f"which here is {some} batches")
+    says(f"which here is at {some} batches")
     says(
         f"At 0.05 they fit in {few}, "
         f"and the success falls by another {success[some] - success[few]:.3f}"
