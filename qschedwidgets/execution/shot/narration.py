@@ -263,9 +263,9 @@ def exceeds_rate(blocks: Sequence[Block], faults: int, shots: int) -> bool:
 
 def why_more_faults(blocks: Sequence[Block]) -> str:
     """An error rate is an average infidelity, which is less than the chance of a fault."""
-    reason = "Some faults happen to change nothing, and a rate leaves those out."
+    reason = "We count even the faults that change nothing, and an error rate leaves those out."
     if any(block.name and block.relaxation_error > block.rate for block in blocks):
-        reason += " Here a qubit also loses its state during the gate faster than the rate says."
+        reason += " Also, a qubit here is noisier during a gate than that gate's rate says."
     return reason
 
 

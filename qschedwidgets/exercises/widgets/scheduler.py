@@ -128,7 +128,7 @@ class OwnScheduler(LessonPanel, TraceView):
         def cells(name: str) -> list[object]:
             calls = assembly.calls[name]
             if name not in assembly.written:
-                return [name, f"{calls:,}" if calls else "", "ours stands in"]
+                return [name, f"{calls:,}", "ours stands in" if calls else "not called"]
             verdict = "✓ yours" if calls else "yours, but not reached"
             return [name, f"{calls:,}", "✗ yours went wrong" if name in self.mistakes else verdict]
 

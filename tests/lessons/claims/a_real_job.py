@@ -29,7 +29,8 @@ def check(lesson, says):
     price, precision = lesson.price, lesson.estimator.default_precision
     plain = qs.PackingEstimator(lesson.chip, default_precision=precision).plan([lesson.pub])
     says(f"make {len(plain.asked)} circuits")
-    says(f"precision of {precision}, each needs {min(plain.asked):,} shots")
+    says(f"a precision of {precision}")
+    says(f"needs 1 / {precision}² = {min(plain.asked):,} shots")
     says("they add only a few batches", 0 < len(price.batches) - len(plain.batches) <= 4)
     lesson.takes_as_given("2, 15 or 200", "95% intervals")
     says("About 15 times", 13 < price.billed_time(packed=False) / price.billed_time() < 18)

@@ -36,9 +36,12 @@ def check(lesson, says):
         "so one of 0.01 could be chance, but one of over 0.02 is real",
         0.01 < math.sqrt(2) * reach < 0.02,
     )
-    small = all(0 < alone - packed < 0.06 for packed, alone in [*rows, *TABLE_2.values()])
-    says("the loss is under 0.06", small)
-    says("Our wide circuits lose more than theirs", rows[-1][1] - rows[-1][0] > alone - packed)
+    *narrow, wide = (by_itself - shared for shared, by_itself in rows)
+    says("four circuits with 2,000 shots each", bool(lesson.cell("shots=2000")))
+    says("Up to 7 qubits, we lose under 0.03", all(0 < loss < 0.03 for loss in narrow))
+    says("At 10 qubits we lose about 0.05", abs(wide - 0.05) < 0.01)
+    says("several times the paper's loss", wide > 2.5 * (alone - packed))
+    lesson.takes_as_given("If 3 fit")
     says("Two circuits of 10 qubits cover most of the chip")
     says("Ours do", all(ex.falls(column) for column in zip(*rows, strict=True)))
 

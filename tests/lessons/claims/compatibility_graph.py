@@ -43,7 +43,7 @@ def check_the_weights(lesson, says, edges):
         f"{circuit.depth()} layers: {turns} of `Ry` gates, {pairs} of CNOTs, and 1 of measurements"
     )
     says(
-        f"becomes 4 layers, so the depth is {4 * turns} + {pairs} + 1 = {ex.DEPTHS[0]}",
+        f"becomes 4 layers, and the depth is {4 * turns} + {pairs} + 1 = {ex.DEPTHS[0]}",
         4 * turns + pairs + 1 == ex.DEPTHS[0],
     )
     says(f"gives the {len(edges)} edges")

@@ -23,6 +23,7 @@ def check_the_chip(lesson, says):
     lesson.takes_as_given("2, 13 or 100")
     says(f"About {max(couplers.values()) / min(couplers.values()):.0f} times")
     says("joins qubits {} and {}".format(*max(couplers, key=couplers.get)))
+    says(f"is {max(couplers.values()):.2%}. The best has {min(couplers.values()):.2%}")
     one_qubit = max(error("sx", q) for q in range(ex.DEVICE.num_qubits))
     says("One-qubit gates are far better", one_qubit < min(*couplers.values(), *readouts) / 2)
     triangles = [

@@ -61,7 +61,7 @@ def check_crosstalk(lesson, says):
     says(f"wrong in {math.sin(math.radians(45 * turns)) ** 2:.0%} of shots")
     explorer = lesson.cell('view="distance"').shown
     explorer.gap = 1
-    says("The effect is gone", explorer.wrong_shots == 0)
+    says("the effect is gone", explorer.wrong_shots == 0)
     says(f"the buffer is {lesson.plan.settings.buffer}")
 
     explorer = lesson.cell('view="buffer"').shown

@@ -20,7 +20,8 @@ def earned(labels):
 
 def check(lesson, says):
     assert lesson.circuits == ex.CIRCUITS
-    says("six of the nine in our graph", {*SIX} <= {*ex.drawn(lesson.cell("GraphExplorer").shown)})
+    says(f"have {len(ex.LAYOUTS)} in all")
+    says("six are among those nine", {*SIX} <= {*ex.drawn(lesson.cell("GraphExplorer").shown)})
     for label, where in SIX.items():
         qubits = ex.commas(ex.QUBITS[label])
         lesson.has_row(f"`{label}`", where, qubits, f"{ex.COST[label]:.3f}")
@@ -83,6 +84,8 @@ def check(lesson, says):
     best, second = ex.cliques(SIX, 3)
     says("With `{}`, `{}` and `{}`, we earn {} = {:.3f}".format(*second, *earned(second)))
     says("With `{}`, `{}` and `{}`, we earn {} = **{:.3f}**".format(*best, *earned(best)))
+    first, second = (round(EARNS[a] - EARNS[b], 3) for a, b in (("1a", "1e"), ("2a", "2d")))
+    says(f"adds {first} to the cost of circuit 1, and {second} to that of circuit 2")
     says("two circuits earn less than 2", max(EARNS.values()) < 1)
     says(f"all {len(ex.LAYOUTS)} candidates")
     same = ex.labels(ex.plan_by("ilp")) == [[*best]] == [[*ex.cliques(ex.LAYOUTS, 3)[0]]]

@@ -47,11 +47,20 @@ def check_the_bound(lesson, says, batches):
     paid = [pays(circuit, prices) for circuit in range(3)]
     says("our 4-qubit and 5-qubit circuits touches either zone 13–14", paid[1] == paid[2] == 0.5)
     says("or zone 23–24")
+    drawn = lesson.cell('only=["chip"]').shown.plan
+    says("the batch of lesson 8 again", ex.labels(drawn) == ex.labels(ex.plan_by("ilp")))
+    says("Find qubits 13 and 14", {*prices} <= {*ex.DEVICE.couplers})
+    lesson.takes_as_given("and qubits 23 and 24", "a budget of 1")
+    lesson.takes_as_given("has 5 batches and a bound of 4", "the fewest possible is 4 or 5")
     says(f"We have 6 of them, so we need at least 6 / 2 = {3 * sum(paid):g} batches")
     says(f"Our 6 wide circuits use up half a batch each, which is {3 * sum(paid):g} batches in all")
     middle = [v for v, qubits in ex.QUBITS.items() if v[0] != "0" and {13, 14} & {*qubits}]
-    says("The first are `{}`, `{}` and `{}`".format(*middle))
-    says(f"prices of 0.5 and 0.3, a candidate that touched both would pay {0.5 + 0.3}")
+    says("Those that touch 13–14 are `{}`, `{}` and `{}`".format(*middle))
+    right = [v for v, qubits in ex.QUBITS.items() if v[0] != "0" and {23, 24} & {*qubits}]
+    says("touch 23–24 are `1a` to `1d`, and", " ".join(right) == "1a 1b 1c 1d 2a 2b 2c")
+    says(
+        f"prices of 0.5, 0.3 and 0.2, a candidate that touched the first two would pay {0.5 + 0.3}"
+    )
     says(f"we would count {min(0.5 + 0.3, 0.3)}")
     says(f"our plan of {batches} is the best possible", batches == 3 * sum(paid))
     says("a price of 0.5 on each of our two zones, and 0 on the rest")

@@ -43,6 +43,10 @@ def check(lesson, says):
     explorer = lesson.cell("QueueExplorer(only").shown
     says(f"Epsilon is {explorer.epsilon}")
     run = explorer.run
+    fits = len(ex.plan_by("ilp").batches) == 1
+    wide = qs.schedule(ex.CIRCUITS[1:] * 3, ex.DEVICE, epsilon=ex.EPSILON, method="ilp").batches[0]
+    says(f"at most {ex.WORDS[len(wide.placements)]} circuits of 4 or 5 qubits")
+    says("still has room for one of 3", fits)
     says("arrive faster than", max(run.arrivals) < len(run.arrivals) - 1)
-    says(f"waits for over {ex.WORDS[int(run.waits_alone[-1])]} batches' time")
-    says("none waits for as long as two", max(run.waits) < 2)
+    says(f"waits for over {ex.WORDS[int(run.waits_alone[-1])]} minutes")
+    says("every wait is under two minutes", max(run.waits) < 2)

@@ -38,7 +38,7 @@ def check(lesson, says):
     lost = ex.losses(results)
     says(f"About {fmean(lost):.2f}. Circuit")
     says("each lose a little", min(lost[:2]) > 0.005)
-    says("loses nothing beyond the luck of the shots", abs(lost[2]) < 0.006)
+    says("so it loses nothing", abs(lost[2]) < 0.006)
 
     counts = [len(ex.places(each)) for each in ex.CIRCUITS]
     says("{} places for circuit 0, {} for circuit 1 and {} for circuit 2".format(*counts))
