@@ -36,7 +36,7 @@ def group_by_length(best: Incumbent) -> Steps:
     acceptable = (1 - LENGTHS.min_saving) * before
     if _least_bill(best, best.seconds) > acceptable or best.out_of_time():
         return
-    plans = [_by_assignment(best), *_by_first_fit(best)]
+    plans = [_by_assignment(best), *_by_first_fit(best, acceptable)]
     allowed = [plan for plan in plans if best.may_add_batches or len(plan) <= len(best.packing)]
     lowest_bill = min(allowed, key=best.bill)
     best.note_timeout()
@@ -67,12 +67,13 @@ def _by_assignment(best: Incumbent) -> Packing:
     )
 
 
-def _by_first_fit(best: Incumbent) -> Iterator[Packing]:
+def _by_first_fit(best: Incumbent, acceptable: float) -> Iterator[Packing]:
     """First fit from the longest circuit down, and then that plan with batches removed.
 
     A batch is opened only if negotiation cannot make room, and is as long as the circuit that it
     is opened for. No circuit moves into a batch that is shorter than itself. If that leaves more
-    batches than the plan had before, a few more of them may be long.
+    batches than the plan had before, a few more of them may be long, while the bill would still be
+    `acceptable`.
     """
     candidates, bound, run, batches = best.candidates, best.zone_bound, best.run, len(best.packing)
     state = packing_state(candidates, bound, [], run.seed)
@@ -90,6 +91,8 @@ def _by_first_fit(best: Incumbent) -> Iterator[Packing]:
         if extra < batches < len(fewer.packing) and fewer.wants_fewer():
             fewer.state = packing_state(candidates, bound, fewer.longest_first(), run.seed)
             fewer.state.limit_lengths(best.lengths, extra)
+            if sum(fewer.state.batch_lengths[:batches]) > acceptable:
+                return
             yield finish(partial(remove_batches, stop_at=batches), fewer).packing
 
 
