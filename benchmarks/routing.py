@@ -90,7 +90,8 @@ def swaps():
 
 def unlike():
     """unlike-100 on Fez. Each time is the least of three turns, taken beside Qiskit's."""
-    yield "Options", "Batches", "Success", "Qiskit's", "CPU time", "Over transpile", "3x; 6x"
+    head = "Options", "Batches", "Success", "Qiskit's", "CPU time", "Over transpile", "Bill"
+    yield *head, "3x; 6x and 8.17 s"
     circuits, backend = unlike_100(), fake_backend("fez")
 
     def plain():
@@ -98,7 +99,7 @@ def unlike():
             circuits, backend, optimization_level=2, num_processes=1, seed_transpiler=0
         )
 
-    for options, most in (({}, 3), ({"shots": 4096}, 6)):
+    for options, most, most_billed in (({}, 3, math.inf), ({"shots": 4096}, 6, 8.17)):
         ours, theirs = [], []
         for _ in range(3):
             transpiled, seconds = timed(plain)
@@ -108,7 +109,9 @@ def unlike():
         rival = mean(math.exp(log_success(circuit, backend.target)) for circuit in transpiled)
         ratio, label = min(ours) / min(theirs), "shots=4096" if options else "defaults"
         figures = f"{plan.mean_success:.3f}", f"{rival:.3f}", f"{min(ours):.1f} s", f"{ratio:.1f}x"
-        yield label, len(plan.batches), *figures, verdict(ratio < most)
+        bill = plan.billed_time(None if options else 4096)
+        met = verdict(ratio < most and bill <= most_billed)
+        yield label, len(plan.batches), *figures, f"{bill:.2f} s", met
 
 
 def best():

@@ -13,7 +13,7 @@ from qschedwidgets.scheduling.packing.local_search import cost_reduction
 from qschedwidgets.scheduling.packing.shots import solve as shots
 from qschedwidgets.scheduling.schedule import solve, workload_for
 from qschedwidgets.scheduling.settings import Settings
-from tests.workloads import check_plan, device, distinct, echo, mixed
+from tests.workloads import SHARED, check_plan, device, distinct, echo, mixed
 
 SPLIT_BY_SEARCH = auto.split_by_search
 
@@ -34,6 +34,7 @@ STAGES = {
     # Column generation gives up if aggregation leaves a great many classes.
     "Aggregation": (generation, "aggregate", lambda *_: range(10**6)),
     "Pricing by local search": (RestrictedMaster, "_price_by_local_search", lambda *_: False),
+    "Last try of batch removal": (auto, "remove_batches_again", no_steps),
     "Comparison with greedy": (auto, "compare_with_greedy", no_steps),
     "Cost negotiation": (auto, "negotiate_cost", no_steps),
     "Lagrange multipliers": (
@@ -73,6 +74,8 @@ def cases():
     yield mixed(30), "brisbane", {"max_batches": 2}
     yield mixed(300), "fez", {}
     yield qaoa, "sherbrooke", {}
+    if SHARED.is_dir():
+        yield qs.load_circuits(SHARED / "qasmbench"), "sherbrooke", {"buffer": 2}
     yield unlike * 4, "fez", {}
     yield mixed(8), "kolkata", {"shots": 500}
     yield unlike[:80], "sherbrooke", {"shots": 400}
