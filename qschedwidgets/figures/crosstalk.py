@@ -6,7 +6,7 @@ They are drawn wholly in the front end's own layers, so their marks glide from s
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..base.words import percent
@@ -14,7 +14,7 @@ from ..execution.crosstalk.buffers import BufferLoss
 from ..execution.crosstalk.narration import BufferStep, RamseyStep, best_buffer, kilohertz
 from ..execution.crosstalk.ramsey import MICROSECONDS, NEIGHBOUR_GATES, SHOTS, Ramsey
 from ..execution.crosstalk.static_zz import joining_couplers
-from ..scheduling.plan import Batch
+from ..scheduling.plan import Batch, Placement
 from .chip import chip_unit
 from .style import (
     BAD,
@@ -194,9 +194,9 @@ def counts_figure(run: Ramsey, step: RamseyStep) -> Spec:
     return _picture(traces, (0, 10, -2.8, 2.3))
 
 
-def _distinct_colours(batch: Batch) -> dict[int, str]:
+def _distinct_colours(batch: Batch, touching: Iterable[Sequence[Placement]]) -> dict[int, str]:
     """Each circuit's colour, or a later one in the palette if it touches a circuit with that."""
-    pairs = [{p.index, q.index} for p, q in joining_couplers(batch).values()]
+    pairs = [{p.index, q.index} for p, q in touching]
     chosen: dict[int, str] = {}
     for p in batch.placements:
         taken = {tint for other, tint in chosen.items() if {p.index, other} in pairs}
@@ -214,7 +214,8 @@ def touching_figure(batch: Batch) -> Spec:
         segments("couplers", ((at[a], at[b]) for a, b in device.couplers), FAINT, 0.08 * unit),
         points("qubits", at, marker={"color": FAINT, "size": 0.3 * unit}),
     ]
-    joins, colours = joining_couplers(batch), _distinct_colours(batch)
+    joins = joining_couplers(batch)
+    colours = _distinct_colours(batch, joins.values())
     for p in batch.placements:
         ends = ((at[p.qubits[a]], at[p.qubits[b]]) for a, b in p.routed.edges)
         links = segments("layout", ends, colours[p.index], 0.5 * unit)

@@ -49,7 +49,7 @@ def within_batches(
     if quick.batches <= max_batches:
         # 1. Every circuit on its best layout, if the bound for those layouts permits it.
         if lower_bound(best_layouts, run, stop_above=max_batches).batches <= max_batches:
-            on_best = replace(Incumbent.start(best_layouts, run), last_try=False)
+            on_best = replace(Incumbent.start(best_layouts, run), may_retry_removal=False)
             yield replace(finish(by_batches, on_best), bound=quick.batches)
         # 2. Any allowed layout. Batches are removed only down to `max_batches`.
         yield finish(by_batches, Incumbent(allowed, quick, run, max_batches))

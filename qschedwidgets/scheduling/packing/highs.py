@@ -16,7 +16,8 @@ _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 def highs(rows: Any, limits: Floats, values: Floats, upper: Floats, integer: bool = False) -> Any:
     """A solver, ready to maximise `values @ x` where `rows @ x <= limits` and `0 <= x <= upper`.
 
-    A linear program uses the dual simplex method, which is quicker on ours, until `add_columns`.
+    A linear program uses the dual simplex method, which is the quicker for column generation's,
+    until `add_columns` changes that.
     """
     import highspy
 

@@ -53,7 +53,7 @@ class Incumbent:
         seconds: What one execution of each circuit is billed. Without it, the bill is ignored.
         may_add_batches: Whether the plan may get more batches, if that lowers the bill.
         grouped: Whether circuits have been grouped by length. No stage may then raise the bill.
-        last_try: Whether batch removal may be retried, which is slow.
+        may_retry_removal: Whether batch removal may have its last try, which is slow.
         timed_out: Whether a stage has found the deadline passed.
     """
 
@@ -69,7 +69,7 @@ class Incumbent:
     seconds: Floats | None = None
     may_add_batches: bool = False
     grouped: bool = False
-    last_try: bool = True
+    may_retry_removal: bool = True
     timed_out: bool = False
 
     @classmethod

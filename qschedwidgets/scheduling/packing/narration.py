@@ -30,7 +30,7 @@ _BOUND, _FIRST_FIT, _LOOP, _REMOVE, _MOVE, _UNDO, _SLOWER, _IMPROVE, _RETURN = r
 
 # A reader will follow this many moves of one removal, in a workload of up to this many circuits.
 NARRATED_MOVES, NARRATED_CIRCUITS = 8, 60
-_COSTLY = 0.6  # A zone is shown as costly if its price is at least this share of the highest.
+_MARKED_PRICE = 0.6  # A zone is marked if its price is at least this share of the highest.
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def bounded(best: Incumbent) -> SearchStep:
         text = "No zone is needed often enough to force a second batch, so the lower bound is 1."
         return _step(best, _BOUND, text)
     prices = best.zone_bound.prices
-    scarce = _qubits(best, prices >= _COSTLY * prices.max())
+    scarce = _qubits(best, prices >= _MARKED_PRICE * prices.max())
     text = (
         f"At the best prices, the highest-priced zones are round {named_qubits(scarce)}. The "
         f"circuits pay at least {best.zone_bound.value:.2f} in all, and a batch pays at most 1. So "

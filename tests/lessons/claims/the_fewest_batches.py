@@ -2,6 +2,7 @@ import math
 
 import qschedwidgets as qs
 from tests.lessons import example as ex
+from tests.lessons.claims.the_best_batch import touching
 
 
 def pays(circuit, prices):
@@ -54,9 +55,9 @@ def check_the_bound(lesson, says, batches):
     lesson.takes_as_given("has 5 batches and a bound of 4", "the fewest possible is 4 or 5")
     says(f"We have 6 of them, so we need at least 6 / 2 = {3 * sum(paid):g} batches")
     says(f"Our 6 wide circuits use up half a batch each, which is {3 * sum(paid):g} batches in all")
-    middle = [v for v, qubits in ex.QUBITS.items() if v[0] != "0" and {13, 14} & {*qubits}]
+    wide = [label for label in ex.QUBITS if label[0] != "0"]
+    middle, right = (touching(zone, wide) for zone in prices)
     says("Those that touch 13–14 are `{}`, `{}` and `{}`".format(*middle))
-    right = [v for v, qubits in ex.QUBITS.items() if v[0] != "0" and {23, 24} & {*qubits}]
     says("touch 23–24 are `1a` to `1d`, and", " ".join(right) == "1a 1b 1c 1d 2a 2b 2c")
     says(
         f"prices of 0.5, 0.3 and 0.2, a candidate that touched the first two would pay {0.5 + 0.3}"

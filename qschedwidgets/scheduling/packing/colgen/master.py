@@ -156,15 +156,16 @@ class RestrictedMaster:
         This is Wentges's smoothing with a fixed centre. It suits many classes, and proves no bound.
         """
         assert self.effort is not None
-        history, back = list[float](), self.effort.stall_rounds
-        for round_ in range(rounds := 2 * (len(demand) + back)):
+        history, lag = list[float](), self.effort.stall_rounds
+        for round_ in range(rounds := 2 * (len(demand) + lag)):
             self.run.progress("Trying whole batches", round_, rounds)
             uses, duals = self._optimise(demand)
             history.append(float(uses.sum()))
-            stalled = round_ >= back and history[-1] > self.effort.stall_ratio * history[-1 - back]
+            stalled = round_ >= lag and history[-1] > self.effort.stall_ratio * history[-1 - lag]
             if stalled or self.run.seconds_left() < 0:
                 break
-            # Early duals would swamp the centre, so scale them to give the demand its total value.
+            # Early duals are far larger than the centre. Scale them so that the whole demand has
+            # the same value at both.
             scaled = duals * (centre @ demand) / history[-1]
             smoothed = COLUMNS.stabilisation * centre + (1 - COLUMNS.stabilisation) * scaled
             if not any(self._price_by_rounding(demand, duals, by) for by in (smoothed, duals)):
@@ -178,12 +179,15 @@ class RestrictedMaster:
         classes get one short dive, as with them the last batch is slow to save, and seldom saved.
         They get the integer program only if they are few.
         """
-        chosen = self._dive(demand, goal if self.aggregated else None)
-        if self.aggregated and len(demand) > COLUMNS.few_aggregates:
-            return chosen
-        for _ in range(0 if self.aggregated else dives - 1):
-            if len(chosen) > goal and self.run.seconds_left() > 0:
-                chosen = min(chosen, self._dive(demand), key=len)
+        if self.aggregated:
+            chosen = self._dive(demand, goal)
+            if len(demand) > COLUMNS.few_aggregates:
+                return chosen
+        else:
+            chosen = self._dive(demand)
+            for _ in range(dives - 1):
+                if len(chosen) > goal and self.run.seconds_left() > 0:
+                    chosen = min(chosen, self._dive(demand), key=len)
         if len(chosen) > goal and self.run.seconds_left() > 0:
             uses = np.round(self._optimise(demand, integer=True)[0]).astype(int)
             if (uses @ self._slot_counts >= demand).all() and uses.sum() < len(chosen):
@@ -210,9 +214,8 @@ class RestrictedMaster:
                 if on_course or self.run.seconds_left() < 0:
                     break
                 helps = self._price_by_rounding(demand, duals, duals)
-                uses, duals = self._optimise(
-                    demand
-                )  # Even if none helps, there may be new columns.
+                # Even if none helps, there may be new columns, and `uses` must cover them all.
+                uses, duals = self._optimise(demand)
                 if not helps:
                     break
             if goal is not None:

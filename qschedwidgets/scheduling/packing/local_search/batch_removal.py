@@ -6,7 +6,7 @@ looks at cost.
 
 from __future__ import annotations
 
-from collections import deque
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -15,7 +15,7 @@ from ....base.arrays import Floats
 from ...layouts.candidates import Candidates, Packing
 from .. import narration
 from ..bound import Bound
-from ..incumbent import Incumbent
+from ..incumbent import Incumbent, finish
 from ..narration import NARRATED_CIRCUITS, NARRATED_MOVES, Steps
 from ..params import COLUMNS, REMOVAL, SEARCH
 from .state import PROHIBITIVE, SearchState, shortlists
@@ -123,8 +123,8 @@ def remove_batches_again(best: Incumbent) -> Steps:
     column generation has improved is too full for it.
     """
     small = best.circuits <= COLUMNS.small_workload
-    if best.last_try and small and not best.too_full_to_negotiate:
+    if best.may_retry_removal and small and not best.too_full_to_negotiate:
         before = len(best.packing)
-        deque(remove_batches(best, last_try=True), maxlen=0)  # Its moves are not shown.
+        finish(partial(remove_batches, last_try=True), best)  # Its moves are not shown.
         if len(best.packing) < before:
             yield narration.removed_at_last(best)
