@@ -263,9 +263,9 @@ def exceeds_rate(blocks: Sequence[Block], faults: int, shots: int) -> bool:
 
 def why_more_faults(blocks: Sequence[Block]) -> str:
     """An error rate is an average infidelity, which is less than the chance of a fault."""
-    reason = "We count even the faults that change nothing, and an error rate leaves those out."
+    reason = "A rate leaves out harmless faults, such as a phase error on a qubit at 0."
     if any(block.name and block.relaxation_error > block.rate for block in blocks):
-        reason += " Also, a qubit here is noisier during a gate than that gate's rate says."
+        reason += " A qubit here also picks up extra errors just from the time that a gate takes."
     return reason
 
 
