@@ -28,6 +28,8 @@ def test_a_mapomatic_cost_function_is_used():
     assert sorted(plan.placements[0].qubits) == [0, 1]
     with pytest.raises(qs.QSchedError, match="cost_function failed on Circuit 0"):
         qs.schedule([line(2)], "kolkata", cost_function=lambda c: 1)
+    with pytest.raises(qs.QSchedError, match=r"gave no layout of Circuit 0.* a finite score"):
+        qs.schedule([line(2)], "kolkata", cost_function=lambda *_: [])
 
 
 def test_direction_does_not_hide_layouts_and_dead_couplers_do():

@@ -117,7 +117,10 @@ class Ranker:
         if len(ranking.leaders[0]):
             return ranking
         if self.cost_function and np.isfinite(replace(ranking, given_scores=None).scores()).any():
-            raise QSchedError(f"cost_function must give {who} some scores, routing 0 or more.")
+            raise QSchedError(
+                f"cost_function gave no layout of {who} a finite score. "
+                "It must return at least one (layout, score) pair."
+            )
         raise QSchedError(
             f"{who} has no live layout on {self.device.name}: every one needs an operation on a "
             "qubit where it is dead or missing. Choose another device, or other qubits."
