@@ -12,7 +12,7 @@ from qiskit.synthesis import synth_qft_full
 
 import qschedwidgets as qs
 from qschedwidgets.device.snapshots import fake_backend
-from tests.workloads import SHARED, device, operations, plan_successes, successes
+from tests.workloads import SHARED, after_a_branch, device, operations, plan_successes, successes
 
 from .measure import built, timed, verdict
 
@@ -29,6 +29,11 @@ def mqt(family, width):
 
     options = {"seed": width} if family == "graphstate" else {}
     return get_benchmark(family, BenchmarkLevel.ALG, width, **options)
+
+
+def dynamic_mqt(family, width):
+    """The same circuit, after a measurement and an X gate that depends on its outcome."""
+    return after_a_branch(mqt(family, width), 0)
 
 
 def unlike_100():
@@ -49,7 +54,8 @@ def ising(width, steps, field):
 
 def log_success(circuit, target):
     """The log of the product of (1 - error) over a circuit on the whole chip."""
-    errors = [target[name][on].error or 0 for name, on in operations(circuit) if name != "barrier"]
+    gates = ((name, on) for name, on in operations(circuit) if name not in ("barrier", "if_else"))
+    errors = [target[name][on].error or 0 for name, on in gates]
     return sum(math.log1p(-error) for error in errors) if max(errors) < 1 else -math.inf
 
 
@@ -122,12 +128,13 @@ def best():
     yield "Device", "Qubits", "Circuits", "Qiskit dead", "Median", "Worst", "0.95; ahead"
     for name in ("fez", "brisbane"):
         target = fake_backend(name).target
-        for widths in ((5, 9), (14, 20), (35, 50)):
+        rows = [(mqt, widths) for widths in ((5, 9), (14, 20), (35, 50))] + [(dynamic_mqt, (9, 20))]
+        for make, widths in rows:
             ratios, dead = {}, 0
             for family, width in ((f, w) for w in widths for f in MQT_FAMILIES):
                 if family == "ae" and width > 35:  # MQT Bench cannot build it.
                     continue
-                circuit = mqt(family, width)
+                circuit = make(family, width)
                 theirs = (
                     transpile(circuit, target=target, optimization_level=2, seed_transpiler=seed)
                     for seed in range(3)
@@ -141,7 +148,8 @@ def best():
             worst, middle = min(ratios, key=ratios.get), median(ratios.values())
             met = verdict(ratios[worst] >= 0.95 and mean(map(math.log, ratios.values())) > 0)
             figures = f"{middle:.2f}", f"{ratios[worst]:.2f} ({worst})"
-            yield name, " and ".join(map(str, widths)), len(ratios) + dead, dead, *figures, met
+            label = " and ".join(map(str, widths)) + ", dynamic" * (make is dynamic_mqt)
+            yield name, label, len(ratios) + dead, dead, *figures, met
 
 
 def deep():

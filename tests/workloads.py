@@ -66,6 +66,16 @@ def echo(microseconds, width=1):
     return circuit
 
 
+def after_a_branch(circuit, *qubits):
+    """The circuit after a measurement, and an X or a CNOT that depends on its outcome."""
+    dynamic = circuit.copy_empty_like()
+    dynamic.h(0)
+    dynamic.measure(0, 0)
+    with dynamic.if_test((dynamic.clbits[0], 1)):
+        (dynamic.x if len(qubits) == 1 else dynamic.cx)(*qubits)
+    return dynamic.compose(circuit)
+
+
 def operations(circuit, wires=None):
     """(name, physical qubits) of everything in a circuit, inside control flow too."""
     for item in circuit.data:
@@ -85,7 +95,7 @@ def successes(circuit, target, groups):
     owner = {q: i for i, group in enumerate(groups) for q in group}
     products = [1.0] * len(groups)
     for name, qubits in operations(circuit):
-        if name != "barrier":
+        if name not in ("barrier", "if_else"):
             entry = target[name][qubits if qubits in target[name] else qubits[::-1]]
             products[owner[qubits[0]]] *= 1 - (entry.error or 0)
     return products

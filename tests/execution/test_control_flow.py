@@ -1,6 +1,8 @@
+from itertools import combinations
+
 import pytest
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit import BreakLoopOp
+from qiskit.circuit import BreakLoopOp, ContinueLoopOp
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import CouplingMap
 from qiskit_aer import AerSimulator
@@ -64,6 +66,7 @@ def target():
     couplers = CouplingMap.from_heavy_hex(3)
     target = GenericBackendV2(19, coupling_map=couplers, control_flow=True, seed=1).target
     target.add_instruction(BreakLoopOp, name="break_loop")
+    target.add_instruction(ContinueLoopOp, name="continue_loop")
     return target
 
 
@@ -74,6 +77,26 @@ def test_two_copies_share_a_batch_and_survive_saving(body, target, tmp_path):
     plan = qs.load_plan(plan.save(tmp_path / "plan.json"))
     check_plan(plan, 2)
     expected = aer.run(transpile(circuit, aer), shots=2000).result().get_counts()
+    for result in qs.simulate(plan, 2000, noise=False, alone=False):
+        assert_same_distribution(result.counts, expected)
+
+
+@pytest.mark.parametrize("options", [{}, {"together": [[0, 1]]}])
+@pytest.mark.parametrize("jump", ["break_loop", "continue_loop"])
+def test_a_jump_out_of_a_loop_leaves_no_qubits_swapped(jump, options, target):
+    circuit, aer = QuantumCircuit(4, 4), AerSimulator(seed_simulator=1)
+    with circuit.for_loop(range(2)):
+        for a, b in combinations(range(4), 2):  # No chip of this kind couples every pair.
+            circuit.ry(0.3 + 0.4 * b, a)
+            circuit.cx(a, b)
+        circuit.measure(0, 0)
+        with circuit.if_test((0, 1)):
+            circuit.cx(3, 0)
+            getattr(circuit, jump)()
+        circuit.cx(1, 3)
+    circuit.measure(range(4), range(4))
+    expected = aer.run(circuit, shots=2000).result().get_counts()
+    plan = qs.schedule([circuit, circuit], target, **options)
     for result in qs.simulate(plan, 2000, noise=False, alone=False):
         assert_same_distribution(result.counts, expected)
 

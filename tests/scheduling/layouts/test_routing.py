@@ -16,6 +16,7 @@ from qschedwidgets.scheduling.layouts.routing import Router
 from qschedwidgets.scheduling.layouts.routing.loops import unrolled
 from qschedwidgets.scheduling.layouts.workload import prepare
 from tests.workloads import (
+    after_a_branch,
     assert_same_distribution,
     check_plan,
     chip,
@@ -41,10 +42,18 @@ def star(width, hub):
     return circuit.measure_all(inplace=False)
 
 
+def assert_not_behind_qiskit(circuit, device):
+    target = device.target
+    theirs = (transpile(circuit, target=target, seed_transpiler=seed) for seed in range(3))
+    rival = median(successes(c, target, [range(target.num_qubits)])[0] for c in theirs)
+    assert plan_successes(qs.schedule([circuit], device, epsilon=0))[0] >= 0.95 * rival
+
+
 @pytest.mark.parametrize("optimize", [True, False])
 def test_every_routing_gives_the_circuits_counts(optimize):
     drawn = [random_circuit(4 + seed, 5, 3, measure=True, seed=seed) for seed in range(3)]
     circuits = [fourier(), star(6, 2), qs.benchmark_circuit("adder", 6), *drawn]
+    circuits += [after_a_branch(drawn[2], 0, 5), after_a_branch(drawn[2], 1)]
     workload = prepare(circuits, device("fez"), optimize=optimize)
     assert any(routed.others for routed in workload.routed)
     for circuit, first in zip(circuits, workload.routed, strict=True):
@@ -64,12 +73,14 @@ def test_a_hub_walks_along_a_path_at_two_gates_a_step(name, width, hub):
 
 @pytest.mark.parametrize("name", ["kingston", "sherbrooke"])
 def test_the_best_placement_is_not_behind_plain_qiskit(name):
-    target = device(name).target
-    drawn = random_circuit(12, 5, 2, measure=True, seed=1)
-    for circuit in (star(20, 0), fourier(8), drawn):
-        theirs = (transpile(circuit, target=target, seed_transpiler=seed) for seed in range(3))
-        rival = median(successes(c, target, [range(target.num_qubits)])[0] for c in theirs)
-        assert plan_successes(qs.schedule([circuit], device(name), epsilon=0))[0] >= 0.95 * rival
+    for circuit in (star(20, 0), fourier(8), random_circuit(12, 5, 2, measure=True, seed=1)):
+        assert_not_behind_qiskit(circuit, device(name))
+
+
+@pytest.mark.parametrize("qubits", [(1,), (0, 4)])
+@pytest.mark.parametrize(("name", "width"), [("fez", 16), ("torino", 12)])
+def test_a_dynamic_circuit_is_not_behind_plain_qiskit(name, width, qubits):
+    assert_not_behind_qiskit(after_a_branch(fourier(width), *qubits), device(name))
 
 
 def test_a_circuits_routings_do_not_depend_on_its_companions():

@@ -1,21 +1,25 @@
-"""Unrolling `for` loops, so that a circuit's only parameters are those that its caller binds.
-
-Qiskit's `UnrollForLoops` fails on an `if` without an `else`, and misses a `break` in a `switch`.
-"""
+"""Rewriting loops, so that a circuit can be routed and can share a batch."""
 
 from __future__ import annotations
 
-from qiskit import QuantumCircuit
-from qiskit.circuit import Parameter
+from contextlib import nullcontext
+from itertools import groupby
 
-from ....circuits.wires import append_circuit
+from qiskit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Parameter
+
+from ....circuits.wires import append_circuit, walk
 from ..routed import without_symbolic_phase
+
+_JUMPS = ("break_loop", "continue_loop")
 
 
 def unrolled(circuit: QuantumCircuit) -> QuantumCircuit:
     """The circuit with its `for` loops written out, at any depth.
 
-    A loop stays if it has a `break` or `continue`, or if its index is a real-time variable.
+    Its only parameters are then those that its caller binds. A loop stays if it has a `break` or
+    `continue`, or if its index is a real-time variable. Qiskit's `UnrollForLoops` fails on an `if`
+    without an `else`, and misses a `break` in a `switch`.
     """
     if not circuit.has_control_flow_op():
         return circuit
@@ -35,16 +39,39 @@ def unrolled(circuit: QuantumCircuit) -> QuantumCircuit:
     return flat
 
 
+def safe_for_swaps(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The circuit, rewritten so that no `break` or `continue` can leave its qubits swapped.
+
+    SABRE undoes a block's swaps at the end of the block, which such a jump skips. So the gates
+    between jumps get a block of their own, which is a loop of one turn.
+    """
+    if not any(name in _JUMPS for name, _, _ in walk(circuit)):
+        return circuit
+    safe, has_jump = circuit.copy_empty_like(), _leaves_early(circuit)
+    for jumps, group in groupby(circuit.data, _jumps):
+        items = list(group)
+        needs_block = has_jump and not jumps and any(len(item.qubits) > 1 for item in items)
+        with safe.for_loop(range(1)) if needs_block else nullcontext():
+            for item in items:
+                operation = item.operation
+                if item.is_control_flow():
+                    operation = operation.replace_blocks([*map(safe_for_swaps, operation.blocks)])
+                safe.append(operation, item.qubits, item.clbits, copy=False)
+    return safe
+
+
 def _can_unroll(index: object, body: QuantumCircuit) -> bool:
     return isinstance(index, Parameter | None) and not _leaves_early(body)
 
 
 def _leaves_early(body: QuantumCircuit) -> bool:
     """Whether a loop's body has a `break` or `continue` that is not an inner loop's."""
-    for item in body.data:
-        if item.name in ("break_loop", "continue_loop"):
-            return True
-        is_branch = item.is_control_flow() and item.name not in ("for_loop", "while_loop")
-        if is_branch and any(map(_leaves_early, item.operation.blocks)):
-            return True
-    return False
+    return any(map(_jumps, body.data))
+
+
+def _jumps(item: CircuitInstruction) -> bool:
+    """Whether this is a `break` or `continue`, or a branch that holds one."""
+    if item.name in _JUMPS:
+        return True
+    is_branch = item.is_control_flow() and item.name not in ("for_loop", "while_loop")
+    return is_branch and any(map(_leaves_early, item.operation.blocks))

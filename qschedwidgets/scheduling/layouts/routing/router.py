@@ -10,7 +10,7 @@ from functools import cache, partial
 import rustworkx as rx
 from qiskit import QuantumCircuit
 from qiskit.converters import circuit_to_dag
-from qiskit.dagcircuit import DAGCircuit
+from qiskit.dagcircuit import DAGCircuit, DAGOpNode
 from qiskit.exceptions import QiskitError
 
 from ....base.errors import QSchedError, plural
@@ -21,6 +21,7 @@ from ..pins import without_qubits
 from ..routed import NOT_GATES, Edges, Routed, Terms, count_terms, edges_of, gate_counts, graph_of
 from .checks import runnable, translating
 from .compiler import Compiler, active_indices
+from .loops import safe_for_swaps
 from .regions import Regions
 from .sabre import Try, interactions
 from .search import best_routings, sabre_tries
@@ -159,13 +160,8 @@ class Router:
         who: str,
     ) -> Routed:
         """The circuit as it is if that fits the chip, and otherwise its best routings."""
-        width = plain.num_qubits
         if plain.has_control_flow_op():
-            if routed := self._unswapped(source, translate):
-                return routed
-            # SABRE's layout does not look inside blocks, and would scatter their qubits.
-            best = self._best_try(width, self._pairs(plain), who)
-            return self._compiler.routed_from(source, plain, best.region, best.order[:width])
+            return self._unswapped(source, translate) or self._dynamic(source, plain, who)
         light = translate(int(self.optimize))
         if self._witness(len(light.active), edges_of(light.terms)):
             routed = self._unswapped(source, translate)
@@ -176,6 +172,25 @@ class Router:
         if self._fits(dag) and (routed := self._unswapped(source, translate)):
             return routed
         return best_routings(self._compiler, source, self._tries(dag, who))
+
+    def _dynamic(self, source: QuantumCircuit, plain: QuantumCircuit, who: str) -> Routed:
+        """The best routings of a circuit that has control flow and needs swaps.
+
+        SABRE's layout does not look inside blocks, and would scatter their qubits. So the usual
+        search suits a circuit only if most of its two-qubit gates are outside blocks. If any are
+        inside, it is routed from the best start for its gates without their blocks.
+        """
+        plain = safe_for_swaps(plain)
+        dag, width = self._compiler.simplified(plain), plain.num_qubits
+        inside = sum(map(_two_qubit_gates_inside, dag.control_flow_op_nodes()))
+        options = []
+        if inside <= len(interactions(dag)):
+            options.append(best_routings(self._compiler, source, self._tries(dag, who)))
+        if inside:
+            best = self._best_try(width, self._pairs(plain), who)
+            start = best.order[:width]
+            options.append(self._compiler.routed_from(source, plain, best.region, start))
+        return min(options, key=gate_counts)
 
     def _checked_start(self, source: QuantumCircuit, place: Place, who: str) -> list[int]:
         """The physical qubit on which each of the circuit's active qubits starts."""
@@ -224,7 +239,8 @@ class Router:
                 )
         reached = {piece_of[q] for q in start}
         region = self._regions.among(tuple(q for q in allowed if piece_of[q] in reached))
-        return self._compiler.routed_from(source, plain, region, [*map(region.qubits.index, start)])
+        positions = [*map(region.qubits.index, start)]
+        return self._compiler.routed_from(source, safe_for_swaps(plain), region, positions)
 
     def _translation(self, plain: QuantumCircuit, level: int) -> _Translation:
         circuit = self._compiler.translated(plain, level)
@@ -312,6 +328,12 @@ class Router:
 def _two_qubit_blocks(circuit: QuantumCircuit) -> list[tuple[int, ...]]:
     """The qubits of control flow that spans exactly two. SABRE needs a path between them."""
     return [where for name, where, _ in walk(circuit) if len(where) == 2 and name in CONTROL_FLOW]
+
+
+def _two_qubit_gates_inside(node: DAGOpNode) -> int:
+    """How many two-qubit gates are written in the blocks of one piece of control flow."""
+    operations = (operation for block in node.op.blocks for operation in walk(block))
+    return sum(len(where) == 2 and name not in NOT_GATES for name, where, _ in operations)
 
 
 def _edges(pairs: Iterable[Sequence[int]]) -> Edges:
