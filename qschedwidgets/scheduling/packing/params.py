@@ -312,6 +312,9 @@ class ShotParams(_Checked):
     accuracy: Share = 0.98
     # With more aggregates than this, a dive is slow and usually wastes a batch, so one is made.
     many_aggregates: int = 40
+    # Such a dive needs one whole batch more than its fractional solution rounded up, on average.
+    # A count whose batches happen to come out nearly whole does no better than any other.
+    wasted_batches: float = 1.5
     # The local search seldom beats aggregated columns that come within this ratio of the bound.
     good_ratio: float = 1.10
     # A master's objective above this ratio to the zone bound shows very full batches.

@@ -22,7 +22,7 @@ from ..bound import round_up
 from ..params import SHOTS
 
 
-def penalised_executions(shots: int, batches: int) -> float:
+def penalised_executions(shots: int, batches: float) -> float:
     """What plans by shots are compared by: executions, plus 1% for each doubling of batches."""
     return float((shots + SHOTS.batch_shots) * batches ** (1 + math.log2(1 + SHOTS.doubling_gain)))
 
@@ -106,19 +106,22 @@ class Demand:
         counts = range(self.min_shots, shots + 1)
         return counts[bisect_left(counts, True, key=fits)]
 
-    def _estimates(self, sizes: Floats, spare_batches: int) -> list[tuple[int, int]]:
-        """For each number of batches, the lowest shot count that should fit, and that number."""
+    def _estimates(self, sizes: Floats) -> list[tuple[int, float]]:
+        """The lowest shot count for each whole number of batches, and the batches that it fills.
+
+        The last batch may be filled only in part, and then counts as that fraction.
+        """
         size = sizes[list(self.candidates.type_index.values())]
         largest_group = max(type_.tied for type_ in self.candidates.types)
 
-        def batches(shots: int) -> int:
-            return max(largest_group, round_up(float(self._chunk_counts(shots) @ size)))
+        def filled(shots: int) -> float:
+            return max(largest_group, float(self._chunk_counts(shots) @ size))
 
         found, shots = [], int(self._planned.max())
         while shots >= self.min_shots:
-            needed = batches(shots)
-            shots = self.lowest_count(shots, lambda s: batches(s) <= needed)  # noqa: B023
-            found.append((shots, needed + spare_batches))
+            needed = round_up(filled(shots))
+            shots = self.lowest_count(shots, lambda s: round_up(filled(s)) <= needed)  # noqa: B023
+            found.append((shots, filled(shots)))
             shots -= 1
         return found
 
@@ -136,13 +139,18 @@ class Demand:
             pack: Packs the chunks, given a shot count and the batches that it should need.
                 It may return None, to give up on this count and all the rest.
             best: A split that is already known.
-            try_only_best: For a `pack` that is slow and wastes a batch or so at random. The
-                estimates then allow for that batch, and only the best of them is tried.
+            try_only_best: For a `pack` that is slow and wastes a batch or two at random. The
+                estimates then allow for that waste, and only the best of them is tried.
         """
-        estimates = sorted(
-            self._estimates(sizes, int(try_only_best)), key=lambda pair: penalised_executions(*pair)
-        )
-        for shots, batches in estimates[: 1 if try_only_best else SHOTS.counts_tried]:
+
+        def expected(estimate: tuple[int, float]) -> float:
+            shots, filled = estimate
+            batches = filled + SHOTS.wasted_batches if try_only_best else round_up(filled)
+            return penalised_executions(shots, batches)
+
+        estimates = sorted(self._estimates(sizes), key=expected)
+        for shots, filled in estimates[: 1 if try_only_best else SHOTS.counts_tried]:
+            batches = round_up(filled) + try_only_best
             if best is None or penalised_executions(shots, batches) < best.penalised_executions:
                 if (split := pack(shots, batches)) is None:
                     break
