@@ -160,7 +160,8 @@ class CostParams(_Checked):
     # some for each circuit. That ends the round at a higher cost, which is better than not at all.
     doubling_moves: int = 200
     doubling_moves_per_circuit: int = 6
-    max_doublings: int = 10
+    # A round that needs more doublings seldom ends, and gains next to nothing, so it is given up.
+    max_doublings: int = 5
     # The search stops after `stale_rounds` short rounds that each gain under this share of the gap.
     stale_gain: Share = 0.005
     stale_rounds: int = 12

@@ -76,9 +76,9 @@ def negotiate_cost(best: Incumbent, gap: float) -> Steps:
             state.move(circuit)
         start, rise = state.moves, SEARCH.weight_rise
         while not state.negotiate(COST.round_moves, rise):
-            if not within_budget():
+            doublings = (state.moves - start) // doubling_moves
+            if not within_budget() or doublings > COST.max_doublings:
                 return
-            doublings = min(COST.max_doublings, (state.moves - start) // doubling_moves)
             rise = SEARCH.weight_rise << doublings
         yield from offer(best, state.packing())
         short = state.moves < start + COST.round_moves
