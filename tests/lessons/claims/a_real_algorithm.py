@@ -68,6 +68,7 @@ def check(lesson, says):
     plan = lesson.job.plan
     says(f"2 energies of 2 circuits each, and those {len(plan.asked)} small circuits")
     precision = lesson.estimator.default_precision
+    lesson.takes_as_given("lies between 0 and 1", "lies between −1 and +1")
     says(f"a precision of {precision} takes {min(plan.asked):,} shots")
     says("The energy's will be smaller", lesson.final.stds < precision)
     best = min(np.linspace(-1, 0, 201), key=energy)
@@ -77,6 +78,14 @@ def check(lesson, says):
         lesson.final.evs - lowest > 3 * lesson.final.stds,
     )
     says("The slopes shrank towards zero", abs(lesson.slope) < slope / 10)
+    says(
+        f"the {len(plan.asked)} circuits take {plan.executions:,} executions"
+        f" in place of {sum(plan.asked):,}"
+    )
+    says(
+        "fills spare room with copies only if you ask it to",
+        all(len(batch.placements) == len(plan.asked) for batch in plan.batches),
+    )
     says(f"about {lesson.unpacked / lesson.packed:.0f} times smaller")
     mixtures = {tuple(sorted((p.qubits, p.shots) for p in each)) for each in plan.by_circuit}
     says("the same mixture of layouts", len(mixtures) <= 2)  # There is one for each of two bases.

@@ -32,6 +32,10 @@ def check(lesson, says):
     says(f"a precision of {precision}")
     says(f"needs 1 / {precision}² = {min(plain.asked):,} shots")
     says("they add only a few batches", 0 < len(price.batches) - len(plain.batches) <= 4)
+    layouts = {frozenset(p.qubits) for batch in plain.batches for p in batch.placements}
+    extra = price.asked[len(plain.asked) :]
+    says(f"uses {len(layouts)} layouts, so there are {len(extra)} extra circuits")
+    says(f"each gets only {max(extra):,} shots", len(set(extra)) == 1)
     lesson.takes_as_given("2, 15 or 200", "95% intervals")
     says("About 15 times", 13 < price.billed_time(packed=False) / price.billed_time() < 18)
 
