@@ -50,7 +50,7 @@ def boundary_steps(device: Device, layout: Collection[int]) -> Iterator[Boundary
 def overlap_steps(
     device: Device, a: Collection[int], b: Collection[int], buffer: int
 ) -> Iterator[OverlapStep]:
-    """Algorithm 2. Layouts overlap when some two of their qubits are at distance <= buffer."""
+    """Algorithm 2. Layouts overlap when the least distance between them is at most `buffer`."""
     if shared := tuple(sorted(set(a) & set(b))):
         yield OverlapStep(1, True, buffer, shared=shared, overlap=True)
         return

@@ -40,6 +40,11 @@ def check(lesson, says):
         gates[:2] == [("x", [0]), ("ry", [1])],
     )
     says("flips qubit 0 again, but only if qubit 1 holds a 1", gates[2:] == [("cx", [1, 0])])
+    says(r"At $t = \pi$ it would always read 1", math.isclose(average(Pauli("ZI"), math.pi), -1))
+    says(
+        "it reads 0 or 1 equally often",
+        np.allclose([average(Pauli("ZI"), t) for t in (math.pi / 2, -math.pi / 2)], 0),
+    )
     says("$t = 0$")
     says("qubit 0 always reads 1, and qubit 1 always reads 0", average(Pauli("ZI"), 0) == 1)
     for (name, pauli), weight in zip(AVERAGES.items(), weights, strict=True):
@@ -77,6 +82,9 @@ def check(lesson, says):
         f"above the true {signed(lowest)}, by several standard errors",
         lesson.final.evs - lowest > 3 * lesson.final.stds,
     )
+    ends = lesson.estimator.run([(lesson.circuit, lesson.energy, [[best], [best + math.pi]])])
+    bottom, top = ends.result()[0].data.evs
+    says("flatten the sine wave", lowest < bottom and top < energy(best + math.pi))
     says("The slopes shrank towards zero", abs(lesson.slope) < slope / 10)
     says(
         f"the {len(plan.asked)} circuits take {plan.executions:,} executions"

@@ -20,7 +20,7 @@ def check(lesson, says):
         reached = Statevector(lesson.circuit.assign_parameters([angle])).expectation_value(energy)
         assert np.allclose([reached, np.linalg.eigvalsh(energy.to_matrix())[0]], lowest, atol=1e-4)
 
-    lesson.takes_as_given("every average towards 0", "misread in 2% of shots", "a +1 into a −1")
+    lesson.takes_as_given("the averages towards 0", "misread in 2% of shots", "a +1 into a −1")
     says(f"of −0.8 is measured as −0.8 × (1 − 2 × 0.02) = {signed(misread(-0.8, 0.02))}")
     says(f"divide by {misread(1, 0.02):.2f} to get −0.8 back")
     says(f"in 5% of shots, and its measured average is {misread(0.5, 0.05):.2f}")
@@ -34,8 +34,20 @@ def check(lesson, says):
     says("they add only a few batches", 0 < len(price.batches) - len(plain.batches) <= 4)
     layouts = {frozenset(p.qubits) for batch in plain.batches for p in batch.placements}
     extra = price.asked[len(plain.asked) :]
-    says(f"uses {len(layouts)} layouts, so there are {len(extra)} extra circuits")
-    says(f"each gets only {max(extra):,} shots", len(set(extra)) == 1)
+    turns = len(plain.batches)
+    says(f"side by side, on {len(layouts)} layouts")
+    mixtures = {frozenset(p.qubits for p in each) for each in plain.by_circuit}
+    says(
+        "the nine points take turns",  # There is one mixture of layouts for each of two bases.
+        len(lesson.table) == turns == 9 and [len(each) for each in mixtures] == [9, 9],
+    )
+    says(f"there are {turns} batches")
+    says("adds two circuits for each layout", len(extra) == 2 * len(layouts))
+    says(f"{min(plain.asked):,} / {turns} shots, rounded up to {price.shots:,}")
+    says(
+        f"those {len(extra)} fill {len(price.batches) - turns} more batches of the same length",
+        set(extra) == {price.shots},
+    )
     lesson.takes_as_given("2, 15 or 200", "95% intervals")
     says("About 15 times", 13 < price.billed_time(packed=False) / price.billed_time() < 18)
 

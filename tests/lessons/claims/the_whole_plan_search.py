@@ -60,6 +60,7 @@ def check(lesson, says):
     says(f"of 0.02, they take {some} batches")
     loss, saved = success[most] - success[some], most - some
     says(f"falls by {loss:.3f}. That saves {saved} batches, at {loss / saved:.3f} for each")
+    says("far more than that average", success[some] - success[few] > 3 * loss / saved)
     says(f"which here is at {some} batches")
     says(
         f"At 0.05 they fit in {few}, "
