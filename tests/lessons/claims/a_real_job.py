@@ -41,6 +41,14 @@ def check(lesson, says):
         "the nine points take turns",  # There is one mixture of layouts for each of two bases.
         len(lesson.table) == turns == 9 and [len(each) for each in mixtures] == [9, 9],
     )
+    used = {True: set(), False: set()}
+    for circuit, placements in zip(plain.circuits, plain.by_circuit, strict=True):
+        used["h" in circuit.count_ops()] |= {p.qubits for p in placements}
+    says(
+        "half for the circuits with H gates, and half for those without",
+        used[True].isdisjoint(used[False]) and len(used[True]) == len(used[False]),
+    )
+    says("on every layout of its half", mixtures == set(map(frozenset, used.values())))
     says(f"there are {turns} batches")
     says("adds two circuits for each layout", len(extra) == 2 * len(layouts))
     says(f"{min(plain.asked):,} / {turns} shots, rounded up to {price.shots:,}")
