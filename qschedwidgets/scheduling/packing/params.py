@@ -211,6 +211,9 @@ class ColumnParams(_Checked):
     # Beyond these sizes a round takes seconds and hundreds are needed, so classes are aggregated.
     max_classes: int = 64
     max_masks: int = 8000
+    # A plan by shots is rounded at several counts, so it is slow at a smaller size. It also has
+    # many batches, so it loses little by aggregation.
+    max_masks_by_shots: int = 1500
     # Up to this many circuits, batch removal is quick, so it comes first and gets a last try.
     small_workload: int = 60
     # Removing one batch takes about as long as column generation takes for two classes, and
@@ -220,13 +223,16 @@ class ColumnParams(_Checked):
     # A safety net on all rounds, and a limit on the slow ones, which price by integer program.
     rounds: int = 120
     exact_rounds: int = 12
-    # On a chip whose qubits have more than `dense_degree` couplers on average, the integer program
-    # takes seconds above `dense_masks`, and minutes above `dense_max_masks`. Local searches then
-    # price in its place, and it is solved once or not at all.
+    # With many masks, the integer program takes seconds or even minutes, and local searches price
+    # in its place. It is then solved once above `sparse_masks`, and never above `sparse_max_masks`.
+    sparse_masks: int = 1500
+    sparse_max_masks: int = 3000
+    local_searches: int = 3
+    # It is harder on a chip whose qubits have more than `dense_degree` couplers on average, so
+    # there these two limits apply instead.
     dense_degree: int = 3
     dense_masks: int = 200
     dense_max_masks: int = 1000
-    local_searches: int = 3
     # The rounds of pricing after each rounding in a dive. Further rounds rarely save a batch.
     dive_rounds: int = 8
     # A dive leaves new columns behind, so a repeat goes another way. Plans by shots do not repeat.

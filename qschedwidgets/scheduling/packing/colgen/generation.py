@@ -43,7 +43,8 @@ def solve_master(
         The master and its relaxation, or None if the classes are many and share too little.
     """
     classes = PackingClasses.of(candidates)
-    if len(classes) <= COLUMNS.max_classes and sum(map(len, classes.masks)) <= COLUMNS.max_masks:
+    max_masks = COLUMNS.max_masks if demand is None else COLUMNS.max_masks_by_shots
+    if len(classes) <= COLUMNS.max_classes and sum(map(len, classes.masks)) <= max_masks:
         master = RestrictedMaster(classes, run)
         master.add_packing([batch for batch in start or () if batch])
         return master, master.solve(classes.total(demand), good_enough)

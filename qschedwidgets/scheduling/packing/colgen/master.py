@@ -122,25 +122,30 @@ class RestrictedMaster:
         start = list(self._columns.values())[self._pricer.rng.choice(np.flatnonzero(uses > 1e-6))]
         return self._add(self._pricer.local_search(start), duals)
 
+    def _exact_pricing_limits(self) -> tuple[int, int]:
+        """The numbers of masks above which the integer program is slow, and too slow to use."""
+        chip = self.classes.candidates.zones.device
+        if 2 * len(chip.couplers) / chip.num_qubits > COLUMNS.dense_degree:
+            return COLUMNS.dense_masks, COLUMNS.dense_max_masks
+        return COLUMNS.sparse_masks, COLUMNS.sparse_max_masks
+
     def solve(self, demand: Floats, good_enough: Callable[[Relaxation], bool]) -> Relaxation:
         """Add columns until the relaxation is `good_enough`, or until none would help.
 
         Each round tries the quick ways of pricing first, and the integer program only if they fail.
         """
         best, pricer = Relaxation(0.0, math.inf, np.zeros(len(demand))), self._pricer
-        chip, masks = self.classes.candidates.zones.device, len(pricer.masks)
-        degree = 2 * len(chip.couplers) / chip.num_qubits
-        dense = degree > COLUMNS.dense_degree and masks > COLUMNS.dense_masks
-        exact_rounds = 1 if dense else COLUMNS.exact_rounds
+        slow, too_slow = (len(pricer.masks) > limit for limit in self._exact_pricing_limits())
+        exact_rounds = 1 if slow else COLUMNS.exact_rounds
         for round_ in range(COLUMNS.rounds):
             self.run.progress("Trying whole batches", round_, COLUMNS.rounds)
             uses, duals = self._optimise(demand)
             best = replace(best, objective=float(uses.sum()))
             added = self._price_by_rounding(demand, duals, duals)
             if not added and pricer.upper_bound > 1 + 1e-6 and not good_enough(best):
-                searches = range(COLUMNS.local_searches if dense else 0)
+                searches = range(COLUMNS.local_searches if slow else 0)
                 added = any(self._price_by_local_search(uses, duals) for _ in searches)
-                if not added and (not dense or masks <= COLUMNS.dense_max_masks):
+                if not added and not too_slow:
                     added = self._add([pricer.solve_exactly(self.run.seconds_left())], duals)
                     exact_rounds -= 1
             feasible = duals / max(pricer.upper_bound, 1)  # At these, no batch is worth over 1.

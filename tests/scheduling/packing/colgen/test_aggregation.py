@@ -54,6 +54,15 @@ def test_a_plan_for_the_aggregates_is_a_plan_for_the_circuits(workload, buffer):
     check_packing(workload, candidates, master.packing(candidates, chosen))
 
 
+def test_a_plan_by_shots_is_aggregated_at_a_smaller_size_than_one_by_batches():
+    candidates = prepare([*map(distinct, range(40))], device("sherbrooke")).candidates(1, 0.05)
+    prices, shots = lower_bound(candidates).prices, np.full(len(candidates.types), 2000.0)
+    by_batches, _ = generation.solve_master(candidates, prices, Run(), lambda _: True)
+    by_shots, _ = generation.solve_master(candidates, prices, Run(), lambda _: True, shots)
+    assert by_shots.aggregated
+    assert not by_batches.aggregated
+
+
 def test_splits_that_gain_little_can_be_left_out(unlike):
     candidates = unlike.candidates(1, 0.05)
     classes, prices = PackingClasses.of(candidates), lower_bound(candidates).prices
@@ -95,8 +104,9 @@ def test_unlike_circuits_get_their_shots_in_few_executions(unlike):
     assert plan.executions <= 1.1 * plan.executions_bound
 
 
-def test_shots_on_a_square_lattice_do_not_wait_for_a_proof():
-    plan = qs.schedule(mixed(3), device("miami"), shots=4096)
-    check_plan(plan, 3)
+@pytest.mark.parametrize("count", [2, 3])  # Three circuits are aggregated, and two are not.
+def test_shots_on_a_square_lattice_do_not_wait_for_a_proof(count):
+    plan = qs.schedule(mixed(count), device("miami"), shots=4096)
+    check_plan(plan, count)
     assert not plan.timed_out
     assert plan.executions <= 1.1 * plan.executions_bound

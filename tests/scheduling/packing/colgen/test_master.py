@@ -2,6 +2,8 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -10,10 +12,12 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import qschedwidgets as qs
+from qschedwidgets.scheduling.layouts.workload import prepare
 from qschedwidgets.scheduling.packing.bound import lower_bound, round_up
 from qschedwidgets.scheduling.packing.colgen.classes import PackingClasses
 from qschedwidgets.scheduling.packing.colgen.master import RestrictedMaster
-from qschedwidgets.scheduling.packing.params import Run
+from qschedwidgets.scheduling.packing.colgen.pricing import Pricer
+from qschedwidgets.scheduling.packing.params import COLUMNS, Run
 from qschedwidgets.scheduling.paper.graph import vertices_of
 from qschedwidgets.scheduling.schedule import solve
 from qschedwidgets.scheduling.settings import Settings
@@ -68,3 +72,21 @@ def test_it_settles_what_the_search_and_the_zones_leave_open(buffer, zones, prov
     plan = qs.schedule(circuits, device("sherbrooke"), buffer)
     check_plan(plan, 60)
     assert (greedy.lower_bound, plan.lower_bound, len(plan.batches)) == (zones, proved, proved)
+
+
+@pytest.mark.parametrize(("max_masks", "calls"), [(10**6, 1), (1, 0)])
+def test_with_many_masks_the_slow_pricing_runs_once_or_never(max_masks, calls):
+    circuits = [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(60)]
+    candidates = prepare(circuits, device("sherbrooke")).candidates(1, 0.05)
+    classes = PackingClasses.of(candidates)
+    optimum = RestrictedMaster(classes, Run()).solve(classes.total(), lambda _: False).objective
+    limits = replace(COLUMNS, sparse_masks=1, sparse_max_masks=max_masks)
+    exactly = Pricer.solve_exactly
+    with (
+        patch("qschedwidgets.scheduling.packing.colgen.master.COLUMNS", limits),
+        patch.object(Pricer, "solve_exactly", autospec=True, side_effect=exactly) as slow,
+    ):
+        quick = RestrictedMaster(classes, Run()).solve(classes.total(), lambda _: False)
+    assert slow.call_count == calls
+    assert quick.bound <= optimum + 1e-6
+    assert quick.objective == pytest.approx(optimum, rel=0.01)
