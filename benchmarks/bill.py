@@ -6,7 +6,7 @@ import numpy as np
 
 import qschedwidgets as qs
 from qschedwidgets.scheduling.packing import auto
-from tests.workloads import check_plan, device, echo, mixed
+from tests.workloads import check_plan, device, echo, mixed, qaoa
 
 from .measure import built, timed, verdict
 
@@ -62,12 +62,11 @@ def bill():
 
 def together():
     yield "Workload", "Tied", "Plan / bound", "Success", "Untied: plan / bound", "Success"
-    qaoa = [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(60)]
     triples = [[i, i + 8, i + 16] for start in range(0, 96, 24) for i in range(start, start + 8)]
     for title, circuits, name, groups, shots in [
         ("mixed-300", mixed(300), "fez", [[0, 8]], None),
         ("mixed-300", mixed(300), "brisbane", [[7, 15]], None),
-        ("60 QAOA", qaoa, "sherbrooke", [[0, 10]], None),
+        ("60 QAOA", qaoa(60), "sherbrooke", [[0, 10]], None),
         ("mixed-30 × 4,096", mixed(30), "fez", [[2, 10]], 4096),
         ("24 equal × 4,096", mixed(3)[2:] * 24, "fez", [range(24)], 4096),
         ("mixed-96", mixed(96), "fez", triples, None),

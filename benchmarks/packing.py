@@ -13,6 +13,7 @@ from tests.workloads import (
     distinct,
     mixed,
     plan_successes,
+    qaoa,
     scattered,
     successes,
 )
@@ -57,7 +58,7 @@ def executions():
         ("mixed-30 × 4,096", mixed(30), "fez", 4096, 7900),
         ("uneven-60", mixed(60), "fez", uneven, 17_700),
         ("uneven-60", mixed(60), "brisbane", uneven, 34_500),
-        ("20 QAOA × 1,000", _qaoa(20), "torino", 1000, None),
+        ("20 QAOA × 1,000", qaoa(20), "torino", 1000, None),
         ("12 adders, uneven", _adders(12), "marrakesh", uneven[:12], None),
         ("40 that all differ × 2,000", [*map(distinct, range(40))], "sherbrooke", 2000, None),
         ("mixed-8 × 500", mixed(8), "kolkata", 500, None),
@@ -75,10 +76,6 @@ def executions():
             f"{plan.executions_bound:,}", f"{above:.1%}", f"{plan.mean_success:.3f}",
             f"{seconds:.1f}", f"{most:,}" if most else "10% above", met,
         )  # fmt: skip
-
-
-def _qaoa(count):
-    return [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(count)]
 
 
 def _adders(count):
@@ -139,7 +136,7 @@ def peers():
 
 def general():
     yield "Workload", "Device", "Buffer 0", "Buffer 1", "Buffer 2"
-    workloads = {"60 QAOA": _qaoa(60), "40 adders": _adders(40)}
+    workloads = {"60 QAOA": qaoa(60), "40 adders": _adders(40)}
     if SHARED.is_dir():
         workloads["26 QASMBench"] = qs.load_circuits(SHARED / "qasmbench")
     for title, circuits in workloads.items():

@@ -13,7 +13,7 @@ from qschedwidgets.scheduling.packing.local_search import cost_reduction
 from qschedwidgets.scheduling.packing.shots import solve as shots
 from qschedwidgets.scheduling.schedule import solve, workload_for
 from qschedwidgets.scheduling.settings import Settings
-from tests.workloads import SHARED, check_plan, device, distinct, echo, mixed
+from tests.workloads import SHARED, check_plan, device, distinct, echo, mixed, qaoa
 
 SPLIT_BY_SEARCH = auto.split_by_search
 
@@ -67,13 +67,12 @@ def cases():
         for asked in (None, count):
             options = {"together": groups, "epsilon": epsilon, "shots": asked}
             yield circuits, "kolkata" if k % 2 else "guadalupe", options
-    qaoa = [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(60)]
     unlike = [*map(distinct, range(120))]
     yield mixed(30), "fez", {}
     yield mixed(30), "brisbane", {"max_batches": 3}
     yield mixed(30), "brisbane", {"max_batches": 2}
     yield mixed(300), "fez", {}
-    yield qaoa, "sherbrooke", {}
+    yield qaoa(60), "sherbrooke", {}
     if SHARED.is_dir():
         yield qs.load_circuits(SHARED / "qasmbench"), "sherbrooke", {"buffer": 2}
     yield unlike * 4, "fez", {}

@@ -17,6 +17,11 @@ import qschedwidgets as qs
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
+def qaoa(count):
+    """QAOA circuits of 3 to 12 qubits, in turn."""
+    return [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(count)]
+
+
 def mixed(count):
     """Mirrored real-amplitude circuits of 3 to 10 qubits, in turn."""
     circuits = []

@@ -12,7 +12,7 @@ from qschedwidgets.scheduling.layouts.workload import prepare
 from qschedwidgets.scheduling.schedule import solve
 from qschedwidgets.scheduling.settings import Settings
 from tests.scheduling.brute_force import buffers, too_close
-from tests.workloads import check_plan, chips, device, line, mixed
+from tests.workloads import check_plan, chips, device, line, mixed, qaoa
 
 
 def check_ties(plan):
@@ -56,7 +56,7 @@ def test_small_tied_workloads_equal_brute_force(chip, widths, second_size, buffe
 
 
 def test_one_pair_does_not_weaken_the_bound_or_add_a_batch():
-    circuits = [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(60)]
+    circuits = qaoa(60)
     tied, free = (
         qs.schedule(circuits, device("sherbrooke"), together=groups) for groups in ([[1, 11]], None)
     )

@@ -28,7 +28,7 @@ from tests.scheduling.brute_force import (
     too_close,
     workloads,
 )
-from tests.workloads import check_plan, device
+from tests.workloads import check_plan, device, qaoa
 
 
 @given(workloads(), buffers)
@@ -67,7 +67,7 @@ def test_the_bound_on_executions_is_that_of_every_possible_batch(workload, buffe
 
 @pytest.mark.parametrize(("buffer", "zones", "proved"), [(1, 10, 11), (2, 12, 12)])
 def test_it_settles_what_the_search_and_the_zones_leave_open(buffer, zones, proved):
-    circuits = [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(60)]
+    circuits = qaoa(60)
     greedy = qs.schedule(circuits, device("sherbrooke"), buffer, method="greedy")
     plan = qs.schedule(circuits, device("sherbrooke"), buffer)
     check_plan(plan, 60)
@@ -76,7 +76,7 @@ def test_it_settles_what_the_search_and_the_zones_leave_open(buffer, zones, prov
 
 @pytest.mark.parametrize(("max_masks", "calls"), [(10**6, 1), (1, 0)])
 def test_with_many_masks_the_slow_pricing_runs_once_or_never(max_masks, calls):
-    circuits = [qs.benchmark_circuit("qaoa", 3 + i % 10, seed=i) for i in range(60)]
+    circuits = qaoa(60)
     candidates = prepare(circuits, device("sherbrooke")).candidates(1, 0.05)
     classes = PackingClasses.of(candidates)
     optimum = RestrictedMaster(classes, Run()).solve(classes.total(), lambda _: False).objective
